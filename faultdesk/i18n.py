@@ -1,11 +1,13 @@
 """English and Indonesian text and numbers. Free of Qt, because reports and commands need it too."""
 
-import json
+import gettext
+import io
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import cache
+from pathlib import Path
 
 from faultdesk.resource_files import resource_path
 
@@ -35,21 +37,34 @@ def using_language(code: str) -> Iterator[None]:
         _block_language.reset(token)
 
 
+def po_path(code: str) -> Path:
+    return resource_path("translations", f"{code}.po")
+
+
 @cache
-def catalogue(code: str) -> dict[str, str]:
-    entries: dict[str, str] = {}
-    for path in sorted(resource_path("translations", code).glob("*.json")):
-        entries.update(json.loads(path.read_text(encoding="utf-8")))
-    return entries
+def _translations(code: str) -> gettext.NullTranslations:
+    if code == "en":
+        return gettext.NullTranslations()
+    import polib
+
+    return gettext.GNUTranslations(io.BytesIO(polib.pofile(str(po_path(code))).to_binary()))
 
 
-def tr(text: str, /, **values: object) -> str:
-    """Translate `text` and fill its `{name}` slots. Floats get the language's decimal sign."""
+def tr(text: str, context: str = "", /, **values: object) -> str:
+    """Translate `text` and fill its `{name}` slots. A `context` tells apart texts that only English spells alike."""
     code = language()
-    translated = text if code == "en" else catalogue(code).get(text, text)
-    if not values:
-        return translated
-    return translated.format(**{key: number(v) if isinstance(v, float) else v for key, v in values.items()})
+    if code != "en" and text:
+        text = _translations(code).pgettext(context, text) if context else _translations(code).gettext(text)
+    return _filled(text, values) if values else text
+
+
+def tr_count(singular: str, plural: str, /, count: int, **values: object) -> str:
+    """As `tr`, in the form that suits the number in the `{count}` slot."""
+    return _filled(_translations(language()).ngettext(singular, plural, count), values | {"count": count})
+
+
+def _filled(text: str, values: dict[str, object]) -> str:
+    return text.format(**{key: number(v) if isinstance(v, float) else v for key, v in values.items()})
 
 
 def msg(text: str) -> str:

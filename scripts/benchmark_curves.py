@@ -3,12 +3,12 @@
 import argparse
 import time
 
-from faultdesk.diagram.time_current import chart_of
+from faultdesk.charts.time_current import chart_of
 from faultdesk.model.cases import Case, Fault
-from faultdesk.model.edits import put
+from faultdesk.model.editing.edits import put
 from faultdesk.model.plots import Plot
-from faultdesk.protection.dragging import Grip, dragged
-from faultdesk.protection.plot_devices import devices_for
+from faultdesk.protection.plot.devices import devices_for
+from faultdesk.protection.plot.dragging import Grip, dragged
 from faultdesk.solver.solve import solver_for
 from scripts.benchmark_protection import protected_feeder
 

@@ -8,12 +8,12 @@ from functools import partial
 from typing import TypeVar
 
 from faultdesk.cli.printing import print_table
-from faultdesk.diagram.case_overlay import case_overlay
-from faultdesk.diagram.geometry import Box
+from faultdesk.diagram.overlays.case import case_overlay
 from faultdesk.diagram.picture import diagram_picture
 from faultdesk.diagram.scene import Scene
-from faultdesk.diagram.svg import to_svg
 from faultdesk.files.study_file import load
+from faultdesk.graphics.geometry import Box
+from faultdesk.graphics.svg import to_svg
 from faultdesk.model.change import diff
 from faultdesk.model.graph import NetworkGraph
 from faultdesk.model.study import Study

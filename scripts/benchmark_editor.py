@@ -22,7 +22,7 @@ from faultdesk.cli.printing import print_table
 from faultdesk.cli.window import has_display
 from faultdesk.files.study_file import save
 from faultdesk.gui.preferences import FOLDER_VARIABLE
-from faultdesk.model.branches import Line
+from faultdesk.model.equipment.branches import Line
 from faultdesk.resource_files import resource_path
 from scripts import networks
 from scripts.benchmark_solver import peak_memory_mb

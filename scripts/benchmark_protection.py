@@ -3,7 +3,7 @@
 import argparse
 import time
 
-from faultdesk.model.devices import Relay, Stage
+from faultdesk.model.devices.kinds import Relay, Stage
 from faultdesk.model.study import Study
 from faultdesk.protection.coordination import check_coordination
 from faultdesk.protection.grading import grade

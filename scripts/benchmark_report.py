@@ -14,7 +14,7 @@ from faultdesk.files.study_file import load
 from faultdesk.i18n import LANGUAGES
 from faultdesk.model.cases import Case, Fault
 from faultdesk.model.study import Study
-from faultdesk.report.context import Request
+from faultdesk.report.context import ReportRequest
 from faultdesk.report.export import export_report
 from faultdesk.resource_files import resource_path
 from scripts.networks import radial
@@ -38,7 +38,7 @@ def _row(name: str, study: Study, language: str, folder: Path) -> list[str]:
     for suffix in _SUFFIXES:
         path, start = folder / f"{name}.{language}{suffix}", time.perf_counter()
         # A copy, so that no factors are left from the format before.
-        export_report(study.replace(buses=study.buses[:-1] + study.buses[-1:]), path, Request(language))
+        export_report(study.replace(buses=study.buses[:-1] + study.buses[-1:]), path, ReportRequest(language))
         cells.append(f"{time.perf_counter() - start:.2f} s, {path.stat().st_size / 1e6:.1f} MB")
     return cells
 

@@ -19,10 +19,10 @@ import numpy as np
 from faultdesk.cli.printing import print_table
 from faultdesk.files.study_file import dumps, loads
 from faultdesk.model.cases import Case, Fault
-from faultdesk.model.devices import Relay, Stage
-from faultdesk.model.edits import put
-from faultdesk.model.shunts import Load
-from faultdesk.model.sources import Generator
+from faultdesk.model.devices.kinds import Relay, Stage
+from faultdesk.model.editing.edits import put
+from faultdesk.model.equipment.shunts import Load
+from faultdesk.model.equipment.sources import Generator
 from faultdesk.solver.phasors import Floats
 from faultdesk.studies.case_run import run
 from faultdesk.studies.screening.search import RANKINGS, Kind, Ranking, screen

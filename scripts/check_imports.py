@@ -21,8 +21,8 @@ import pandapower.networks as networks
 import pandapower.shortcircuit as sc
 
 from faultdesk.files.convert import export_file, import_file
-from faultdesk.files.formats.pandapower_in import read_pandapower
-from faultdesk.files.formats.pandapower_out import pandapower_json
+from faultdesk.files.pandapower.reader import read_pandapower
+from faultdesk.files.pandapower.writer import pandapower_json
 from faultdesk.model.cases import Case, Fault
 from faultdesk.model.study import Study
 from faultdesk.solver.levels import fault_levels

@@ -11,14 +11,14 @@ from PySide6.QtCore import QEvent, QEventLoop, QObject, QPoint, QPointF, Qt, QTi
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QWidget
 
-from faultdesk.diagram.geometry import Point
+from faultdesk.graphics.geometry import Point
 from faultdesk.gui.app import start
 from faultdesk.gui.tasks import SOLVER_MODULES, Tasks, load
-from faultdesk.model.branches import Line
-from faultdesk.model.edits import put
-from faultdesk.model.fault_edits import replace_fault
+from faultdesk.model.editing.edits import put
+from faultdesk.model.editing.fault_edits import replace_fault
+from faultdesk.model.editing.switching_edits import set_closed
+from faultdesk.model.equipment.branches import Line
 from faultdesk.model.study import Study
-from faultdesk.model.switching_edits import set_closed
 
 Clock = Callable[[], float]
 
@@ -82,7 +82,7 @@ class EditorTimer:
         self._until(lambda: time.monotonic() > end and not any(t.running for t in self.window.findChildren(Tasks)))
 
     def look_at(self, name: str, zoom: float = 1.0) -> None:
-        self.canvas.look_at(QPointF(*self.canvas.display.scene.figure(name).centre), zoom)
+        self.canvas.look_at(QPointF(*self.canvas.display.scene.shape_of(name).centre), zoom)
         self.rest()
 
     def pan_ms(self) -> list[float]:
@@ -98,7 +98,7 @@ class EditorTimer:
     def drag_bus_ms(self, bus: str) -> list[float]:
         self.look_at(bus)
         self.document.select([bus])
-        x, y = self.canvas.display.scene.figure(bus).centre
+        x, y = self.canvas.display.scene.shape_of(bus).centre
         turns = (2 * math.pi * k / _FRAMES for k in range(_FRAMES))
         return self._drag("drawing", (x, y), [(x + 60 * math.sin(2 * turn), y + 60 * math.sin(turn)) for turn in turns])
 

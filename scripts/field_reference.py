@@ -5,9 +5,8 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from faultdesk.model.element import Element
-from faultdesk.model.fields import FieldSpec, Record, field_specs
+from faultdesk.model.fields import FieldSpec, Record, field_specs, record_type_within
 from faultdesk.model.study import Study
-from faultdesk.model.validation import record_type_within
 
 PAGE = Path(__file__).resolve().parents[1] / "docs" / "study-fields.md"
 

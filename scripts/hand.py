@@ -5,8 +5,8 @@ from PySide6.QtGui import QContextMenuEvent, QKeySequence
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QMenu, QWidget
 
-from faultdesk.diagram.geometry import Point, centre_of
 from faultdesk.diagram.scene import Scene
+from faultdesk.graphics.geometry import Point, centre_of
 from faultdesk.gui.canvas.canvas import Canvas
 from faultdesk.gui.forms.spec_form import SpecForm
 
@@ -28,7 +28,7 @@ class Hand:
         return self.canvas.display.scene
 
     def at(self, name: str) -> Point:
-        return self.scene.figure(name).centre
+        return self.scene.shape_of(name).centre
 
     def fault_sign(self, position: int = 0) -> Point:
         self.canvas.display.finish()

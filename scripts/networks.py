@@ -3,10 +3,10 @@
 import math
 import random
 
-from faultdesk.model.branches import Line
-from faultdesk.model.buses import Bus
 from faultdesk.model.cases import Case, Fault
-from faultdesk.model.sources import Grid
+from faultdesk.model.equipment.branches import Line
+from faultdesk.model.equipment.buses import Bus
+from faultdesk.model.equipment.sources import Grid
 from faultdesk.model.study import Study
 
 _LINES_PER_MESHED_BUS = 1.5

@@ -12,7 +12,7 @@ from pathlib import Path
 from PySide6.QtCore import QPointF
 from PySide6.QtWidgets import QApplication
 
-from faultdesk.diagram.geometry import grown
+from faultdesk.graphics.geometry import grown
 from faultdesk.gui.app import start
 from faultdesk.gui.canvas.painting import to_rect
 from faultdesk.gui.main_window import MainWindow
@@ -106,8 +106,8 @@ def main() -> None:
         os.environ[FOLDER_VARIABLE] = folder
         for key, value in (("language", "en"), ("theme", "light")):
             open_settings().setValue(key, value)
-        desk = start()
-        window = desk.windows[0]
+        manager = start()
+        window = manager.windows[0]
         window.showNormal()
         window.resize(1366, 768)
         hand = Hand(window.bench.canvas)
@@ -115,7 +115,7 @@ def main() -> None:
             window.document.reset(Study())
             draw(hand, lambda name: _save(window, name))
         window.close_without_asking()
-        desk.release()
+        manager.release()
 
 
 if __name__ == "__main__":

@@ -38,10 +38,10 @@ def run(arguments: argparse.Namespace) -> None:
 
 
 def _draw(arguments: argparse.Namespace) -> None:
-    from faultdesk.diagram.case_overlay import case_overlay
-    from faultdesk.diagram.display import DisplayOptions
+    from faultdesk.diagram.overlays.case import case_overlay
     from faultdesk.files.diagram_export import export_diagram, kind_of
     from faultdesk.files.study_file import load
+    from faultdesk.graphics.display_options import DisplayOptions
 
     with using_language(arguments.lang):
         kind_of(arguments.output)

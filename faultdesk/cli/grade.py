@@ -6,7 +6,7 @@ from pathlib import Path
 from faultdesk.cli.printing import print_table
 from faultdesk.files.study_file import load, save
 from faultdesk.i18n import number, parse_number, tr
-from faultdesk.model.devices import QUANTITY_NAMES
+from faultdesk.model.devices.kinds import QUANTITY_NAMES
 from faultdesk.model.problems import Problem, StudyError
 from faultdesk.protection.grading import Grading, grade
 
@@ -69,7 +69,7 @@ def _print(grading: Grading) -> None:
     )
     if grading.margins:
         print_table(
-            [tr("Primary"), tr("Backup"), tr("Element"), tr("Closest fault"), tr("Margin") + " (s)"],
+            [tr("Primary", "protection"), tr("Backup"), tr("Element"), tr("Closest fault"), tr("Margin") + " (s)"],
             [
                 [pair.primary, pair.backup, tr(QUANTITY_NAMES[pair.quantity]), pair.where, number(pair.margin_s, 3)]
                 for pair in grading.margins

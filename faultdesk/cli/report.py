@@ -45,13 +45,13 @@ def run(arguments: argparse.Namespace) -> None:
 
 def _write(arguments: argparse.Namespace) -> None:
     from faultdesk.files.study_file import load
-    from faultdesk.report.context import Request
+    from faultdesk.report.context import ReportRequest
     from faultdesk.report.export import export_report
 
     study, output = load(arguments.file), arguments.output
     for position, language in enumerate(arguments.lang):
         path = output.with_suffix(f".{language}{output.suffix}") if position else output
-        request = Request(
+        request = ReportRequest(
             language,
             sections=tuple(arguments.section) if arguments.section else None,
             cases=tuple(arguments.case) if arguments.case else None,

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable
 
-from faultdesk.diagram.geometry import Box, grown, overlap, snap
-from faultdesk.diagram.overlay import Overlay
-from faultdesk.diagram.primitives import TEXT_SIZE, Path, Picture, Primitive, Text, extent, moved, rectangle
-from faultdesk.diagram.text_metrics import LINE_HEIGHT, one_line, text_width, wrapped
+from faultdesk.diagram.overlays.overlay import Overlay
+from faultdesk.graphics.geometry import Box, grown, overlap, snap
+from faultdesk.graphics.primitives import TEXT_SIZE, Path, Primitive, Text, VectorImage, extent, moved, rectangle
+from faultdesk.graphics.text_metrics import LINE_HEIGHT, one_line, text_width, wrapped
 from faultdesk.model.cases import Case
 from faultdesk.model.drawing import Drawing, Note, PinnedPlot
 from faultdesk.model.problems import StudyError
@@ -35,7 +35,7 @@ def plot_box(pinned: PinnedPlot) -> Box:
 
 def plot_shapes(study: Study, pinned: PinnedPlot, case: Case | None = None) -> list[Primitive]:
     """Nothing if the plot is gone. A plot that cannot be worked out says why."""
-    from faultdesk.diagram.time_current import plot_picture
+    from faultdesk.charts.time_current import plot_picture
 
     if all(plot.id != pinned.plot for plot in study.plots):
         return []
@@ -71,7 +71,7 @@ def clear_of(drawing: Drawing, network: Box) -> Drawing:
     return drawing.model_copy(update={"notes": tuple(items[:count]), "pinned_plots": tuple(items[count:])})
 
 
-def caption_picture(overlays: Iterable[Overlay], width: float = _CAPTION_WIDTH) -> Picture:
+def caption_picture(overlays: Iterable[Overlay], width: float = _CAPTION_WIDTH) -> VectorImage:
     """Each overlay's caption, its first line in bold, and its legend."""
     shapes: list[Primitive] = []
     y = 0.0
@@ -88,4 +88,4 @@ def caption_picture(overlays: Iterable[Overlay], width: float = _CAPTION_WIDTH) 
                 x, y = 0.0, y + 15
             shapes += [Path(((x, y - 7), (x + 15, y - 7)), colour, 6), Text(x + 20, y - 3.5, one_line(meaning))]
             x += room + 14
-    return Picture(extent(shapes)[2], y, tuple(shapes))
+    return VectorImage(extent(shapes)[2], y, tuple(shapes))

@@ -4,14 +4,14 @@ from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
-from faultdesk.diagram.geometry import Box
+from faultdesk.graphics.geometry import Box
 from faultdesk.solver.phasors import Floats, Indices
 
 _FREE = -1
 
 
 class BoxTable:
-    """`rows_of` gives an owner's rows, and the number of the group that they belong to."""
+    """A table of boxes by element id. `rows_of` gives an element's boxes and the number of its colour group."""
 
     def __init__(self, owners: Iterable[str], rows_of: Callable[[str], tuple[Sequence[Box], int]]) -> None:
         self._rows_of = rows_of

@@ -2,14 +2,13 @@
 
 from typing import Any
 
-from faultdesk.diagram.geometry import centre_of
-from faultdesk.diagram.marks import bolt_shape
-from faultdesk.diagram.primitives import Circle, Path, Picture, Primitive, extent, moved
-from faultdesk.diagram.symbols import symbol_of
-from faultdesk.model.branches import Line
-from faultdesk.model.buses import Bus
+from faultdesk.diagram.symbols.equipment import symbol_of
+from faultdesk.graphics.geometry import centre_of
+from faultdesk.graphics.primitives import Circle, Path, Primitive, VectorImage, extent, moved
 from faultdesk.model.element import Element
-from faultdesk.model.sources import Generator, Grid
+from faultdesk.model.equipment.branches import Line
+from faultdesk.model.equipment.buses import Bus
+from faultdesk.model.equipment.sources import Generator, Grid
 
 _LEAST_SIDE = 40.0
 # Without earthings, which would crowd an icon.
@@ -23,7 +22,7 @@ _PLAIN_VALUES: dict[str, dict[str, Any]] = {
 }
 
 
-def icon_picture(element_type: type[Element], **values: Any) -> Picture:
+def icon_picture(element_type: type[Element], **values: Any) -> VectorImage:
     """`values` choose among its looks, such as `kind="disconnector"`."""
     if element_type is Bus:
         return _framed(
@@ -41,12 +40,8 @@ def icon_picture(element_type: type[Element], **values: Any) -> Picture:
     return _framed(list(symbol_of(element, rotation, closed=element_type.list_name == "fuses").shapes))
 
 
-def fault_icon() -> Picture:
-    return _framed(moved([bolt_shape((0, 0))], 0, 0, 1.25))
-
-
-def _framed(shapes: list[Primitive]) -> Picture:
+def _framed(shapes: list[Primitive]) -> VectorImage:
     box = extent(shapes)
     side = max(_LEAST_SIDE, box[2] - box[0] + 2, box[3] - box[1] + 2)
     x, y = centre_of(box)
-    return Picture(side, side, tuple(moved(shapes, side / 2 - x, side / 2 - y)))
+    return VectorImage(side, side, tuple(moved(shapes, side / 2 - x, side / 2 - y)))

@@ -3,14 +3,14 @@
 from collections.abc import Callable, Iterable, Sequence
 
 from faultdesk.diagram.annotations import caption_picture, note_shapes, plot_shapes
-from faultdesk.diagram.figure import Figure, Label, Mark
-from faultdesk.diagram.geometry import Box, grown, union
-from faultdesk.diagram.overlay import Overlay
-from faultdesk.diagram.primitives import Picture, Primitive, extent, moved
+from faultdesk.diagram.overlays.overlay import Overlay
 from faultdesk.diagram.scene import Scene
-from faultdesk.model.buses import Bus
+from faultdesk.diagram.shapes import ElementShape, Label, Marker
+from faultdesk.graphics.geometry import Box, grown, union
+from faultdesk.graphics.primitives import Primitive, VectorImage, extent, moved
 from faultdesk.model.cases import Case
 from faultdesk.model.drawing import NO_DRAWING
+from faultdesk.model.equipment.buses import Bus
 from faultdesk.model.study import Study
 from faultdesk.progress import Progress, no_progress
 
@@ -36,7 +36,7 @@ def diagram_picture(
     caption: bool = True,
     progress: Progress = no_progress,
     is_legible: Callable[[float, float], bool] | None = None,
-) -> Picture:
+) -> VectorImage:
     """With `around`, only those elements, their buses and their devices are drawn.
 
     `is_legible(width, height)` can spare the work on labels that would be too small to read.
@@ -59,29 +59,27 @@ def diagram_picture(
     if caption and (words := caption_picture(overlays, max(width - 2 * MARGIN, 360.0))).primitives:
         shapes += moved(words.primitives, MARGIN, height)
         width, height = max(width, words.width + 2 * MARGIN), height + words.height + MARGIN
-    return Picture(width, height, tuple(shapes))
+    return VectorImage(width, height, tuple(shapes))
 
 
 def _network(scene: Scene, ids: list[str], lettered: list[str], progress: Progress) -> tuple[list[Primitive], Box]:
     elements = scene.study.elements
-    figures = []
+    element_shapes = []
     for count, name in enumerate(sorted(ids, key=lambda name: isinstance(elements[name], Bus))):
         if count % _BATCH == 0:
             progress(0.4 * count / len(ids))
-        figures.append(scene.figure(name))
+        element_shapes.append(scene.shape_of(name))
     for start in range(0, len(lettered), _BATCH):
         progress(0.4 + 0.6 * start / len(ids))
         scene.labels(lettered[start : start + _BATCH])
-    parts: list[Figure | Mark | Label] = [*figures, *scene.marks(ids), *scene.labels(lettered)]
+    parts: list[ElementShape | Marker | Label] = [*element_shapes, *scene.marks(ids), *scene.labels(lettered)]
     return [shape for part in parts for shape in part.shapes], union(part.box for part in parts)
 
 
 def _with_neighbours(study: Study, ids: Iterable[str]) -> list[str]:
     wanted = set(ids) & study.elements.keys()
-    wanted.update([study.elements[name].__dict__.get("branch", "") for name in wanted])
+    wanted.update([study.elements[name].branch_end[0] for name in wanted])
     wanted.update([bus for name in wanted & study.elements.keys() for bus in study.elements[name].terminals])
     return [
-        name
-        for name, element in study.elements.items()
-        if name in wanted or (element.__dict__.get("branch") or None) in wanted
+        name for name, element in study.elements.items() if name in wanted or (element.branch_end[0] or None) in wanted
     ]

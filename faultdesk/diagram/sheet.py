@@ -2,8 +2,8 @@
 
 from datetime import date
 
-from faultdesk.diagram.primitives import Path, Picture, Primitive, Text, moved, rectangle
-from faultdesk.diagram.text_metrics import one_line, shortened, text_width
+from faultdesk.graphics.primitives import Path, Primitive, Text, VectorImage, moved, rectangle
+from faultdesk.graphics.text_metrics import one_line, shortened, text_width
 from faultdesk.i18n import tr
 from faultdesk.model.problems import Problem, StudyError
 from faultdesk.model.study import Study
@@ -19,8 +19,8 @@ _LARGEST_SCALE = 1.6
 
 
 def on_sheet(
-    picture: Picture, study: Study, size: str = "A3", subtitle: str = "", portrait: bool | None = None
-) -> Picture:
+    picture: VectorImage, study: Study, size: str = "A3", subtitle: str = "", portrait: bool | None = None
+) -> VectorImage:
     """Scaled to fit. Unless told, the sheet turns whichever way shows it larger."""
     if size not in SHEETS_MM:
         raise StudyError(Problem("sheet", tr("Choose a sheet size from {sizes}.", sizes=", ".join(SHEETS_MM))))
@@ -33,10 +33,10 @@ def on_sheet(
     y = (height - _BLOCK_ROWS * _ROW_HEIGHT) / 2 * UNITS_PER_MM - picture.height * scale / 2
     furniture = _frame(width, height) + _title_block(study, size, subtitle, width - _MARGIN, height - _MARGIN)
     shapes = (*moved(picture.primitives, x, y, scale), *moved(furniture, 0, 0, UNITS_PER_MM))
-    return Picture(width * UNITS_PER_MM, height * UNITS_PER_MM, shapes)
+    return VectorImage(width * UNITS_PER_MM, height * UNITS_PER_MM, shapes)
 
 
-def _scale(picture: Picture, width: float, height: float) -> float:
+def _scale(picture: VectorImage, width: float, height: float) -> float:
     across = width - _BINDING_MARGIN - _MARGIN - 2 * _PADDING
     down = height - 2 * _MARGIN - _BLOCK_ROWS * _ROW_HEIGHT - 2 * _PADDING
     largest = _LARGEST_SCALE * max(width, height) / SHEETS_MM["A4"][0]

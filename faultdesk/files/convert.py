@@ -6,11 +6,11 @@ from pathlib import Path
 
 from faultdesk.files import study_file
 from faultdesk.files.atomic import write_atomically
-from faultdesk.files.notes import Imported, Note
+from faultdesk.files.notes import Imported, ImportNote
 from faultdesk.files.suffixes import EXPORT_SUFFIXES, IMPORT_SUFFIXES, TABLE_SUFFIXES
 from faultdesk.files.tables.decoding import decode_text
 from faultdesk.files.tables.section_list import FeederOptions, find_section_table, read_sections
-from faultdesk.files.tables.sheets import Sheet, read_sheets
+from faultdesk.files.tables.sheets import CellGrid, read_sheets
 from faultdesk.files.tables.table import Choices
 from faultdesk.files.tables.workbook_in import is_study_workbook, read_workbook
 from faultdesk.files.text import decode_unicode, read_bytes
@@ -42,14 +42,14 @@ def import_file(path: Path, options: ImportOptions | None = None, progress: Prog
     return finished(imported, lambda share: progress(0.5 + share / 2))
 
 
-def import_sheets(sheets: Sequence[Sheet], options: ImportOptions, progress: Progress = no_progress) -> Imported:
+def import_sheets(sheets: Sequence[CellGrid], options: ImportOptions, progress: Progress = no_progress) -> Imported:
     if options.choices.sheet is None and is_study_workbook(sheets):
         # It must come back unchanged, so what it does not place is placed when it is shown.
         return _with_problems(read_workbook(sheets, options.choices.decimal, progress))
     table = find_section_table(sheets, options.choices)
     imported = read_sections(table, options.feeder)
     others = [sheet.name for sheet in sheets if sheet is not table.sheet and any(map(any, sheet.rows))]
-    unused = [Note("left-out", tr("Sheet “{sheet}” is not used.", sheet=name)) for name in others]
+    unused = [ImportNote("left-out", tr("Sheet “{sheet}” is not used.", sheet=name)) for name in others]
     return finished(replace(imported, notes=(*imported.notes, *unused)), progress)
 
 
@@ -66,12 +66,12 @@ def finished(imported: Imported, progress: Progress = no_progress) -> Imported:
 
 def _with_problems(imported: Imported) -> Imported:
     problems = check_network(imported.study)[:_MOST_PROBLEMS_LISTED]
-    return replace(imported, notes=(*imported.notes, *(Note("to-mend", str(problem)) for problem in problems)))
+    return replace(imported, notes=(*imported.notes, *(ImportNote("to-mend", str(problem)) for problem in problems)))
 
 
 def _read_network(path: Path, suffix: str, encoding: str | None, progress: Progress) -> Imported:
     if suffix == ".json":
-        from faultdesk.files.formats.pandapower_in import read_pandapower
+        from faultdesk.files.pandapower.reader import read_pandapower
 
         data = read_bytes(path)
         return read_pandapower(decode_text(data, encoding)[0] if encoding else decode_unicode(data), progress)
@@ -79,22 +79,24 @@ def _read_network(path: Path, suffix: str, encoding: str | None, progress: Progr
 
     def text_of(source: Path) -> str:
         text, guess = decode_text(read_bytes(source), encoding)
-        notes.extend([Note("guessed", guess)] if guess else [])
+        notes.extend([ImportNote("guessed", guess)] if guess else [])
         return text
 
     if suffix == ".m":
-        from faultdesk.files.formats.matpower_in import read_matpower
+        from faultdesk.files.matpower.reader import read_matpower
 
         imported = read_matpower(text_of(path), progress)
     else:
-        from faultdesk.files.formats.psse_in import read_psse
+        from faultdesk.files.psse.reader import read_psse
 
         raw = path if suffix == ".raw" else _beside(path, ".raw") or path.with_suffix(".raw")
         raw_text, seq = text_of(raw), path if suffix == ".seq" else _beside(path, ".seq")
         if seq:
-            notes.append(Note("guessed", tr("Sequence data come from “{name}”.", name=seq.name)))
+            notes.append(ImportNote("guessed", tr("Sequence data come from “{name}”.", name=seq.name)))
         else:
-            notes.append(Note("guessed", tr("There is no “{name}” beside it.", name=path.with_suffix(".seq").name)))
+            notes.append(
+                ImportNote("guessed", tr("There is no “{name}” beside it.", name=path.with_suffix(".seq").name))
+            )
         imported = read_psse(raw_text, text_of(seq) if seq else None, path.stem, progress)
     return replace(imported, notes=(*notes, *imported.notes))
 
@@ -103,7 +105,7 @@ def _beside(path: Path, suffix: str) -> Path | None:
     return next((other for s in (suffix, suffix.upper()) if (other := path.with_suffix(s)).is_file()), None)
 
 
-def export_file(study: Study, path: Path, case: Case | None = None) -> tuple[Note, ...]:
+def export_file(study: Study, path: Path, case: Case | None = None) -> tuple[ImportNote, ...]:
     """Write the study, and list what the format cannot hold. An OpenDSS script holds `case`, or the first one."""
     suffix = require_suffix(path, EXPORT_SUFFIXES)
     if suffix == ".fdesk":
@@ -113,20 +115,20 @@ def export_file(study: Study, path: Path, case: Case | None = None) -> tuple[Not
 
         write_atomically(path, workbook_bytes(study))
     elif suffix == ".json":
-        from faultdesk.files.formats.pandapower_out import pandapower_json
+        from faultdesk.files.pandapower.writer import pandapower_json
 
         exported = pandapower_json(study)
         write_atomically(path, exported.text.encode())
         return exported.notes
     elif suffix == ".dss":
-        from faultdesk.files.formats.opendss_out import opendss_script
+        from faultdesk.files.opendss.writer import opendss_script
 
         chosen = case or next(iter(study.cases), None)
         exported = opendss_script(study, chosen)
         write_atomically(path, exported.text.encode())
         others = tuple(other.id for other in study.cases if chosen and other.id != chosen.id)
         text = tr("The other cases: a script holds one, and this is “{name}”.", name=chosen.id if chosen else "")
-        return (*exported.notes, *([Note("left-out", text, others)] if others else []))
+        return (*exported.notes, *([ImportNote("left-out", text, others)] if others else []))
     else:
         from faultdesk.files.diagram_export import export_diagram
 

@@ -5,13 +5,13 @@ from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
 
-from faultdesk.diagram.overlay import Overlay
+from faultdesk.diagram.overlays.overlay import Overlay
 from faultdesk.diagram.picture import diagram_picture
-from faultdesk.diagram.primitives import TEXT_SIZE, Picture, Text
-from faultdesk.diagram.primitives import Path as Stroke
 from faultdesk.diagram.sheet import UNITS_PER_MM, on_sheet
-from faultdesk.diagram.svg import to_svg
 from faultdesk.files.atomic import write_atomically
+from faultdesk.graphics.primitives import TEXT_SIZE, Text, VectorImage
+from faultdesk.graphics.primitives import Path as Stroke
+from faultdesk.graphics.svg import to_svg
 from faultdesk.i18n import tr
 from faultdesk.model.cases import Case
 from faultdesk.model.problems import Problem, StudyError
@@ -41,7 +41,7 @@ def export_picture(
     sheet: str | None = None,
     portrait: bool | None = None,
     progress: Progress = no_progress,
-) -> Picture:
+) -> VectorImage:
     """What `export_diagram` writes."""
     picture = diagram_picture(study, overlays, case, progress=progress)
     names = [overlay.caption[0] for overlay in overlays if overlay.caption]
@@ -74,7 +74,7 @@ def export_diagram(
     write_atomically(Path(path), data)
 
 
-def picture_bytes(picture: Picture, kind: str, dark: bool = False, scale: float = 2.0) -> bytes:
+def picture_bytes(picture: VectorImage, kind: str, dark: bool = False, scale: float = 2.0) -> bytes:
     """`scale` is a PNG's pixels for each drawing unit. A PNG or PDF too large for viewers is scaled down."""
     if kind == "dxf":
         from faultdesk.files.dxf import dxf_bytes
@@ -99,17 +99,17 @@ def _is_legible_as_png(width: float, height: float) -> bool:
     return TEXT_SIZE * _largest_png_scale(width, height) >= _SMALLEST_TEXT_PIXELS
 
 
-def _from_afar(picture: Picture, scale: float) -> Picture:
+def _from_afar(picture: VectorImage, scale: float) -> VectorImage:
     """Without the text that would be a smudge, and with lines wide enough to show."""
     shapes = [
         shape._replace(width=max(shape.width, 0.7 / scale)) if isinstance(shape, Stroke) else shape
         for shape in picture.primitives
         if not isinstance(shape, Text) or shape.size * scale >= _SMALLEST_TEXT_PIXELS
     ]
-    return Picture(picture.width, picture.height, tuple(shapes))
+    return VectorImage(picture.width, picture.height, tuple(shapes))
 
 
-def _typeset(svg: str, picture: Picture, points_per_unit: float, kind: str) -> bytes:
+def _typeset(svg: str, picture: VectorImage, points_per_unit: float, kind: str) -> bytes:
     import typst
 
     width, height = picture.width * points_per_unit, picture.height * points_per_unit

@@ -7,10 +7,10 @@ import ezdxf
 from ezdxf.enums import TextEntityAlignment
 from ezdxf.filemanagement import new
 
-from faultdesk.diagram.palette import colour_of
-from faultdesk.diagram.primitives import Circle, Path, Picture, Text
 from faultdesk.diagram.sheet import UNITS_PER_MM
-from faultdesk.diagram.text_metrics import one_line
+from faultdesk.graphics.palette import colour_of
+from faultdesk.graphics.primitives import Circle, Path, Text, VectorImage
+from faultdesk.graphics.text_metrics import one_line
 
 _CAPITAL_HEIGHT = 0.716
 """Of Arial. DXF measures text by its capitals."""
@@ -24,7 +24,7 @@ _INK = 7
 _MILLIMETRES = 4
 
 
-def dxf_bytes(picture: Picture) -> bytes:
+def dxf_bytes(picture: VectorImage) -> bytes:
     writer = _Writer(picture.height)
     for item in picture.primitives:
         if isinstance(item, Text):

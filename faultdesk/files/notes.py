@@ -18,7 +18,7 @@ _NAMES_SHOWN = 6
 
 
 @dataclass(frozen=True)
-class Note:
+class ImportNote:
     kind: NoteKind
     text: str
     elements: tuple[str, ...] = ()
@@ -39,15 +39,15 @@ class NoteList:
     def add(self, kind: NoteKind, text: str, *elements: str) -> None:
         self._elements.setdefault((kind, text), {}).update(dict.fromkeys(elements))
 
-    def all(self) -> tuple[Note, ...]:
-        notes = [Note(kind, text, tuple(names)) for (kind, text), names in self._elements.items()]
+    def all(self) -> tuple[ImportNote, ...]:
+        notes = [ImportNote(kind, text, tuple(names)) for (kind, text), names in self._elements.items()]
         return tuple(sorted(notes, key=lambda note: list(NOTE_HEADINGS).index(note.kind)))
 
 
 @dataclass(frozen=True)
 class Imported:
     study: Study
-    notes: tuple[Note, ...] = ()
+    notes: tuple[ImportNote, ...] = ()
     coordinates: Mapping[str, tuple[float, float]] = field(default_factory=dict)
     """Of buses, in any unit, with y upwards."""
 
@@ -55,7 +55,7 @@ class Imported:
 @dataclass(frozen=True)
 class Exported:
     text: str
-    notes: tuple[Note, ...] = ()
+    notes: tuple[ImportNote, ...] = ()
 
 
 def contents(study: Study) -> str:
@@ -64,7 +64,7 @@ def contents(study: Study) -> str:
     return ", ".join(counts) or tr("The study is empty.")
 
 
-def notes_text(notes: Sequence[Note]) -> str:
+def notes_text(notes: Sequence[ImportNote]) -> str:
     lines = []
     for kind, heading in NOTE_HEADINGS.items():
         chosen = [str(note) for note in notes if note.kind == kind]

@@ -11,9 +11,9 @@ from PySide6.QtGui import QFileOpenEvent
 from PySide6.QtWidgets import QApplication
 
 from faultdesk import __version__
-from faultdesk.gui.desk import Desk
 from faultdesk.gui.tasks import SOLVER_MODULES, load
 from faultdesk.gui.theme import icon
+from faultdesk.gui.window_manager import WindowManager
 
 # Each call into Qt gives up Python's lock, and a busy worker then keeps it for this long.
 _THREAD_SWITCH_S = 0.0005
@@ -23,9 +23,9 @@ _LOAD_SOLVER_AFTER_MS = 500
 class _FinderOpens(QObject):
     """macOS sends a double-clicked file as an event, not as an argument."""
 
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
-        self._desk = desk
+    def __init__(self, manager: WindowManager) -> None:
+        super().__init__(manager)
+        self._desk = manager
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if isinstance(event, QFileOpenEvent) and self._desk.windows and event.file().endswith(".fdesk"):
@@ -34,7 +34,7 @@ class _FinderOpens(QObject):
         return False
 
 
-def start(path: Path | None = None) -> Desk:
+def start(path: Path | None = None) -> WindowManager:
     """The application and its first window, ready for the event loop."""
     if QApplication.instance() is None:
         QApplication.setHighDpiScaleFactorRoundingPolicy(Qt.HighDpiScaleFactorRoundingPolicy.PassThrough)
@@ -43,27 +43,27 @@ def start(path: Path | None = None) -> Desk:
     QApplication.setApplicationName("FaultDesk")
     QApplication.setApplicationVersion(__version__)
     sys.setswitchinterval(_THREAD_SWITCH_S)
-    desk = Desk()
-    sys.excepthook = desk.handle_exception
+    manager = WindowManager()
+    sys.excepthook = manager.handle_exception
     QApplication.setWindowIcon(icon("mdi6.flash", "fault"))
     if sys.platform == "darwin":
-        QApplication.instance().installEventFilter(_FinderOpens(desk))  # type: ignore[union-attr]
-    desk.start(path)
+        QApplication.instance().installEventFilter(_FinderOpens(manager))  # type: ignore[union-attr]
+    manager.start(path)
     gc.freeze()
-    QTimer.singleShot(_LOAD_SOLVER_AFTER_MS, desk, partial(_load_solver_when_idle, desk))
-    return desk
+    QTimer.singleShot(_LOAD_SOLVER_AFTER_MS, manager, partial(_load_solver_when_idle, manager))
+    return manager
 
 
-def _load_solver_when_idle(desk: Desk) -> None:
+def _load_solver_when_idle(manager: WindowManager) -> None:
     """Not while a study is being opened, whose drawing would have to wait for it."""
-    if any(window.bench.tasks.running for window in desk.windows):
-        QTimer.singleShot(_LOAD_SOLVER_AFTER_MS, desk, partial(_load_solver_when_idle, desk))
+    if any(window.bench.tasks.running for window in manager.windows):
+        QTimer.singleShot(_LOAD_SOLVER_AFTER_MS, manager, partial(_load_solver_when_idle, manager))
     else:
         threading.Thread(target=load, args=(SOLVER_MODULES,), daemon=True).start()
 
 
 def main(path: Path | None = None) -> int:
-    desk = start(path)
+    manager = start(path)
     status = QApplication.exec()
-    desk.release()
+    manager.release()
     return status

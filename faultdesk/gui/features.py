@@ -1,10 +1,18 @@
-"""The features of the window, in menu order. Each module has `install(bench)`."""
+"""The features of the window, in menu order."""
 
-FEATURES: tuple[str, ...] = (
-    # "faultdesk.gui.<feature>.install",
-    "faultdesk.gui.studies.install",
-    "faultdesk.gui.imports.install",
-    "faultdesk.gui.analysis.install",
-    "faultdesk.gui.protection.install",
-    "faultdesk.gui.report.install",
+from collections.abc import Callable
+
+from faultdesk.gui.imports.install import install as install_imports
+from faultdesk.gui.protection.install import install as install_protection
+from faultdesk.gui.report.install import install as install_reports
+from faultdesk.gui.studies.install import install as install_studies
+from faultdesk.gui.studies.install_analysis import install as install_analysis
+from faultdesk.gui.workbench import Workbench
+
+FEATURES: tuple[Callable[[Workbench], None], ...] = (
+    install_studies,
+    install_imports,
+    install_analysis,
+    install_protection,
+    install_reports,
 )

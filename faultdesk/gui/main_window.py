@@ -1,15 +1,14 @@
 """One window on one study. It only puts the parts together."""
 
 import sys
-from importlib import import_module
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QByteArray, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDragMoveEvent, QDropEvent, QKeyEvent
 from PySide6.QtWidgets import QMainWindow
 
 from faultdesk.gui import commands
+from faultdesk.gui.commands.windows import Windows
 from faultdesk.gui.document import Document
 from faultdesk.gui.features import FEATURES
 from faultdesk.gui.panels.install import install_panels, wait_for_a_study
@@ -17,9 +16,6 @@ from faultdesk.gui.status_bar import StatusBar
 from faultdesk.gui.theme import is_dark
 from faultdesk.gui.welcome import Welcome
 from faultdesk.gui.workbench import Workbench
-
-if TYPE_CHECKING:
-    from faultdesk.gui.desk import Desk
 
 _FIRST_SIZE = (1500, 900)
 
@@ -33,12 +29,12 @@ def _take_files(event: QDropEvent) -> list[Path]:
 
 
 class MainWindow(QMainWindow):
-    def __init__(self, desk: "Desk") -> None:
+    def __init__(self, manager: Windows) -> None:
         super().__init__()
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.setAcceptDrops(True)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
-        self.desk = desk
+        self.manager = manager
         self.document = Document(parent=self)
         self.bench = bench = Workbench(self, self.document)
         self.setCentralWidget(bench.canvas)
@@ -46,15 +42,15 @@ class MainWindow(QMainWindow):
         self.welcome = Welcome(bench)
         self._asks_on_close = True
 
-        commands.install_first(bench, desk)
+        commands.install_first(bench, manager)
         install_panels(bench)
-        for feature in FEATURES:
+        for install in FEATURES:
             try:
-                import_module(feature).install(bench)
+                install(bench)
             except Exception as error:
                 # One broken feature must not keep the user from their study.
                 sys.excepthook(type(error), error, error.__traceback__)
-        commands.install_last(bench, desk)
+        commands.install_last(bench, manager)
         bench.menus.hide_empty()
         wait_for_a_study(bench)
 
@@ -90,8 +86,7 @@ class MainWindow(QMainWindow):
         self.remember_layout()
         self.bench.stop()
         self.bench.files.close()
-        if self in self.desk.windows:
-            self.desk.windows.remove(self)
+        self.manager.forget(self)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() == Qt.Key.Key_Escape:
@@ -112,7 +107,7 @@ class MainWindow(QMainWindow):
 
     def _open_each(self, paths: list[Path]) -> None:
         for position, path in enumerate(paths):
-            window = self.desk.new_window() if position else self
+            window = self.manager.new_window() if position else self
             window.bench.files.open(path)
 
     def _show_title(self) -> None:

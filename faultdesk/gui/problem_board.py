@@ -20,7 +20,7 @@ _PAUSE_BEFORE_CHECKING_MS = 400
 
 def find_problems(study: Study, progress: Progress = no_progress) -> list[Problem]:
     """All that can be found without solving."""
-    from faultdesk.protection.checks import check_devices
+    from faultdesk.protection.devices.checks import check_devices
 
     problems: list[Problem] = []
     checks = (check_network, check_devices, _check_cases, implausible_values)
@@ -60,11 +60,6 @@ class ProblemBoard(QObject):
             merged = dict.fromkeys(chain.from_iterable(self._by_source.values()))
             self.problems = sorted(merged, key=lambda problem: problem.severity != "error")
             self.changed.emit()
-
-    def hurry(self) -> None:
-        """Start a check that is waiting for a pause in the edits."""
-        if self._pause.isActive():
-            self.check_now()
 
     def check_now(self) -> None:
         self._pause.stop()

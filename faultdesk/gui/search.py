@@ -20,7 +20,7 @@ _MOST_ROWS_IN_VIEW = 14
 _LIST_KEYS = (Qt.Key.Key_Up, Qt.Key.Key_Down, Qt.Key.Key_PageUp, Qt.Key.Key_PageDown)
 
 
-class Match(NamedTuple):
+class SearchMatch(NamedTuple):
     text: str
     detail: str
     choose: Callable[[], object]
@@ -42,12 +42,12 @@ def best_matches(typed: str, names: Iterable[str]) -> list[str]:
 
 
 class SearchPopup(QFrame):
-    def __init__(self, bench: Workbench, prompt: str, search: Callable[[str], list[Match]]) -> None:
+    def __init__(self, bench: Workbench, prompt: str, search: Callable[[str], list[SearchMatch]]) -> None:
         super().__init__(bench.window, Qt.WindowType.Popup)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.setFrameShape(QFrame.Shape.StyledPanel)
         self._search = search
-        self.matches: list[Match] = []
+        self.matches: list[SearchMatch] = []
         self.field = QLineEdit(placeholderText=prompt)
         self._list = plain_list(2)
         self._list.setFocusPolicy(Qt.FocusPolicy.NoFocus)
@@ -99,13 +99,13 @@ def find_element(bench: Workbench) -> SearchPopup:
         bench.jump_to(name)
         bench.focus_canvas()
 
-    def search(typed: str) -> list[Match]:
+    def search(typed: str) -> list[SearchMatch]:
         study = bench.document.study
         names = best_matches(typed, study.elements)
         cases = best_matches(typed, (case.id for case in study.cases))
         return [
-            *(Match(name, tr(study.elements[name].noun), partial(go_to, name)) for name in names),
-            *(Match(name, tr("Case"), partial(bench.document.activate_case, name)) for name in cases),
+            *(SearchMatch(name, tr(study.elements[name].noun), partial(go_to, name)) for name in names),
+            *(SearchMatch(name, tr("Case"), partial(bench.document.activate_case, name)) for name in cases),
         ]
 
     return SearchPopup(bench, tr("Type part of a name"), search)
@@ -117,11 +117,11 @@ def find_command(bench: Workbench) -> SearchPopup:
         f"{action_text(action)}\t{path}": action for path, action in bench.menus.commands() if action.isEnabled()
     }
 
-    def search(typed: str) -> list[Match]:
+    def search(typed: str) -> list[SearchMatch]:
         found = []
         for key in best_matches(typed, commands):
             text, path = key.split("\t")
-            found.append(Match(text, f"{path}   {shortcut_text(commands[key])}".strip(), commands[key].trigger))
+            found.append(SearchMatch(text, f"{path}   {shortcut_text(commands[key])}".strip(), commands[key].trigger))
         return found
 
     return SearchPopup(bench, tr("Type part of a command"), search)

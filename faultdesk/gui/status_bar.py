@@ -3,7 +3,7 @@
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QProgressBar, QStatusBar
 
-from faultdesk.diagram.display import method_text
+from faultdesk.graphics.display_options import method_text
 from faultdesk.gui.theme import icon
 from faultdesk.gui.widgets.elided_label import ElidedLabel
 from faultdesk.gui.widgets.plain import plain_label, tool_button

@@ -38,7 +38,7 @@ _loading = threading.Lock()
 _loaded: set[str] = set()
 
 DRAWING_MODULES = ("numpy", "networkx", "faultdesk.report.blocks")
-SOLVER_MODULES = (*DRAWING_MODULES, "scipy.sparse", "faultdesk.studies.case_run", "faultdesk.diagram.case_overlay")
+SOLVER_MODULES = (*DRAWING_MODULES, "scipy.sparse", "faultdesk.studies.case_run", "faultdesk.diagram.overlays.case")
 
 
 def load(modules: Iterable[str]) -> None:

@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QGuiApplication, QIcon, QPalette
 from PySide6.QtWidgets import QApplication
 
-from faultdesk.diagram.palette import colour_of
+from faultdesk.graphics.palette import colour_of
 from faultdesk.gui.icon_font import GlyphIcon
 from faultdesk.i18n import msg
 

@@ -7,7 +7,7 @@ from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QVBoxLayout, QWidget
 
 from faultdesk.gui.session import recent
-from faultdesk.gui.studies.install import open_feeder_form
+from faultdesk.gui.studies.feeder_command import open_feeder_form
 from faultdesk.gui.widgets.holder import Holder
 from faultdesk.gui.widgets.layouts import column_layout
 from faultdesk.gui.widgets.plain import plain_label, tool_button

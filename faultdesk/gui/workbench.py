@@ -1,4 +1,4 @@
-"""All that a feature may ask of the window."""
+"""The services that the window offers to its panels and commands."""
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
@@ -9,8 +9,8 @@ from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QMainWindow, QMenu, QWidget
 
-from faultdesk.diagram.display import DisplayOptions
-from faultdesk.diagram.overlay import Overlay
+from faultdesk.diagram.overlays.overlay import Overlay
+from faultdesk.graphics.display_options import DisplayOptions
 from faultdesk.gui import theme
 from faultdesk.gui.canvas.canvas import Canvas
 from faultdesk.gui.canvas.preparing import Prepared
@@ -33,6 +33,7 @@ from faultdesk.model.study import Study
 from faultdesk.progress import Progress
 
 T = TypeVar("T")
+W = TypeVar("W", bound=QWidget)
 
 _STATUS_MS = 8000
 
@@ -60,7 +61,7 @@ class Workbench(QObject):
         self.banner = Banner(self.canvas)
         self.problems = ProblemBoard(document, self)
         self.results = LiveResults(document, stored_flag("live", True), self)
-        self.files = StudyFiles(self)
+        self.files = StudyFiles(self, self)
         self.display = DisplayOptions(
             **{name: stored_flag(f"display/{name}", value) for name, value in vars(DisplayOptions()).items()}
         )
@@ -96,6 +97,12 @@ class Workbench(QObject):
 
     def show_dock(self, name: str) -> QWidget:
         return self.docks.show(name)
+
+    def show_panel(self, name: str, panel_type: type[W]) -> W:
+        """Open and raise a dock, and give its panel."""
+        panel = self.show_dock(name)
+        assert isinstance(panel, panel_type)
+        return panel
 
     def add_action(
         self,
@@ -250,6 +257,6 @@ class Workbench(QObject):
         elif results.current is None:
             self.canvas.set_stale("case", True)
         else:
-            from faultdesk.diagram.case_overlay import case_overlay
+            from faultdesk.diagram.overlays.case import case_overlay
 
             self.canvas.set_overlay("case", case_overlay(results.study, results.current, self.display))

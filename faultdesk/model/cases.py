@@ -5,7 +5,8 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from faultdesk.i18n import msg, tr
-from faultdesk.model.fields import About, FieldError, Flag, Name, NonNegative, Percent, Positive, Record
+from faultdesk.model.fields import About, Flag, Name, NonNegative, Percent, Positive, Record
+from faultdesk.model.validation import FieldError
 
 MOST_FAULTS_IN_A_CASE = 100
 
@@ -36,6 +37,7 @@ FAULT_NAMES: dict[FaultType, str] = {
 }
 METHOD_NAMES: dict[Method, str] = {"classical": msg("Classical"), "iec60909": msg("IEC 60909")}
 _SPELLINGS = {frozenset(phases): phases for phases in FAULT_PHASES["open"]}
+SHORT_NAMES: dict[FaultType, str] = {"3ph": "3ph", "ll": "LL", "llg": "LLG", "slg": "SLG"}
 
 
 class Fault(Record):

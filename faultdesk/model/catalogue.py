@@ -11,13 +11,13 @@ from pathlib import Path
 from typing import Any, Literal, TypeVar
 
 from faultdesk.i18n import msg, tr
-from faultdesk.model.branches import Line
-from faultdesk.model.devices import Relay
+from faultdesk.model.devices.kinds import Relay
 from faultdesk.model.element import Element
+from faultdesk.model.equipment.branches import Line
+from faultdesk.model.equipment.sources import Generator
+from faultdesk.model.equipment.transformers import Transformer
 from faultdesk.model.fields import field_specs
 from faultdesk.model.problems import Problem, StudyError
-from faultdesk.model.sources import Generator
-from faultdesk.model.transformers import Transformer
 from faultdesk.model.validation import build
 from faultdesk.resource_files import resource_path
 
@@ -49,7 +49,7 @@ _SAME_WORDS = {"aluminium": "al", "aluminum": "al", "alumunium": "al", "copper":
 
 
 @dataclass(frozen=True)
-class Entry:
+class CatalogueEntry:
     kind: Kind
     name: str
     values: Mapping[str, Any]
@@ -70,12 +70,12 @@ def user_folder() -> Path:
     return Path(os.environ.get(FOLDER_VARIABLE) or Path.home() / "FaultDesk" / "catalogues")
 
 
-def entries(kind: Kind) -> tuple[Entry, ...]:
+def entries(kind: Kind) -> tuple[CatalogueEntry, ...]:
     """The shipped entries and then the user's, which replace shipped ones of the same name."""
     return tuple(entry for entry in _load(user_folder())[0] if entry.kind == kind)
 
 
-def entries_for(element_type: type[Element]) -> tuple[Entry, ...]:
+def entries_for(element_type: type[Element]) -> tuple[CatalogueEntry, ...]:
     return next((entries(kind) for kind, (held, _) in _KINDS.items() if held is element_type), ())
 
 
@@ -89,7 +89,7 @@ def reload() -> None:
     _by_key.cache_clear()
 
 
-def find(kind: Kind, name: str) -> Entry | None:
+def find(kind: Kind, name: str) -> CatalogueEntry | None:
     """The entry meant by `name`, whatever its case, spacing and word order. A near miss finds nothing."""
     return _by_key(user_folder(), kind).get(name_key(name))
 
@@ -111,7 +111,7 @@ def name_key(name: str) -> tuple[str, ...]:
     return (*letters, *inner, *numbers)
 
 
-def values_of(entry: Entry, frequency_hz: float = 50.0) -> dict[str, Any]:
+def values_of(entry: CatalogueEntry, frequency_hz: float = 50.0) -> dict[str, Any]:
     """The field values that choosing this entry sets."""
     specs = field_specs(_KINDS[entry.kind][0])
     values = {name: specs[name].default for name in _RESET[entry.kind]} | dict(entry.values)
@@ -123,12 +123,12 @@ def values_of(entry: Entry, frequency_hz: float = 50.0) -> dict[str, Any]:
     return values
 
 
-def apply(element: E, entry: Entry, frequency_hz: float = 50.0) -> E:
+def apply(element: E, entry: CatalogueEntry, frequency_hz: float = 50.0) -> E:
     """A copy of `element` that holds the entry's values and keeps no link to the catalogue."""
     return element.changed(**values_of(entry, frequency_hz))
 
 
-def make_entry(kind: Kind, data: Any) -> Entry:
+def make_entry(kind: Kind, data: Any) -> CatalogueEntry:
     """A checked entry from one object of a catalogue file."""
     values = dict(data) if isinstance(data, dict) else {}
     name, aliases, note = values.pop("name", ""), values.pop("aliases", []), values.pop("note", "")
@@ -141,19 +141,19 @@ def make_entry(kind: Kind, data: Any) -> Entry:
     checked = build(element_type, values | own_fields | {"id": name})
     kept = {field: getattr(checked, field) for field in values if field not in own_fields and field != "id"}
     note = note or (_TYPICAL_NOTE if typical else "")
-    return Entry(kind, name, kept, bool(typical), note, tuple(aliases), float(frequency_hz))
+    return CatalogueEntry(kind, name, kept, bool(typical), note, tuple(aliases), float(frequency_hz))
 
 
 @cache
-def _by_key(folder: Path, kind: Kind) -> dict[tuple[str, ...], Entry]:
+def _by_key(folder: Path, kind: Kind) -> dict[tuple[str, ...], CatalogueEntry]:
     held = [entry for entry in _load(folder)[0] if entry.kind == kind]
     by_alias = {name_key(alias): entry for entry in held for alias in entry.aliases}
     return by_alias | {name_key(entry.name): entry for entry in held}
 
 
 @cache
-def _load(folder: Path) -> tuple[tuple[Entry, ...], tuple[Problem, ...]]:
-    found: dict[tuple[Kind, tuple[str, ...]], Entry] = {}
+def _load(folder: Path) -> tuple[tuple[CatalogueEntry, ...], tuple[Problem, ...]]:
+    found: dict[tuple[Kind, tuple[str, ...]], CatalogueEntry] = {}
     warnings = []
     for path in (*sorted(resource_path("catalogues").glob("*.json")), *sorted(folder.glob("*.json"))):
         for item in _read(path):
@@ -168,7 +168,7 @@ def _load(folder: Path) -> tuple[tuple[Entry, ...], tuple[Problem, ...]]:
     return tuple(found.values()), tuple(warnings)
 
 
-def _read(path: Path) -> Iterator[Entry | str]:
+def _read(path: Path) -> Iterator[CatalogueEntry | str]:
     """Each entry of a file, or why it cannot be used."""
     try:
         if path.stat().st_size > _MOST_FILE_BYTES:

@@ -8,13 +8,13 @@ from itertools import islice
 from typing import Any
 
 from faultdesk.i18n import tr
-from faultdesk.model.branches import Coupling, Line
-from faultdesk.model.buses import Bus, Switch
 from faultdesk.model.cases import Case, Fault
-from faultdesk.model.element import Device, Element
+from faultdesk.model.element import Device, Element, rating_field
+from faultdesk.model.equipment.branches import Coupling, Line
+from faultdesk.model.equipment.buses import Bus, Switch
+from faultdesk.model.equipment.transformers import Transformer
 from faultdesk.model.problems import Problem
 from faultdesk.model.study import ELEMENT_TYPES, EQUIPMENT_TYPES, Study
-from faultdesk.model.transformers import Transformer
 
 _MOST_PROBLEMS = 200
 _MOST_NAMES_TO_SUGGEST_FROM = 2000
@@ -70,9 +70,8 @@ def _terminal_problems(study: Study, item: Element) -> Iterator[Problem]:
             )
             yield Problem("voltage-levels", message, item.id, "to_bus")
     else:
-        for field, bus in zip(item.bus_fields, buses, strict=True):
-            rating_field = field.replace("bus", "kv")
-            rated_kv = item.__dict__.get(rating_field)
+        for end, bus in enumerate(buses):
+            rated_kv = item.rated_kv(end)
             if rated_kv and not 1 / _WRONG_LEVEL_RATIO <= rated_kv / bus_kv[bus] <= _WRONG_LEVEL_RATIO:
                 message = tr(
                     "It is rated {rated} kV but is on the {nominal} kV bus “{bus}”. Correct the rating or the bus.",
@@ -80,7 +79,7 @@ def _terminal_problems(study: Study, item: Element) -> Iterator[Problem]:
                     nominal=bus_kv[bus],
                     bus=bus,
                 )
-                yield Problem("voltage-levels", message, item.id, rating_field)
+                yield Problem("voltage-levels", message, item.id, rating_field(item.bus_fields[end]))
 
 
 def _attachment_problems(study: Study) -> Iterator[Problem]:

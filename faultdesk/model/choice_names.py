@@ -2,7 +2,7 @@
 
 from faultdesk.i18n import msg, tr
 from faultdesk.model.cases import FAULT_NAMES, METHOD_NAMES
-from faultdesk.model.protection_rules import PICKUP_RULE_NAMES
+from faultdesk.model.devices.rules import PICKUP_RULE_NAMES
 
 _NAMES: dict[str, dict[object, str]] = {
     "type": dict(FAULT_NAMES.items()),

@@ -16,6 +16,11 @@ NeutralR = Annotated[NonNegative, About("Neutral resistance", "Ω", "Between the
 NeutralX = Annotated[NonNegative, About("Neutral reactance", "Ω", "Between the star point and earth.")]
 
 
+def rating_field(bus_field: str) -> str:
+    """The field that rates the end which `bus_field` wires: `hv_kv` for `hv_bus`."""
+    return bus_field.replace("bus", "kv")
+
+
 class Element(Record):
     list_name: ClassVar[str]
     """Its list in the study and the file."""
@@ -32,6 +37,16 @@ class Element(Record):
         """The bus at each of its ends."""
         held = self.__dict__
         return tuple([held[name] for name in self.bus_fields])
+
+    @property
+    def branch_end(self) -> tuple[str, str]:
+        """The branch and the bus at whose meeting a device or switch is mounted. Empty for all else."""
+        return "", ""
+
+    def rated_kv(self, end: int) -> float | None:
+        """The nameplate voltage at one of its ends, if it has one."""
+        rating: float | None = getattr(self, rating_field(self.bus_fields[end]), None)
+        return rating
 
     def changed(self, **values: Any) -> Self:
         """A checked copy. A value that is set anew is no longer an assumed one."""
@@ -58,3 +73,7 @@ class Device(Element):
     branch: Annotated[str, About("Branch", "", "The equipment that it protects.", ref="equipment")]
     bus: Annotated[str, About("At bus", "", "The end that it measures and opens.", ref="bus")]
     closed: Annotated[Flag, About("Closed", "", "Its state before any fault, unless a case says otherwise.")] = True
+
+    @property
+    def branch_end(self) -> tuple[str, str]:
+        return self.branch, self.bus

@@ -7,9 +7,7 @@ from typing import Annotated, Any, Literal, Self, Union, get_args, get_origin
 
 from pydantic import BaseModel, ConfigDict, Field
 
-# Far beyond any real value, and far enough from overflow that products stay finite.
-LARGEST = 1e12
-SMALLEST = 1e-12
+from faultdesk.model.validation import LARGEST, SMALLEST, build, model_type_within
 
 Signed = Annotated[float, Field(strict=True, ge=-LARGEST, le=LARGEST)]
 NonNegative = Annotated[float, Field(strict=True, ge=0, le=LARGEST)]
@@ -46,8 +44,6 @@ class Record(BaseModel):
 
     def changed(self, **values: Any) -> Self:
         """A checked copy with new field values. Bad values raise `StudyError`."""
-        from faultdesk.model.validation import build
-
         return build(type(self), {name: getattr(self, name) for name in type(self).model_fields} | values)
 
     def __copy__(self) -> Self:
@@ -100,9 +96,6 @@ def field_specs(record_type: type[Record]) -> dict[str, FieldSpec]:
     return specs
 
 
-class FieldError(ValueError):
-    """Raised by a record's own validator to blame one field."""
-
-    def __init__(self, field: str, message: str) -> None:
-        super().__init__(message)
-        self.field = field
+def record_type_within(annotation: Any) -> type[Record] | None:
+    """The record type inside an annotation such as `tuple[Stage, ...] | None`."""
+    return model_type_within(annotation, Record)

@@ -6,9 +6,9 @@ from importlib import import_module
 from itertools import chain
 from typing import Any
 
-from faultdesk.model.buses import Bus
 from faultdesk.model.change import Change
 from faultdesk.model.element import Element
+from faultdesk.model.equipment.buses import Bus
 from faultdesk.model.study import Study
 from faultdesk.model.switching import open_parts
 

@@ -8,15 +8,15 @@ from operator import attrgetter
 from typing import Any
 
 from faultdesk.i18n import number, significant, tr
-from faultdesk.model.branches import Line
-from faultdesk.model.buses import Bus
 from faultdesk.model.element import Element
+from faultdesk.model.equipment.branches import Line
+from faultdesk.model.equipment.buses import Bus
+from faultdesk.model.equipment.shunts import Load
+from faultdesk.model.equipment.sources import Generator, Grid, Motor, ka_from_mva
+from faultdesk.model.equipment.transformers import ThreeWindingTransformer, Transformer
 from faultdesk.model.fields import FieldSpec, Record, field_specs
 from faultdesk.model.problems import Problem
-from faultdesk.model.shunts import Load
-from faultdesk.model.sources import Generator, Grid, Motor, ka_from_mva
 from faultdesk.model.study import ELEMENT_TYPES, Study
-from faultdesk.model.transformers import ThreeWindingTransformer, Transformer
 
 Doubts = Iterator[tuple[str, str]]
 """Each is a field and what is odd about it."""

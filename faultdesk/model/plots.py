@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from faultdesk.model.devices import Quantity
+from faultdesk.model.devices.kinds import Quantity
 from faultdesk.model.fields import About, Flag, Name, Positive, Record
 
 

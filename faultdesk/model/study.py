@@ -9,20 +9,20 @@ from typing import Annotated, Any, Literal, Self, TypeVar
 from pydantic import Field
 
 from faultdesk.i18n import tr
-from faultdesk.model.branches import Coupling, Line, Reactor
-from faultdesk.model.buses import Bus, Switch
 from faultdesk.model.cases import Case
-from faultdesk.model.devices import Fuse, PointCurve, ProtectionRules, Recloser, Relay, Sectionaliser
+from faultdesk.model.devices.kinds import Fuse, PointCurve, ProtectionRules, Recloser, Relay, Sectionaliser
 from faultdesk.model.drawing import Drawing
 from faultdesk.model.element import Device, Element, Equipment
+from faultdesk.model.equipment.branches import Coupling, Line, Reactor
+from faultdesk.model.equipment.buses import Bus, Switch
+from faultdesk.model.equipment.shunts import EarthingTransformer, Load, Shunt
+from faultdesk.model.equipment.sources import Generator, Grid, Inverter, Motor
+from faultdesk.model.equipment.transformers import ThreeWindingTransformer, Transformer
 from faultdesk.model.feeder_study import FeederStudy
 from faultdesk.model.fields import About, Positive, Record
 from faultdesk.model.plots import Plot
 from faultdesk.model.problems import Problem, StudyError
-from faultdesk.model.shunts import EarthingTransformer, Load, Shunt
-from faultdesk.model.sources import Generator, Grid, Inverter, Motor
 from faultdesk.model.title_block import TitleBlock
-from faultdesk.model.transformers import ThreeWindingTransformer, Transformer
 
 MOST_BUSES = 200_000
 

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from faultdesk.model.buses import Switch
 from faultdesk.model.element import Device, Element, Equipment
+from faultdesk.model.equipment.buses import Switch
 from faultdesk.model.study import EQUIPMENT_TYPES, Study
 
 

@@ -4,14 +4,17 @@ import difflib
 from collections.abc import Mapping
 from typing import Any, TypeVar, get_args
 
-from pydantic import ValidationError
+from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from faultdesk.i18n import msg, number, tr
-from faultdesk.model.fields import SMALLEST, FieldError, Record
 from faultdesk.model.problems import Problem, StudyError
 
-R = TypeVar("R", bound=Record)
+R = TypeVar("R", bound=BaseModel)
+
+# Far beyond any real value, and far enough from overflow that products stay finite.
+LARGEST = 1e12
+SMALLEST = 1e-12
 
 _MOST_PROBLEMS = 200
 _NOT_A_LIST = msg("{value} is not a list. Put the entries between [ and ].")
@@ -38,6 +41,14 @@ _WORDING = {
 }
 
 
+class FieldError(ValueError):
+    """Raised by a record's own validator to blame one field."""
+
+    def __init__(self, field: str, message: str) -> None:
+        super().__init__(message)
+        self.field = field
+
+
 def build(record_type: type[R], data: Mapping[str, Any]) -> R:
     """A record from plain data, or a `StudyError` that names each element, field and remedy."""
     try:
@@ -47,7 +58,7 @@ def build(record_type: type[R], data: Mapping[str, Any]) -> R:
         raise StudyError(_problem(record_type, data, error) for error in errors) from None
 
 
-def _problem(record_type: type[Record], data: Any, error: ErrorDetails) -> Problem:
+def _problem(record_type: type[BaseModel], data: Any, error: ErrorDetails) -> Problem:
     location = list(error["loc"])
     cause = error.get("ctx", {}).get("error")
     if isinstance(cause, FieldError):
@@ -73,7 +84,7 @@ def _owner_and_path(data: Any, location: list[int | str]) -> tuple[str, str]:
     return owner, path.strip()
 
 
-def _message(record_type: type[Record], error: ErrorDetails) -> str:
+def _message(record_type: type[BaseModel], error: ErrorDetails) -> str:
     given = error["input"]
     value = number(given) if isinstance(given, float) else repr(given)
     value = value if len(value) <= 40 else value[:40] + "…"
@@ -90,15 +101,14 @@ def _message(record_type: type[Record], error: ErrorDetails) -> str:
     return tr("{value} is not allowed here ({reason}).", value=value, reason=error["msg"])
 
 
-def _field_names(record_type: type[Record], location: tuple[int | str, ...]) -> list[str]:
+def _field_names(record_type: type[BaseModel], location: tuple[int | str, ...]) -> list[str]:
     for step in location:
         if isinstance(step, str) and step in record_type.model_fields:
-            record_type = record_type_within(record_type.model_fields[step].annotation) or record_type
+            record_type = model_type_within(record_type.model_fields[step].annotation, BaseModel) or record_type
     return list(record_type.model_fields)
 
 
-def record_type_within(annotation: Any) -> type[Record] | None:
-    """The record type inside an annotation such as `tuple[Stage, ...] | None`."""
-    if isinstance(annotation, type) and issubclass(annotation, Record):
+def model_type_within(annotation: Any, base: type[R]) -> type[R] | None:
+    if isinstance(annotation, type) and issubclass(annotation, base):
         return annotation
-    return next(filter(None, map(record_type_within, get_args(annotation))), None)
+    return next(filter(None, (model_type_within(member, base) for member in get_args(annotation))), None)

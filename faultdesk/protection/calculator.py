@@ -5,18 +5,15 @@ from typing import Literal
 
 from faultdesk.i18n import tr
 from faultdesk.model.cases import Fault
-from faultdesk.model.devices import Overcurrent, Quantity, Stage
-from faultdesk.model.edits import put
+from faultdesk.model.devices.kinds import Overcurrent, Quantity, Stage
+from faultdesk.model.editing.edits import put
 from faultdesk.model.problems import Problem, StudyError, raise_errors
 from faultdesk.model.study import Study
-from faultdesk.protection.checks import check_devices
-from faultdesk.protection.curves import multiplier_for, stage_time, unit_times
-from faultdesk.protection.findings import figures
-from faultdesk.protection.load_currents import load_currents
-from faultdesk.protection.margins import Survey
-from faultdesk.protection.measuring import COLUMNS
-from faultdesk.protection.ranges import pickup_on_step, tms_on_step
-from faultdesk.protection.ratings import (
+from faultdesk.protection.devices.checks import check_devices
+from faultdesk.protection.devices.curves import multiplier_for, stage_time, unit_times
+from faultdesk.protection.devices.measuring import COLUMNS
+from faultdesk.protection.devices.ranges import pickup_on_step, tms_on_step
+from faultdesk.protection.devices.ratings import (
     STANDARD_CT_PRIMARIES_A,
     Rating,
     rated_current_a,
@@ -24,7 +21,10 @@ from faultdesk.protection.ratings import (
     series_conductors,
     suggest_ct_primary_a,
 )
-from faultdesk.protection.response import has_element
+from faultdesk.protection.devices.response import has_element
+from faultdesk.protection.findings import figures
+from faultdesk.protection.load_currents import load_currents
+from faultdesk.protection.margins import Survey
 from faultdesk.protection.spots import Spot
 
 __all__ = [

@@ -6,7 +6,7 @@ from faultdesk.model.problems import Problem, raise_errors
 from faultdesk.model.study import Study
 from faultdesk.progress import Progress, no_progress
 from faultdesk.protection.audits import normal_currents, reclosing, selectivity, withstand
-from faultdesk.protection.checks import check_devices
+from faultdesk.protection.devices.checks import check_devices
 from faultdesk.protection.findings import FINDING_NAMES, Finding, PairMargin
 from faultdesk.protection.margins import Survey
 

@@ -5,7 +5,7 @@ from typing import Literal
 
 from faultdesk.i18n import msg, significant
 from faultdesk.model.cases import Case, Fault
-from faultdesk.model.devices import Quantity
+from faultdesk.model.devices.kinds import Quantity
 from faultdesk.model.problems import Problem
 
 FindingKind = Literal[

@@ -7,17 +7,17 @@ from dataclasses import dataclass
 import networkx as nx
 
 from faultdesk.i18n import tr
-from faultdesk.model.devices import Overcurrent, Quantity, Stage
-from faultdesk.model.edits import put
+from faultdesk.model.devices.kinds import Overcurrent, Quantity, Stage
+from faultdesk.model.editing.edits import put
 from faultdesk.model.element import Device
 from faultdesk.model.problems import Problem, raise_errors
 from faultdesk.model.study import Study
 from faultdesk.progress import Progress, no_progress
-from faultdesk.protection.checks import check_devices
-from faultdesk.protection.curves import stage_times, unit_times
+from faultdesk.protection.devices.checks import check_devices
+from faultdesk.protection.devices.curves import stage_times, unit_times
+from faultdesk.protection.devices.ranges import tms_on_step
 from faultdesk.protection.findings import Finding, PairMargin, figures
 from faultdesk.protection.margins import GRADED, ROUNDING_S, Pair, Survey
-from faultdesk.protection.ranges import tms_on_step
 from faultdesk.protection.spots import Spot
 
 # Devices that back each other up round a loop either settle well within this, or never do.

@@ -3,10 +3,10 @@
 import math
 
 from faultdesk.model.cases import Case
-from faultdesk.model.shunts import Load
-from faultdesk.model.sources import Motor
+from faultdesk.model.equipment.shunts import Load
+from faultdesk.model.equipment.sources import Motor
 from faultdesk.model.study import Study
-from faultdesk.protection.response import readings
+from faultdesk.protection.devices.response import readings
 from faultdesk.solver.solve import Solver, solver_for
 
 

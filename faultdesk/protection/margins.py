@@ -6,19 +6,19 @@ from dataclasses import replace
 import numpy as np
 
 from faultdesk.i18n import number, tr
-from faultdesk.model.branches import Line
-from faultdesk.model.devices import QUANTITY_NAMES, Fuse, Quantity, Recloser, Stage
+from faultdesk.model.devices.kinds import QUANTITY_NAMES, Fuse, Quantity, Recloser, Stage
 from faultdesk.model.element import Device
+from faultdesk.model.equipment.branches import Line
+from faultdesk.model.equipment.transformers import ThreeWindingTransformer, Transformer
 from faultdesk.model.study import Study
-from faultdesk.model.transformers import ThreeWindingTransformer, Transformer
 from faultdesk.progress import Progress, no_progress
-from faultdesk.protection.curves import unit_times
+from faultdesk.protection.devices.curves import unit_times
+from faultdesk.protection.devices.response import column_for, device_times, element_times, lowest_pickups, step_currents
+from faultdesk.protection.devices.zones import Zone
 from faultdesk.protection.findings import Finding, FindingKind, PairMargin, figures
-from faultdesk.protection.response import column_for, device_times, element_times, lowest_pickups, step_currents
 from faultdesk.protection.spots import Spot
 from faultdesk.protection.stretch import Places, Stretch
 from faultdesk.protection.sweep import Sweep
-from faultdesk.protection.zones import Zone
 from faultdesk.solver.phasors import Floats
 
 GRADED: tuple[Quantity, ...] = ("earth", "phase")

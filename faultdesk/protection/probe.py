@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from faultdesk.model.branches import Line
 from faultdesk.model.cases import FAULT_PHASES, Case
+from faultdesk.model.equipment.branches import Line
 from faultdesk.protection.spots import Kind, Spot
 from faultdesk.solver.iec60909 import source_voltage_pu
 from faultdesk.solver.line_sweep import LineSweep

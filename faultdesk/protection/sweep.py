@@ -7,17 +7,17 @@ from itertools import pairwise
 import numpy as np
 
 from faultdesk.i18n import tr
-from faultdesk.model.branches import Line
-from faultdesk.model.buses import Bus
+from faultdesk.model.equipment.branches import Line
+from faultdesk.model.equipment.buses import Bus
 from faultdesk.model.problems import Problem, StudyError
 from faultdesk.model.study import Study
 from faultdesk.progress import Progress, no_progress
-from faultdesk.protection.measuring import Meters, magnitudes
+from faultdesk.protection.devices.measuring import Meters, magnitudes
+from faultdesk.protection.devices.ratings import ratings_of
+from faultdesk.protection.devices.response import lowest_pickups
+from faultdesk.protection.devices.zones import ZoneMap
 from faultdesk.protection.probe import Probe
-from faultdesk.protection.ratings import ratings_of
-from faultdesk.protection.response import lowest_pickups
 from faultdesk.protection.spots import Kind, Spot, kinds_to_sweep
-from faultdesk.protection.zones import Topology
 from faultdesk.solver.phasors import SQRT3
 from faultdesk.solver.solve import solver_for
 
@@ -56,7 +56,7 @@ class Sweep:
     def __init__(self, study: Study, progress: Progress = no_progress) -> None:
         self.study = study
         self._solver = solver_for(study)
-        self.topology = Topology(study)
+        self.topology = ZoneMap(study)
         self.kinds = kinds_to_sweep(study)
         self.warnings: list[Problem] = []
         self._progress = progress

@@ -4,13 +4,12 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple, TypeAlias
 
-from faultdesk.diagram.primitives import Picture
-from faultdesk.diagram.text_metrics import one_line, shortened
+from faultdesk.graphics.primitives import VectorImage
+from faultdesk.graphics.text_metrics import one_line, shortened
 from faultdesk.model.study import Study
 from faultdesk.studies.maths import Step
 
 FIGURE_WIDTH = 640.0
-FIGURE_HEIGHT = 860.0
 """The room on a page, at 96 units an inch."""
 
 Tone = Literal["plain", "note", "caution", "pass", "fail"]
@@ -81,7 +80,7 @@ class Table:
 @dataclass(frozen=True)
 class Figure:
     caption: str
-    picture: Picture
+    picture: VectorImage
     floats: bool = False
     """In the PDF it moves to the nearer end of a page, and what follows up to the next heading may fill its place."""
 
@@ -90,7 +89,7 @@ Block: TypeAlias = Heading | Paragraph | Bullets | Facts | Table | Figure | Step
 
 
 @dataclass(frozen=True)
-class Finding:
+class SummaryLine:
     """One sentence for the summary."""
 
     text: str

@@ -4,7 +4,7 @@ import math
 import re
 from numbers import Integral, Real
 
-from faultdesk.diagram.text_metrics import one_line
+from faultdesk.graphics.text_metrics import one_line
 from faultdesk.i18n import number, significant, tr
 from faultdesk.report.blocks import Cell, Column, Marked, Table, Value
 

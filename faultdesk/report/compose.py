@@ -8,8 +8,8 @@ from faultdesk.i18n import number, tr, using_language
 from faultdesk.model.problems import Problem, StudyError
 from faultdesk.model.study import Study
 from faultdesk.progress import Progress, no_progress
-from faultdesk.report.blocks import Block, Chapter, Finding, Report, Table
-from faultdesk.report.context import Context, Request
+from faultdesk.report.blocks import Block, Chapter, Report, SummaryLine, Table
+from faultdesk.report.context import Context, ReportRequest
 from faultdesk.report.logo import logo_png
 from faultdesk.report.section import Failure, Section, failure
 from faultdesk.report.sections import summary
@@ -30,21 +30,21 @@ def section_titles(context: Context | None = None) -> dict[str, str]:
     return {summary.KEY: tr(summary.TITLE)} | {section.key: tr(section.title) for section in listed}
 
 
-def compose(study: Study, request: Request | None = None, progress: Progress = no_progress) -> Report:
-    request = request or Request()
+def compose(study: Study, request: ReportRequest | None = None, progress: Progress = no_progress) -> Report:
+    request = request or ReportRequest()
     with using_language(request.language):
         context = Context(study, request)
         keys = _chosen_keys(context)
         context.progress = share_of(progress, 0, _SHARE_FOR_SOLVING)
-        findings: list[Finding] = list(_failed_cases(context))
+        findings: list[SummaryLine] = list(_failed_cases(context))
         chosen = [section for section in sections() if section.key in keys]
         building, chapters = share_of(progress, _SHARE_FOR_SOLVING, 1), []
         for done, section in enumerate(chosen):
             context.progress = share_of(building, done / len(chosen), (done + 1) / len(chosen))
             context.progress(0)
             items = list(_built(section, context))
-            findings += [item for item in items if isinstance(item, Finding)]
-            if blocks := tuple(_with_row_limit(item, context) for item in items if not isinstance(item, Finding)):
+            findings += [item for item in items if isinstance(item, SummaryLine)]
+            if blocks := tuple(_with_row_limit(item, context) for item in items if not isinstance(item, SummaryLine)):
                 chapters.append(Chapter(section.key, tr(section.title), blocks, section.add_sheets))
         logo = None
         try:
@@ -85,7 +85,7 @@ def _failed_cases(context: Context) -> Iterator[Failure]:
             yield Failure(text, "fail")
 
 
-def _built(section: Section, context: Context) -> Iterator[Block | Finding]:
+def _built(section: Section, context: Context) -> Iterator[Block | SummaryLine]:
     try:
         yield from section.build(context)
     except StudyError as refusal:

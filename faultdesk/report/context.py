@@ -7,8 +7,8 @@ from typing import TypeVar
 
 import numpy as np
 
-from faultdesk.diagram.display import DisplayOptions
 from faultdesk.diagram.layout import complete
+from faultdesk.graphics.display_options import DisplayOptions
 from faultdesk.i18n import tr
 from faultdesk.model.cases import Case
 from faultdesk.model.problems import StudyError
@@ -26,7 +26,7 @@ DETAILED_CASES_OF_MANY = 6
 
 
 @dataclass(frozen=True)
-class Request:
+class ReportRequest:
     language: str = "en"
     sections: tuple[str, ...] | None = None
     """Section keys. None is all that the study has."""
@@ -52,9 +52,9 @@ def worst_amps(result: CaseResult) -> float:
 
 
 class Context:
-    def __init__(self, study: Study, request: Request | None = None) -> None:
+    def __init__(self, study: Study, request: ReportRequest | None = None) -> None:
         self.study = study
-        self.request = request or Request()
+        self.request = request or ReportRequest()
         self.display = self.request.display
         chosen = self.request.cases
         self.cases: tuple[Case, ...] = study.cases if chosen is None else tuple(map(study.case, dict.fromkeys(chosen)))

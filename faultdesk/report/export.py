@@ -11,16 +11,18 @@ from faultdesk.model.study import Study
 from faultdesk.progress import Progress, no_progress
 from faultdesk.report.blocks import Report
 from faultdesk.report.compose import compose, share_of
-from faultdesk.report.context import Request
+from faultdesk.report.context import ReportRequest
 
 _SHARE_FOR_COMPOSING = 0.6
 
 
-def export_report(study: Study, path: Path, request: Request | None = None, progress: Progress = no_progress) -> Report:
+def export_report(
+    study: Study, path: Path, request: ReportRequest | None = None, progress: Progress = no_progress
+) -> Report:
     """The old file stays whole if anything fails, or if `progress` cancels."""
     suffix = path.suffix.lower()
     write = _writer(suffix)
-    request = replace(request or Request(), on_paper=suffix != ".xlsx")
+    request = replace(request or ReportRequest(), on_paper=suffix != ".xlsx")
     report = compose(study, request, share_of(progress, 0, _SHARE_FOR_COMPOSING))
     with using_language(report.language):
         data = write(report, share_of(progress, _SHARE_FOR_COMPOSING, 1))

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from faultdesk.report.blocks import Block, Facts, Figure, Heading, Paragraph, Report, Table
-from faultdesk.report.paper import UPRIGHT, Sheet, placing
+from faultdesk.report.paper import UPRIGHT, PaperSheet, placing
 
 DEEPEST_NUMBERED_LEVEL = 3
 DEEPEST_LISTED_LEVEL = 2
@@ -19,7 +19,7 @@ class Numbered:
     """Such as 2.1 for a heading, or 7 for a table or figure."""
     leads: bool
     """It only introduces the next block, so a page must not end with it."""
-    sheet: Sheet
+    sheet: PaperSheet
     """Upright, but for a large figure and what introduces one."""
 
 

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from faultdesk.diagram.primitives import Picture
+from faultdesk.graphics.primitives import VectorImage
 from faultdesk.report.logo import png_size
 
 POINTS_PER_MM = 72 / 25.4
@@ -31,14 +31,18 @@ COMFORTABLE_SCALE = 0.66
 _WORTH_ANOTHER_SHEET = 1.2
 
 
-class Sheet(NamedTuple):
+class PaperSheet(NamedTuple):
     width: float
     height: float
 
 
-UPRIGHT = Sheet(PAGE_WIDTH, PAGE_HEIGHT)
+UPRIGHT = PaperSheet(PAGE_WIDTH, PAGE_HEIGHT)
 # A4 landscape, then A3 landscape and portrait, which fold into an A4 binder.
-_OTHER_SHEETS = (Sheet(PAGE_HEIGHT, PAGE_WIDTH), Sheet(2 * PAGE_WIDTH, PAGE_HEIGHT), Sheet(PAGE_HEIGHT, 2 * PAGE_WIDTH))
+_OTHER_SHEETS = (
+    PaperSheet(PAGE_HEIGHT, PAGE_WIDTH),
+    PaperSheet(2 * PAGE_WIDTH, PAGE_HEIGHT),
+    PaperSheet(PAGE_HEIGHT, 2 * PAGE_WIDTH),
+)
 # For the caption, and for a heading with a few lines under it. On its own sheet, they must all fit.
 _SPARE_HEIGHT, _SPARE_HEIGHT_ON_ITS_OWN_SHEET = 110.0, 145.0
 
@@ -47,11 +51,11 @@ class Placing(NamedTuple):
     width: float
     height: float
     scale: float
-    sheet: Sheet
+    sheet: PaperSheet
     """It has any sheet but the upright one to itself."""
 
 
-def placing(picture: Picture) -> Placing:
+def placing(picture: VectorImage) -> Placing:
     """On the first sheet where it can be read, or failing that where it is largest."""
     best = _fitted(picture, UPRIGHT, _SPARE_HEIGHT)
     for sheet in _OTHER_SHEETS:
@@ -61,11 +65,11 @@ def placing(picture: Picture) -> Placing:
     return best
 
 
-def has_own_sheet(picture: Picture) -> bool:
+def has_own_sheet(picture: VectorImage) -> bool:
     return placing(picture).sheet != UPRIGHT
 
 
-def _fitted(picture: Picture, sheet: Sheet, spare_height: float) -> Placing:
+def _fitted(picture: VectorImage, sheet: PaperSheet, spare_height: float) -> Placing:
     width, height = max(picture.width, 1) * POINTS_PER_UNIT, max(picture.height, 1) * POINTS_PER_UNIT
     scale = min(1.0, (sheet.width - 2 * SIDE_MARGIN) / width, (sheet.height - 2 * END_MARGIN - spare_height) / height)
     return Placing(width * scale, height * scale, scale, sheet)

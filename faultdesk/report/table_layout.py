@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import NamedTuple
 
-from faultdesk.diagram.text_metrics import text_width
+from faultdesk.graphics.text_metrics import text_width
 from faultdesk.i18n import tr
 from faultdesk.report.blocks import Column, Table
 from faultdesk.report.cells import (

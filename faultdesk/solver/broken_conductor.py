@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from faultdesk.model.branches import Coupling, Line
-from faultdesk.model.buses import Bus
 from faultdesk.model.cases import Case, Fault
-from faultdesk.model.edits import fresh_name
+from faultdesk.model.editing.edits import fresh_name
+from faultdesk.model.equipment.branches import Coupling, Line
+from faultdesk.model.equipment.buses import Bus
 from faultdesk.model.problems import Problem, StudyError
 from faultdesk.model.study import DEVICE_TYPES, Study
 from faultdesk.solver.equipment_table import EquipmentTable

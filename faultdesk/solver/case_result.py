@@ -3,10 +3,10 @@
 import numpy as np
 
 from faultdesk.i18n import tr
-from faultdesk.model.branches import Line
 from faultdesk.model.cases import Fault
+from faultdesk.model.equipment.branches import Line
+from faultdesk.model.equipment.sources import Generator
 from faultdesk.model.problems import Problem
-from faultdesk.model.sources import Generator
 from faultdesk.solver.equipment_table import EquipmentTable
 from faultdesk.solver.fault_circuit import PlacedFault
 from faultdesk.solver.faulted_network import FaultedNetwork

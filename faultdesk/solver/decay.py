@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from faultdesk.model.sources import Generator, Motor
+from faultdesk.model.equipment.sources import Generator, Motor
 from faultdesk.solver.network import Network
 from faultdesk.solver.phasors import BASE_MVA, Complexes, Floats, Indices
 from faultdesk.solver.sparse_inverse import batches

@@ -9,9 +9,9 @@ from typing import Any, Self
 
 import numpy as np
 
-from faultdesk.model.branches import Line
 from faultdesk.model.element import Element
-from faultdesk.model.shunts import Load
+from faultdesk.model.equipment.branches import Line
+from faultdesk.model.equipment.shunts import Load
 from faultdesk.model.study import EQUIPMENT_TYPES, Study
 from faultdesk.solver.memo import Memo
 from faultdesk.solver.phasors import Complexes, Floats, Indices, Mask

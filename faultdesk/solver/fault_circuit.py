@@ -7,12 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from faultdesk.i18n import tr
-from faultdesk.model.branches import Line
 from faultdesk.model.cases import Fault
+from faultdesk.model.equipment.branches import Line
 from faultdesk.model.problems import Problem, StudyError
 from faultdesk.solver.equipment_table import EquipmentTable
 from faultdesk.solver.phasors import Complexes, Floats, base_ohms
-from faultdesk.solver.ports import Site, site_at, site_on_line, with_line_ends
+from faultdesk.solver.ports import FaultSite, site_at, site_on_line, with_line_ends
 from faultdesk.solver.topology import Topology
 
 PHASES = "abc"
@@ -48,7 +48,7 @@ class FaultCircuit:
     def __init__(self, topology: Topology, faults: Sequence[Fault], opened: dict[int, str]) -> None:
         self.topology, self.faults = topology, faults
         self._opened = opened
-        self._sites: dict[Site, int] = {}
+        self._sites: dict[FaultSite, int] = {}
         self._loops: list[Loop] = []
         self._blocks: list[tuple[slice, Complexes | complex]] = []
         self._gaps: dict[int, PlacedFault] = {}
@@ -72,7 +72,7 @@ class FaultCircuit:
         self._blocks.append((columns, impedance))
         return columns
 
-    def _index(self, site: Site) -> int:
+    def _index(self, site: FaultSite) -> int:
         return self._sites.setdefault(site, len(self._sites))
 
     def _place(self, bus: str, line: str, percent: float | None) -> int | None:

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from faultdesk.model.sources import Generator
+from faultdesk.model.equipment.sources import Generator
+from faultdesk.model.equipment.transformers import Transformer
 from faultdesk.model.study import Study
-from faultdesk.model.transformers import Transformer
 from faultdesk.solver.equipment_table import Group
 from faultdesk.solver.phasors import Floats, Indices
 from faultdesk.solver.stamps import Basis

@@ -9,8 +9,8 @@ from typing import Any, Literal
 import numpy as np
 
 from faultdesk.i18n import msg, number, significant, tr
-from faultdesk.model.buses import Bus, Switch
 from faultdesk.model.cases import METHOD_NAMES, Method
+from faultdesk.model.equipment.buses import Bus, Switch
 from faultdesk.model.problems import Problem
 from faultdesk.model.study import Study
 from faultdesk.solver.phasors import Floats, Mask

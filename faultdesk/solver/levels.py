@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from faultdesk.i18n import tr
+from faultdesk.i18n import tr, tr_count
 from faultdesk.model.cases import Case, Method
 from faultdesk.model.checks import check_case
 from faultdesk.model.problems import Problem, raise_errors
@@ -166,6 +166,10 @@ def _blank_lacking(zero: SequenceNetwork, columns: dict[str, Floats]) -> list[Pr
         Problem("no-zero-sequence", message, *entry, severity="warning") for entry in entries[:_MOST_LACKING_NAMED]
     ]
     if len(entries) > len(named):
-        message = tr("{count} more elements lack zero-sequence data.", count=len(entries) - len(named))
+        message = tr_count(
+            "{count} more element lacks zero-sequence data.",
+            "{count} more elements lack zero-sequence data.",
+            count=len(entries) - len(named),
+        )
         named.append(Problem("no-zero-sequence", message, severity="warning"))
     return named

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from faultdesk.i18n import tr
-from faultdesk.model.branches import Coupling, Line, Reactor
-from faultdesk.model.buses import Switch
+from faultdesk.model.equipment.branches import Coupling, Line, Reactor
+from faultdesk.model.equipment.buses import Switch
 from faultdesk.model.problems import Problem, StudyError
 from faultdesk.solver.iec60909 import hot_resistance_factor
 from faultdesk.solver.phasors import Complexes, base_ohms
@@ -87,13 +87,17 @@ def _stamp_coupled(stamps: Stamps, topology: Topology, constants: LineConstants)
         stamps.coupled(lines.terminals[members], np.linalg.inv(impedance).astype(complex))
 
 
-def stamp_reactors_and_switches(stamps: Stamps, topology: Topology, basis: Basis) -> None:
-    reactors, switches = topology.table[Reactor], topology.table[Switch]
+def stamp_reactors(stamps: Stamps, topology: Topology, basis: Basis) -> None:
+    reactors = topology.table[Reactor]
     if len(reactors):
         resistance, reactance = reactors["r_ohm"], reactors["x_ohm"]
         if stamps.sequence == ZERO:
             resistance, reactance = reactors.filled("r0_ohm", resistance), reactors.filled("x0_ohm", reactance)
         impedance = (resistance + 1j * reactance) / base_ohms(reactors.bus_kv[:, 0])
         stamps.impedance(reactors.terminals, basis.at_frequency(impedance))
+
+
+def stamp_switches(stamps: Stamps, topology: Topology) -> None:
+    switches = topology.table[Switch]
     if len(switches):
         stamps.impedance(switches.terminals, np.zeros(len(switches), dtype=complex))

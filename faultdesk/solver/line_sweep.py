@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from faultdesk.model.branches import Line
 from faultdesk.model.cases import FaultType
+from faultdesk.model.equipment.branches import Line
 from faultdesk.solver.phasors import SEQUENCE_TO_PHASE, Complexes, Floats, Indices, base_ohms
 from faultdesk.solver.prefault import Prefault
 from faultdesk.solver.sparse_inverse import inverse_entries
@@ -16,7 +16,7 @@ _ODD_PHASE = {"": 0, "abc": 0, "a": 0, "bc": 0, "b": 1, "ca": 1, "c": 2, "ab": 2
 
 
 @dataclass(frozen=True)
-class Places:
+class PlaceEquivalents:
     """Per-unit equivalents at some places. A reading is a watched terminal's current, or the first one's voltage."""
 
     impedance: Complexes
@@ -92,7 +92,7 @@ class LineSweep:
         self._units = np.vstack([topology.terminal_amps[terminals], topology.bus_phase_kv[bus]])
         self._watched_zero_node = network[ZERO].node[bus]
 
-    def at(self, lines: Indices, shares: Floats) -> Places:
+    def at(self, lines: Indices, shares: Floats) -> PlaceEquivalents:
         prefault, count = self._prefault, len(lines)
         network = prefault.network
         # Rows: the line's start, its end and the place, each as a mix of the two ends.
@@ -122,6 +122,6 @@ class LineSweep:
         lift = shared * zero.floating_shape[watched] / np.where(shared, zero.floating_shape[nodes], 1)
         turns = prefault.topology.turns(prefault.topology.point[starts])
         base_ohm = base_ohms(prefault.table[Line].bus_kv[lines, 0])
-        return Places(
+        return PlaceEquivalents(
             impedance, open_circuit, ~zero.floating[nodes], turns, base_ohm, readings, response, lift, self._units
         )

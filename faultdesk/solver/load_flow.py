@@ -7,21 +7,22 @@ from functools import cached_property
 import numpy as np
 
 from faultdesk.i18n import significant, tr
-from faultdesk.model.branches import Line, Reactor
-from faultdesk.model.buses import Bus
 from faultdesk.model.cases import Case
+from faultdesk.model.equipment.branches import Line, Reactor
+from faultdesk.model.equipment.buses import Bus
+from faultdesk.model.equipment.shunts import Load
+from faultdesk.model.equipment.sources import Generator, Grid, Inverter, Motor, ka_from_mva
+from faultdesk.model.equipment.transformers import ThreeWindingTransformer, Transformer
 from faultdesk.model.problems import Problem, StudyError
-from faultdesk.model.shunts import Load
-from faultdesk.model.sources import Generator, Grid, Inverter, Motor, ka_from_mva
 from faultdesk.model.study import Study
-from faultdesk.model.transformers import ThreeWindingTransformer, Transformer
 from faultdesk.solver.line_stamps import stamp_lines
-from faultdesk.solver.network import OperatingPoint, passive_stamps
+from faultdesk.solver.network import OperatingPoint
 from faultdesk.solver.newton import Attempt, estimated_angles, newton
 from faultdesk.solver.pattern import sum_by
 from faultdesk.solver.phasors import BASE_MVA, SQRT3, Complexes, Floats, Indices
 from faultdesk.solver.results import CaseResult
 from faultdesk.solver.sequence_network import SequenceNetwork
+from faultdesk.solver.stamp_table import StampInputs, stamp_equipment
 from faultdesk.solver.stamps import POSITIVE, Basis
 from faultdesk.solver.topology import Topology
 
@@ -80,7 +81,7 @@ class LoadFlowResult:
 def solve_load_flow(topology: Topology, switching: Mapping[str, bool]) -> LoadFlowResult:
     """Raises `StudyError`, naming the bus with the largest mismatch, if it does not converge."""
     basis = Basis(load_flow=True)
-    stamps = passive_stamps(topology, basis, POSITIVE, {})
+    stamps = stamp_equipment(POSITIVE, StampInputs(topology, basis, {}), ("passive",))
     network = SequenceNetwork(stamps, topology, stamp_lines(stamps, topology, basis))
     flow = _Flow(network)
     voltages, injected, iterations = flow.solve()

@@ -1,4 +1,4 @@
-"""Work that an edit of values leaves standing, handed on from one study's solver to the next."""
+"""A small cache that lets an edited study's solver reuse what the edit did not change."""
 
 from collections.abc import Callable, Hashable, Sequence
 from operator import is_

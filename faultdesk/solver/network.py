@@ -6,17 +6,16 @@ from operator import attrgetter
 
 import numpy as np
 
-from faultdesk.model.sources import Generator, Grid, Inverter, Motor
+from faultdesk.model.equipment.sources import Generator, Grid, Inverter, Motor
 from faultdesk.model.study import BESIDE_THE_NETWORK, DEVICE_TYPES, Study
-from faultdesk.solver import one_port_stamps
 from faultdesk.solver.iec60909 import machine_corrections
-from faultdesk.solver.line_stamps import stamp_lines, stamp_reactors_and_switches
+from faultdesk.solver.line_stamps import stamp_lines
 from faultdesk.solver.pattern import sum_by
 from faultdesk.solver.phasors import BASE_MVA, Complexes, Floats, Indices
 from faultdesk.solver.sequence_network import SequenceNetwork
+from faultdesk.solver.stamp_table import Role, StampInputs, stamp_equipment
 from faultdesk.solver.stamps import NEGATIVE, POSITIVE, Basis, Stamps
 from faultdesk.solver.topology import Topology
-from faultdesk.solver.transformer_stamps import stamp_three_winding, stamp_transformers
 
 # Named by what is left out, so that a new section of the study counts as an input.
 _LEFT_OUT = {"lines", "protection", "curves", *BESIDE_THE_NETWORK, *(kind.list_name for kind in DEVICE_TYPES)}
@@ -29,16 +28,6 @@ class OperatingPoint:
 
     voltage: Complexes
     current: Complexes
-
-
-def passive_stamps(topology: Topology, basis: Basis, sequence: int, corrections: dict[str, float]) -> Stamps:
-    """Everything except lines, machines and loads."""
-    stamps = Stamps(sequence, topology.active)
-    stamp_reactors_and_switches(stamps, topology, basis)
-    stamp_transformers(stamps, topology, basis, corrections)
-    stamp_three_winding(stamps, topology, basis)
-    one_port_stamps.stamp_shunts(stamps, topology.table, basis)
-    return stamps
 
 
 class Network:
@@ -69,14 +58,9 @@ class Network:
 
     def _without_lines(self, sequence: int) -> Stamps:
         corrections = machine_corrections(self.topology, self.basis) if self.basis.iec else {}
-        stamps = passive_stamps(self.topology, self.basis, sequence, corrections)
-        one_port_stamps.stamp_grids(stamps, self.table, self.basis)
-        one_port_stamps.stamp_generators(stamps, self.table, self.basis, corrections)
-        one_port_stamps.stamp_motors(stamps, self.table, self.basis)
-        if self.basis.loads:
-            voltage = np.abs(self.operating_point.voltage) if self.operating_point else None
-            one_port_stamps.stamp_loads(stamps, self.table, voltage)
-        return stamps
+        voltage = np.abs(self.operating_point.voltage) if self.operating_point else None
+        roles: tuple[Role, ...] = ("passive", "machine", "load") if self.basis.loads else ("passive", "machine")
+        return stamp_equipment(sequence, StampInputs(self.topology, self.basis, corrections, voltage), roles)
 
     @cached_property
     def source_currents(self) -> Complexes:

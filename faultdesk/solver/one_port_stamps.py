@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from faultdesk.model.shunts import EarthingTransformer, Load, Shunt
-from faultdesk.model.sources import Generator, Grid, Motor
+from faultdesk.model.equipment.shunts import EarthingTransformer, Load, Shunt
+from faultdesk.model.equipment.sources import Generator, Grid, Motor
 from faultdesk.solver import iec60909
 from faultdesk.solver.equipment_table import EquipmentTable
 from faultdesk.solver.phasors import BASE_MVA, Floats, base_ohms
@@ -65,12 +65,16 @@ def stamp_loads(stamps: Stamps, table: EquipmentTable, terminal_voltage_pu: Floa
 
 
 def stamp_shunts(stamps: Stamps, table: EquipmentTable, basis: Basis) -> None:
-    shunts, earthings = table[Shunt], table[EarthingTransformer]
+    shunts = table[Shunt]
     if len(shunts) and (stamps.sequence == ZERO or not basis.iec):
         bus_kv = shunts.bus_kv[:, 0]
         mva = shunts["loss_mw"] + 1j * np.where(shunts.where("kind", "capacitor"), 1, -1) * shunts["mvar"]
         admittance = mva / BASE_MVA * (bus_kv / shunts.filled("kv", bus_kv)) ** 2
         stamps.shunt(shunts.terminals[:, 0], admittance * shunts["earthed"] if stamps.sequence == ZERO else admittance)
+
+
+def stamp_earthing_transformers(stamps: Stamps, table: EquipmentTable) -> None:
+    earthings = table[EarthingTransformer]
     if len(earthings) and stamps.sequence == ZERO:
         ohm = earthings["r0_ohm"] + 1j * earthings["x0_ohm"] + 3 * earthings.neutral_ohm()
         stamps.shunt(earthings.terminals[:, 0], base_ohms(earthings.bus_kv[:, 0]) / ohm)

@@ -1,4 +1,4 @@
-"""Where a sequence network's matrices have entries. It outlasts any edit that changes only their values."""
+"""The sparsity pattern of a sequence network. It is reused when an edit changes only values."""
 
 from copy import copy
 from functools import cached_property

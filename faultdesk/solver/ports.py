@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from faultdesk.model.branches import Line
+from faultdesk.model.equipment.branches import Line
 from faultdesk.solver.phasors import Complexes, Floats, Indices
 from faultdesk.solver.sequence_network import SequenceNetwork
 from faultdesk.solver.topology import Topology
 
 
 @dataclass(frozen=True)
-class Site:
+class FaultSite:
     """A point, or a place `share` of the way along the line that runs from `point` to `end_point`."""
 
     point: int
@@ -21,19 +21,22 @@ class Site:
     line: int = -1
 
 
-def site_at(point: int) -> Site:
-    return Site(point, point)
+def site_at(point: int) -> FaultSite:
+    return FaultSite(point, point)
 
 
-def site_on_line(topology: Topology, line: int, share: float) -> Site:
+def site_on_line(topology: Topology, line: int, share: float) -> FaultSite:
     start, end = topology.point[topology.table[Line].terminals[line]].tolist()
-    return Site(start, end, share, line)
+    return FaultSite(start, end, share, line)
 
 
-def with_line_ends(sites: Sequence[Site]) -> list[Site]:
+def with_line_ends(sites: Sequence[FaultSite]) -> list[FaultSite]:
     """The sites, then both ends of their lines, where a fault moves some capacitance away."""
     ends = [
-        Site(site.point, site.end_point, share, site.line) for site in sites if site.line >= 0 for share in (0.0, 1.0)
+        FaultSite(site.point, site.end_point, share, site.line)
+        for site in sites
+        if site.line >= 0
+        for share in (0.0, 1.0)
     ]
     return list(dict.fromkeys([*sites, *ends]))
 
@@ -45,7 +48,7 @@ class Reduction:
     network as two currents at the line's ends, so no line is split and nothing is factored again.
     """
 
-    def __init__(self, network: SequenceNetwork, sites: Sequence[Site]) -> None:
+    def __init__(self, network: SequenceNetwork, sites: Sequence[FaultSite]) -> None:
         self.network, self.sites = network, sites
         self._nodes: Indices = network.node[[(site.point, site.end_point) for site in sites]]
         self._weights: Floats = np.array([(1 - site.share, site.share) for site in sites])

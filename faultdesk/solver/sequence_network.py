@@ -8,9 +8,9 @@ from scipy.sparse import coo_array, diags_array, lil_array
 from scipy.sparse.linalg import splu
 
 from faultdesk.i18n import tr
-from faultdesk.model.branches import Line
+from faultdesk.model.equipment.branches import Line
+from faultdesk.model.equipment.transformers import ThreeWindingTransformer, Transformer
 from faultdesk.model.problems import Problem, StudyError
-from faultdesk.model.transformers import ThreeWindingTransformer, Transformer
 from faultdesk.solver.line_stamps import LineConstants
 from faultdesk.solver.memo import Memo
 from faultdesk.solver.pattern import pattern_of, sum_by

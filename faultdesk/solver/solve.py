@@ -1,4 +1,4 @@
-"""The solver's front door. It keeps the factors of recent switching states."""
+"""Solves cases, and keeps the factors of recent switching states."""
 
 from collections.abc import Mapping, Sequence
 from copy import copy

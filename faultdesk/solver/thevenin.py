@@ -7,7 +7,7 @@ import numpy as np
 from faultdesk.i18n import tr
 from faultdesk.model.problems import Problem, StudyError
 from faultdesk.solver.faulted_network import FaultedNetwork
-from faultdesk.solver.phasors import BASE_MVA, SQRT3, Complexes, Floats, Mask
+from faultdesk.solver.phasors import BASE_MVA, Complexes, Floats, Mask
 from faultdesk.solver.stamps import POSITIVE, ZERO
 
 
@@ -30,10 +30,6 @@ class PortEquivalent:
     @property
     def z_ohm(self) -> Complexes:
         return self.z_pu * np.outer(self.nominal_kv, self.nominal_kv) / BASE_MVA
-
-    @property
-    def open_circuit_kv(self) -> Complexes:
-        return self.open_circuit_pu * self.nominal_kv / SQRT3
 
 
 def port_equivalent(faulted: FaultedNetwork) -> PortEquivalent:

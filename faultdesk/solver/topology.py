@@ -9,12 +9,12 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from faultdesk.i18n import tr
-from faultdesk.model.branches import Line, Reactor
-from faultdesk.model.buses import Switch
+from faultdesk.model.equipment.branches import Line, Reactor
+from faultdesk.model.equipment.buses import Switch
+from faultdesk.model.equipment.sources import Generator, Grid
+from faultdesk.model.equipment.transformers import ThreeWindingTransformer, Transformer
 from faultdesk.model.problems import Problem, StudyError
-from faultdesk.model.sources import Generator, Grid
 from faultdesk.model.switching import OpenParts
-from faultdesk.model.transformers import ThreeWindingTransformer, Transformer
 from faultdesk.solver.equipment_table import EquipmentTable
 from faultdesk.solver.memo import Memo
 from faultdesk.solver.phasors import SQRT3, Complexes, Indices, Mask, base_amps

@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 
 from faultdesk.i18n import tr
+from faultdesk.model.equipment.transformers import WINDING_PAIRS, ThreeWindingTransformer, Transformer
+from faultdesk.model.equipment.vector_group import VectorGroup, parse_vector_group
 from faultdesk.model.problems import Problem, StudyError
-from faultdesk.model.transformers import WINDING_PAIRS, ThreeWindingTransformer, Transformer
-from faultdesk.model.vector_group import VectorGroup, parse_vector_group
 from faultdesk.solver.equipment_table import Group
 from faultdesk.solver.iec60909 import network_transformer_factor
 from faultdesk.solver.phasors import BASE_MVA, Complexes, Floats, Indices, base_ohms

@@ -5,8 +5,8 @@ from dataclasses import replace
 from faultdesk.model.cases import Case
 from faultdesk.model.problems import raise_errors
 from faultdesk.model.study import Study
-from faultdesk.protection.checks import check_devices
-from faultdesk.protection.response import trip_times
+from faultdesk.protection.devices.checks import check_devices
+from faultdesk.protection.devices.response import trip_times
 from faultdesk.solver.results import CaseResult
 from faultdesk.solver.solve import solver_for
 

@@ -4,8 +4,8 @@ from itertools import combinations, pairwise
 
 import numpy as np
 
-from faultdesk.diagram.primitives import Path, Text, box_of
-from faultdesk.model.branches import Line
+from faultdesk.graphics.primitives import Path, Text, box_of
+from faultdesk.model.equipment.branches import Line
 
 TOUCH = 0.05
 
@@ -38,13 +38,13 @@ def label_overlaps(scene):
         for shape in label.shapes
         if isinstance(shape, Text)
     ]
-    ink = [item for name in ids for item in _ink(name, scene.figure(name).shapes)]
+    ink = [item for name in ids for item in _ink(name, scene.shape_of(name).shapes)]
     ink += [item for mark in scene.marks(ids) for item in _ink(("mark", mark.owner), mark.shapes)]
     return sorted({pair for pair in _crossing_pairs(texts, texts + ink) if pair[0] != pair[1]}, key=str)
 
 
 def _runs(scene, name):
-    wires = scene.figure(name).wires
+    wires = scene.shape_of(name).wires
     return [
         pair
         for wire in (wires[:1] if isinstance(scene.study.elements[name], Line) else wires)
@@ -52,10 +52,10 @@ def _runs(scene, name):
     ]
 
 
-def figure_overlaps(scene):
+def shape_overlaps(scene):
     """Symbols on symbols, wires through symbols or bars, slanting wires, and wires that run along each other."""
     elements = scene.study.elements
-    bodies = [(name, body) for name in elements if (body := scene.figure(name).body)]
+    bodies = [(name, body) for name in elements if (body := scene.shape_of(name).body)]
     found = {("symbols", *pair) for pair in _crossing_pairs(bodies, bodies) if pair[0] < pair[1]}
     runs = [(name, a, b) for name in elements for a, b in _runs(scene, name)]
     found |= {("slant", name) for name, a, b in runs if a[0] != b[0] and a[1] != b[1]}
@@ -77,4 +77,4 @@ def figure_overlaps(scene):
 
 
 def overlaps(scene):
-    return figure_overlaps(scene) + label_overlaps(scene)
+    return shape_overlaps(scene) + label_overlaps(scene)

@@ -3,15 +3,15 @@
 import random
 from pathlib import Path
 
-from faultdesk.diagram.case_overlay import case_overlay
-from faultdesk.diagram.display import DisplayOptions
+from faultdesk.diagram.overlays.case import case_overlay
 from faultdesk.diagram.picture import scene_with
-from faultdesk.diagram.primitives import Text
 from faultdesk.files.study_file import load
-from faultdesk.model.buses import Bus, Switch
-from faultdesk.model.edits import put
-from faultdesk.model.shunts import Load
-from faultdesk.model.sources import Generator, Grid
+from faultdesk.graphics.display_options import DisplayOptions
+from faultdesk.graphics.primitives import Text
+from faultdesk.model.editing.edits import put
+from faultdesk.model.equipment.buses import Bus, Switch
+from faultdesk.model.equipment.shunts import Load
+from faultdesk.model.equipment.sources import Generator, Grid
 from faultdesk.model.study import Study
 from faultdesk.resource_files import resource_path
 from faultdesk.studies.case_run import run

@@ -2,12 +2,12 @@ import numpy as np
 import pytest
 
 from faultdesk import i18n
-from faultdesk.diagram.case_overlay import case_overlay
-from faultdesk.diagram.display import DisplayOptions, format_angle, format_size
-from faultdesk.diagram.quantities import currents, voltages
-from faultdesk.model.buses import Bus, Switch
+from faultdesk.diagram.overlays.case import case_overlay
+from faultdesk.diagram.overlays.quantities import currents, voltages
+from faultdesk.graphics.display_options import DisplayOptions, format_angle, format_size
 from faultdesk.model.cases import Case, Fault
-from faultdesk.model.edits import put
+from faultdesk.model.editing.edits import put
+from faultdesk.model.equipment.buses import Bus, Switch
 from faultdesk.studies.case_run import run
 from tests.diagram.studies import example, solved_scene, texts
 

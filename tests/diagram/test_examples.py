@@ -1,7 +1,7 @@
 import pytest
 
-from faultdesk.diagram.display import DisplayOptions
 from faultdesk.diagram.layout import complete
+from faultdesk.graphics.display_options import DisplayOptions
 from faultdesk.resource_files import resource_path
 from tests.diagram.overlaps import overlaps
 from tests.diagram.studies import example, reference, solved_scene

@@ -10,11 +10,11 @@ from pypdf import PdfReader
 
 from faultdesk.cli import main
 from faultdesk.diagram.picture import diagram_picture
-from faultdesk.diagram.primitives import Path, Picture, Text, extent
 from faultdesk.files.diagram_export import export_diagram, export_picture, picture_bytes
 from faultdesk.files.study_file import save
+from faultdesk.graphics.primitives import Path, Text, VectorImage, extent
 from faultdesk.model.drawing import Note, PinnedPlot
-from faultdesk.model.edits import rename
+from faultdesk.model.editing.edits import rename
 from faultdesk.model.plots import Plot
 from faultdesk.model.study import Study
 from tests.diagram.studies import REFERENCE, example
@@ -105,7 +105,7 @@ def test_a_sheet_has_its_iso_size_and_a_title_block(size, sides_mm):
 
 
 def test_a_huge_picture_is_scaled_to_what_viewers_open():
-    picture = Picture(2e6, 4000, (Path(((0, 0), (2e6, 4000))),))
+    picture = VectorImage(2e6, 4000, (Path(((0, 0), (2e6, 4000))),))
     assert struct.unpack(">I", picture_bytes(picture, "png")[16:20])[0] <= 16_000
     assert PdfReader(io.BytesIO(picture_bytes(picture, "pdf"))).pages[0].mediabox.width <= 14_400
 

@@ -4,20 +4,20 @@ import random
 import pytest
 
 from faultdesk.diagram.annotations import annotation_boxes
-from faultdesk.diagram.geometry import overlap
 from faultdesk.diagram.layout import complete, from_coordinates, lay_out
 from faultdesk.diagram.scene import Scene
 from faultdesk.files.study_file import dumps, loads
-from faultdesk.model.branches import Coupling
-from faultdesk.model.buses import Bus, Switch
+from faultdesk.graphics.geometry import overlap
 from faultdesk.model.cases import Case, Fault
 from faultdesk.model.drawing import Note
-from faultdesk.model.edits import put, rename
-from faultdesk.model.shunts import Load
-from faultdesk.model.sources import Generator
+from faultdesk.model.editing.edits import put, rename
+from faultdesk.model.equipment.branches import Coupling
+from faultdesk.model.equipment.buses import Bus, Switch
+from faultdesk.model.equipment.shunts import Load
+from faultdesk.model.equipment.sources import Generator
 from faultdesk.model.study import Study
 from faultdesk.progress import Cancelled
-from tests.diagram.overlaps import figure_overlaps, overlaps
+from tests.diagram.overlaps import overlaps, shape_overlaps
 from tests.diagram.studies import REFERENCE, chain, example, reference, solved_scene, tangle
 from tests.diagram.zoo import line, relay, three_winding, transformer, zoo
 
@@ -140,7 +140,7 @@ def test_laying_out_again_moves_a_note_off_the_network():
     study = lay_out(study.replace(drawing=study.drawing.changed(notes=(Note(id="n", text="Words", x=200, y=300),))))
     scene = Scene(study)
     (note,) = annotation_boxes(study.drawing)
-    assert not any(overlap(note, scene.figure(name).box) for name in study.elements)
+    assert not any(overlap(note, scene.shape_of(name).box) for name in study.elements)
 
 
 @pytest.mark.parametrize("unit", [1e-4, 1, 1e5])
@@ -159,7 +159,7 @@ def test_coordinates_that_coincide_or_are_missing_are_spread_out(seed):
     points = [(rng.random(), rng.random()) for _ in range(6)] + [(math.nan, 0)]
     scene = Scene(from_coordinates(study, {bus.id: rng.choice(points) for bus in study.buses[2:]}))
     assert scene.placed_study() is scene.study
-    assert [found for found in figure_overlaps(scene) if found[0] in ("symbols", "slant")] == []
+    assert [found for found in shape_overlaps(scene) if found[0] in ("symbols", "slant")] == []
 
 
 def test_one_far_off_coordinate_does_not_shrink_the_rest():

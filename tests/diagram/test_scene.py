@@ -2,22 +2,22 @@ import random
 
 import pytest
 
-from faultdesk.diagram.case_overlay import case_overlay
-from faultdesk.diagram.geometry import distance, overlap
 from faultdesk.diagram.layout import complete
-from faultdesk.diagram.overlay import Overlay, Stretch, Tag
-from faultdesk.diagram.palette import level_colour
+from faultdesk.diagram.overlays.case import case_overlay
+from faultdesk.diagram.overlays.overlay import LineHighlight, Overlay, Tag
 from faultdesk.diagram.picture import scene_with
 from faultdesk.diagram.scene import Scene
-from faultdesk.model.buses import Bus
+from faultdesk.graphics.geometry import distance, overlap
+from faultdesk.graphics.palette import level_colour
 from faultdesk.model.cases import Case, Fault
 from faultdesk.model.change import diff
 from faultdesk.model.drawing import Drawing, End, Place
-from faultdesk.model.edits import put, remove, rename
-from faultdesk.model.shunts import Load
+from faultdesk.model.editing.edits import put, remove, rename
+from faultdesk.model.equipment.buses import Bus
+from faultdesk.model.equipment.shunts import Load
 from faultdesk.model.study import Study
 from faultdesk.studies.case_run import run
-from tests.diagram.overlaps import figure_overlaps, label_overlaps, overlaps
+from tests.diagram.overlaps import label_overlaps, overlaps, shape_overlaps
 from tests.diagram.studies import chain, example, solved_scene, tangle, texts
 from tests.diagram.zoo import line, relay, transformer, zoo
 
@@ -31,7 +31,7 @@ def placed(study, *places):
 
 
 def colours(scene, name):
-    return {colour for shape in scene.figure(name).shapes if (colour := shape.colour or shape.fill)}
+    return {colour for shape in scene.shape_of(name).shapes if (colour := shape.colour or shape.fill)}
 
 
 def random_edit(rng, scene, count):
@@ -61,7 +61,7 @@ def test_following_edits_and_undoing_them_equals_drawing_afresh(seed):
     scene = Scene(complete(tangle(seed, 9)))
     history = [scene.study]
     for count in range(14):
-        shown = {name: scene.figure(name) for name in scene.study.elements}
+        shown = {name: scene.shape_of(name) for name in scene.study.elements}
         scene.labels(shown)
         if count < 9:
             history.append(random_edit(rng, scene, count))
@@ -70,8 +70,8 @@ def test_following_edits_and_undoing_them_equals_drawing_afresh(seed):
         redrawn = edit(scene, history[-1])
         fresh = Scene(scene.placed_study())
         for name in scene.study.elements:
-            assert scene.figure(name) == fresh.figure(name)
-            assert name in redrawn or scene.figure(name) is shown[name]
+            assert scene.shape_of(name) == fresh.shape_of(name)
+            assert name in redrawn or scene.shape_of(name) is shown[name]
         assert shown.keys() - scene.study.elements.keys() <= redrawn
         assert set(scene.ids_in(scene.bounds())) == scene.study.elements.keys()
         assert label_overlaps(scene) == []
@@ -86,26 +86,26 @@ def test_an_edit_redraws_only_its_neighbours():
 
 def test_only_what_is_near_the_view_is_listed():
     scene = Scene(chain(300))
-    x, y = scene.figure("B100").centre
+    x, y = scene.shape_of("B100").centre
     in_view = scene.ids_in((x - 200, y - 200, x + 200, y + 200))
     assert {"B99", "B100", "L100", "L101"} <= set(in_view) and len(in_view) < 20
 
 
 def test_a_rename_in_a_large_undrawn_study_moves_nothing():
     scene = Scene(chain(300))
-    was = scene.figure("B7").centre, scene.figure("L7").wires
+    was = scene.shape_of("B7").centre, scene.shape_of("L7").wires
     edit(scene, rename(scene.study, "B7", "Seven"))
-    assert (scene.figure("Seven").centre, scene.figure("L7").wires) == was
+    assert (scene.shape_of("Seven").centre, scene.shape_of("L7").wires) == was
 
 
 def test_opening_a_device_greys_what_lies_beyond():
     scene = Scene(example("substation"))
     assert colours(scene, "A2") == {level_colour(20)} != colours(scene, "150 kV bus")
-    closed = scene.figure("Feeder A")
+    closed = scene.shape_of("Feeder A")
     assert {"A2", "Feeder A"} <= scene.set_case(Case(id="c", switching={"Feeder A": False}))
     assert colours(scene, "A2") == colours(scene, "Load A1") == {"dead"}
     assert colours(scene, "Line A1") == {level_colour(20), "dead"}, "live from the bus to the open breaker"
-    assert scene.figure("Feeder A").shapes != closed.shapes and "open" in texts(scene, "Feeder A")
+    assert scene.shape_of("Feeder A").shapes != closed.shapes and "open" in texts(scene, "Feeder A")
     scene.set_case(Case(id="c", switching={"Feeder A": False, "Tie": True}))
     assert colours(scene, "A2") == {level_colour(20)} and "open" not in texts(scene, "Tie")
 
@@ -121,27 +121,27 @@ def two_bars(*extra):
 
 def test_a_wire_goes_round_a_symbol_that_is_moved_onto_it():
     scene = Scene(placed(two_bars(transformer("T", "", "")), Place(id="T", x=400, y=150)))
-    assert scene.figure("L").wires[0] == ((0, 0), (0, 300))
+    assert scene.shape_of("L").wires[0] == ((0, 0), (0, 300))
     assert "L" in edit(scene, placed(scene.study, Place(id="T", y=150)))
-    assert len(scene.figure("L").wires[0]) > 2 and figure_overlaps(scene) == []
+    assert len(scene.shape_of("L").wires[0]) > 2 and shape_overlaps(scene) == []
 
 
 def test_taps_and_waypoints_are_obeyed():
     ends = (End(tap=-30, via=((-30, 80), (200, 200))), End(tap=500))
-    route = Scene(placed(two_bars(), Place(id="L", ends=ends))).figure("L").wires[0]
+    route = Scene(placed(two_bars(), Place(id="L", ends=ends))).shape_of("L").wires[0]
     assert route[0] == (-30, 0) and route[-1] == (50, 300), "a tap past the end stays on the bar"
     assert max(x for x, _ in route) == 200
 
 
 def test_several_devices_on_one_end_follow_each_other_from_the_bus():
     scene = Scene(zoo())
-    start = scene.figure("T1").wires[0][0]
-    assert 0 < distance(start, scene.figure("Isolator").centre) < distance(start, scene.figure("R T1").centre)
+    start = scene.shape_of("T1").wires[0][0]
+    assert 0 < distance(start, scene.shape_of("Isolator").centre) < distance(start, scene.shape_of("R T1").centre)
 
 
 def test_a_fault_at_zero_percent_is_drawn_beyond_the_relay_that_sees_it():
     scene = Scene(example("substation"))
-    assert scene.point_at("Line A1", 0)[0] > scene.figure("Feeder A").body[2]
+    assert scene.point_at("Line A1", 0)[0] > scene.shape_of("Feeder A").body[2]
     for percent in (0, 12.5, 50, 100):
         assert scene.percent_at("Line A1", scene.point_at("Line A1", percent)) == pytest.approx(percent)
 
@@ -172,18 +172,18 @@ def test_a_dragged_label_stays_where_it_was_put_and_others_make_way():
 
 def test_overlays_stack_and_leave_without_trace():
     scene = solved_scene(example("substation"), "Earth fault on feeder A")
-    plain = {name: scene.figure(name) for name in scene.study.elements}
+    plain = {name: scene.shape_of(name) for name in scene.study.elements}
     extra = Overlay(
         elements={"A1": Tag(("Over",), "warning", mark="warning"), "Gone": Tag(("x",))},
         colours={"A1": "#123456"},
-        stretches=[Stretch("Line B2", 20, 60, tag=Tag(("3.2 km",)), at_percent=40)],
+        stretches=[LineHighlight("Line B2", 20, 60, tag=Tag(("3.2 km",)), at_percent=40)],
         switching={"Feeder C": False},
     )
     assert {"A1", "C2"} <= scene.set_overlay("extra", extra)
     assert colours(scene, "A1") == {"#123456"} and colours(scene, "C2") == {"dead"}
     assert "Over" in texts(scene, "A1") and "3.2 km" in texts(scene, "Line B2") and overlaps(scene) == []
     scene.set_overlay("extra", None)
-    assert {name: scene.figure(name) for name in plain} == plain and "Over" not in texts(scene, "A1")
+    assert {name: scene.shape_of(name) for name in plain} == plain and "Over" not in texts(scene, "A1")
 
 
 def test_new_numbers_are_written_where_the_old_ones_stood():

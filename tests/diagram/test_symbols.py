@@ -2,13 +2,13 @@ from itertools import combinations
 
 import pytest
 
-from faultdesk.diagram.geometry import overlap
 from faultdesk.diagram.icons import icon_picture
-from faultdesk.diagram.palette import colour_of, level_colour, scale_colour
-from faultdesk.diagram.primitives import extent
-from faultdesk.diagram.switchgear import LENGTHS, gear_shapes
-from faultdesk.diagram.symbols import symbol_of
-from faultdesk.diagram.text_metrics import one_line, text_width, wrapped
+from faultdesk.diagram.symbols.equipment import symbol_of
+from faultdesk.diagram.symbols.switchgear import LENGTHS, gear_shapes
+from faultdesk.graphics.geometry import overlap
+from faultdesk.graphics.palette import colour_of, level_colour, scale_colour
+from faultdesk.graphics.primitives import extent
+from faultdesk.graphics.text_metrics import one_line, text_width, wrapped
 from faultdesk.model.study import ELEMENT_TYPES
 from tests.diagram.zoo import three_winding, transformer
 

@@ -1,14 +1,14 @@
 """A study with every kind of element and every kind of fault."""
 
-from faultdesk.model.branches import Coupling, Line, Reactor
-from faultdesk.model.buses import Bus, Switch
 from faultdesk.model.cases import Case, Fault
-from faultdesk.model.devices import Fuse, Recloser, Relay, Sectionaliser, Stage
-from faultdesk.model.edits import put
-from faultdesk.model.shunts import EarthingTransformer, Load, Shunt
-from faultdesk.model.sources import Generator, Grid, Inverter, Motor
+from faultdesk.model.devices.kinds import Fuse, Recloser, Relay, Sectionaliser, Stage
+from faultdesk.model.editing.edits import put
+from faultdesk.model.equipment.branches import Coupling, Line, Reactor
+from faultdesk.model.equipment.buses import Bus, Switch
+from faultdesk.model.equipment.shunts import EarthingTransformer, Load, Shunt
+from faultdesk.model.equipment.sources import Generator, Grid, Inverter, Motor
+from faultdesk.model.equipment.transformers import ThreeWindingTransformer, Transformer
 from faultdesk.model.study import Study
-from faultdesk.model.transformers import ThreeWindingTransformer, Transformer
 
 
 def line(name, start, end, **values):

@@ -7,11 +7,11 @@ from PySide6.QtCore import QCoreApplication, QEvent, QTimer
 from PySide6.QtWidgets import QApplication
 
 from faultdesk import i18n
-from faultdesk.gui.desk import Desk
 from faultdesk.gui.menus import action_text
 from faultdesk.gui.preferences import FOLDER_VARIABLE, open_settings
 from faultdesk.gui.tasks import Tasks
 from faultdesk.gui.widgets.refresher import Refresher
+from faultdesk.gui.window_manager import WindowManager
 from faultdesk.model import catalogue
 
 
@@ -35,16 +35,16 @@ def window(qapp, qtbot, tmp_path, monkeypatch):
     monkeypatch.setattr("faultdesk.gui.workbench.Dialogs", ScriptedDialogs)
     open_settings().setValue("language", i18n.language())
     open_settings().setValue("theme", "light")
-    desk = Desk()
-    shown = desk.new_window()
+    manager = WindowManager()
+    shown = manager.new_window()
     shown.showNormal()
     shown.resize(1366, 768)
     shown.activateWindow()
     settle(shown)
     yield shown
-    for each in desk.windows[:]:
+    for each in manager.windows[:]:
         each.close_without_asking()
-    desk.release()
+    manager.release()
     QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
 
 
@@ -54,7 +54,8 @@ def settle(window, timeout_s=60):
     while quiet_rounds < 2:
         assert time.monotonic() < deadline, "the window never came to rest"
         QApplication.processEvents()
-        window.bench.problems.hurry()
+        if window.bench.problems._pause.isActive():
+            window.bench.problems.check_now()
         running = [timer for timer in window.findChildren(QTimer) if timer.isActive()]
         due = [timer for timer in running if isinstance(timer, Refresher) or not timer.interval()]
         for timer in due:
@@ -79,5 +80,5 @@ def trigger(window, text):
     assert found, f"no menu entry reads {text!r}"
     assert found[0].isEnabled(), f"{text!r} is disabled"
     found[0].trigger()
-    if window in window.desk.windows:
+    if window in window.manager.windows:
         settle(window)

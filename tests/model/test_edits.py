@@ -1,14 +1,14 @@
 import pytest
 
-from faultdesk.model import edits
-from faultdesk.model.buses import Bus, Switch
 from faultdesk.model.cases import Case, Fault
 from faultdesk.model.change import diff
-from faultdesk.model.devices import Relay
-from faultdesk.model.fault_edits import add_fault
+from faultdesk.model.devices.kinds import Relay
+from faultdesk.model.editing import edits
+from faultdesk.model.editing.fault_edits import add_fault
+from faultdesk.model.equipment.buses import Bus, Switch
+from faultdesk.model.equipment.shunts import Load
 from faultdesk.model.graph import NetworkGraph
 from faultdesk.model.problems import StudyError
-from faultdesk.model.shunts import Load
 from tests.solver.support import line, network
 
 

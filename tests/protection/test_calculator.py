@@ -3,12 +3,12 @@ from pathlib import Path
 import pytest
 
 from faultdesk.files.study_file import load
-from faultdesk.model.devices import Relay
-from faultdesk.model.edits import put
+from faultdesk.model.devices.kinds import Relay
+from faultdesk.model.editing.edits import put
 from faultdesk.model.problems import StudyError
 from faultdesk.model.validation import build
 from faultdesk.protection.calculator import apply_settings, calculate, suggest_ct_primary_a
-from faultdesk.protection.response import trip_times
+from faultdesk.protection.devices.response import trip_times
 from faultdesk.solver.solve import solver_for
 from tests.protection.builders import case, example, fault, feeder, relay
 

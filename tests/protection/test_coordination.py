@@ -1,9 +1,9 @@
 import pytest
 
-from faultdesk.model.edits import put
+from faultdesk.model.editing.edits import put
 from faultdesk.protection.coordination import check_coordination
+from faultdesk.protection.devices.response import trip_times
 from faultdesk.protection.grading import grade
-from faultdesk.protection.response import trip_times
 from faultdesk.solver.solve import solver_for
 from tests.protection.builders import at, definite, example, feeder, inverse, line, relay, substation
 

@@ -4,12 +4,12 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from faultdesk.model.devices import Fuse, PointCurve, Relay, Stage
+from faultdesk.model.devices.kinds import Fuse, PointCurve, Relay, Stage
 from faultdesk.model.problems import StudyError
 from faultdesk.model.study import Study
 from faultdesk.model.validation import build
-from faultdesk.protection.checks import check_devices
-from faultdesk.protection.curves import (
+from faultdesk.protection.devices.checks import check_devices
+from faultdesk.protection.devices.curves import (
     CURVE_NAMES,
     formula_curves,
     inverse_reset_time,
@@ -17,9 +17,9 @@ from faultdesk.protection.curves import (
     stage_time,
     stage_times,
 )
-from faultdesk.protection.fuses import clearing_times, gg_ratings, melting_times
-from faultdesk.protection.point_curves import put_curve, remove_curve, rename_curve
-from faultdesk.protection.ranges import adjusted, pickup_on_step, tms_on_step
+from faultdesk.protection.devices.fuses import clearing_times, gg_ratings, melting_times
+from faultdesk.protection.devices.point_curves import put_curve, remove_curve, rename_curve
+from faultdesk.protection.devices.ranges import adjusted, pickup_on_step, tms_on_step
 from tests.protection.builders import at, definite, feeder, inverse, relay
 
 EMPTY = Study()

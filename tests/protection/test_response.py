@@ -2,14 +2,14 @@ import numpy as np
 import pytest
 
 from faultdesk.model.checks import check_network
-from faultdesk.model.edits import put
+from faultdesk.model.editing.edits import put
 from faultdesk.model.study import DEVICE_TYPES
-from faultdesk.protection.checks import check_devices
-from faultdesk.protection.limits import transformer_damage, withstand_s
-from faultdesk.protection.new_devices import new_device
-from faultdesk.protection.response import measure, picks_up, trip_times
-from faultdesk.protection.time_current import time_current
-from faultdesk.protection.zones import devices_to_source, pairs, zones
+from faultdesk.protection.devices.checks import check_devices
+from faultdesk.protection.devices.limits import transformer_damage, withstand_s
+from faultdesk.protection.devices.new_devices import new_device
+from faultdesk.protection.devices.response import measure, picks_up, trip_times
+from faultdesk.protection.devices.zones import devices_to_source, pairs, zones
+from faultdesk.protection.plot.time_current import time_current
 from faultdesk.solver.solve import solver_for
 from tests.protection.builders import (
     case,

@@ -2,8 +2,8 @@ import math
 
 import pytest
 
-from faultdesk.model.edits import put
-from faultdesk.protection.sequence import operate
+from faultdesk.model.editing.edits import put
+from faultdesk.protection.sequence.simulation import operate
 from tests.protection.builders import (
     at,
     case,

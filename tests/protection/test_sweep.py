@@ -5,9 +5,9 @@ import random
 import numpy as np
 import pytest
 
-from faultdesk.model.devices import Relay
+from faultdesk.model.devices.kinds import Relay
 from faultdesk.model.validation import build
-from faultdesk.protection.response import readings
+from faultdesk.protection.devices.response import readings
 from faultdesk.protection.sweep import Sweep
 from faultdesk.solver.solve import solver_for
 from tests.protection.builders import inverse, relay

@@ -7,12 +7,12 @@ import pytest
 from faultdesk.cli import main
 from faultdesk.files.study_file import load
 from faultdesk.i18n import using_language
-from faultdesk.model.edits import rename, rename_case
+from faultdesk.model.editing.edits import rename, rename_case
 from faultdesk.model.problems import StudyError
 from faultdesk.progress import Cancelled
 from faultdesk.report.blocks import Table
 from faultdesk.report.compose import compose
-from faultdesk.report.context import Request
+from faultdesk.report.context import ReportRequest
 from faultdesk.report.export import export_report
 from faultdesk.report.table_layout import lay_out
 from faultdesk.resource_files import resource_path
@@ -29,7 +29,7 @@ BRIEF = ["--section", "summary"]
 )
 def test_every_example_has_a_whole_report(path, language):
     """`python -m scripts.benchmark_report --all` writes each in every format and language."""
-    report = compose(load(path), Request(language))
+    report = compose(load(path), ReportRequest(language))
     assert not report.warnings
     assert {"summary", "method", "diagram", "input", "cases"} <= {chapter.key for chapter in report.chapters}
     tables = [block for chapter in report.chapters for block in chapter.blocks if isinstance(block, Table)]
@@ -48,7 +48,7 @@ def test_names_appear_as_typed(tmp_path, suffix):
     study = rename_case(study, study.cases[0].id, "=2+2")
     study = study.replace(title_block=study.title_block.changed(project="=3+3", author="<i>me</i>"))
     path = tmp_path / f"report{suffix}"
-    assert not export_report(study, path, Request("id")).warnings
+    assert not export_report(study, path, ReportRequest("id")).warnings
     text = text_in(path)
     assert [name for name in (*AWKWARD_NAMES, "=2+2", "=3+3", "<i>me</i>") if squeezed(name) not in text] == []
     if suffix == ".xlsx":
@@ -65,7 +65,7 @@ def test_cancelling_leaves_the_old_file(tmp_path, suffix, share):
     path = tmp_path / f"old{suffix}"
     path.write_bytes(b"old")
     with pytest.raises(Cancelled):
-        export_report(reference("alternator")[0], path, Request(sections=("summary",)), progress)
+        export_report(reference("alternator")[0], path, ReportRequest(sections=("summary",)), progress)
     assert path.read_bytes() == b"old" and list(tmp_path.iterdir()) == [path]
 
 
@@ -77,7 +77,7 @@ def test_a_locked_target_is_refused_and_left_whole(tmp_path, monkeypatch):
     path.write_bytes(b"old")
     monkeypatch.setattr("pathlib.Path.replace", locked)
     with pytest.raises(StudyError, match=r"old\.xlsx.*another process.*Close it"):
-        export_report(reference("alternator")[0], path, Request(sections=("summary",)))
+        export_report(reference("alternator")[0], path, ReportRequest(sections=("summary",)))
     assert path.read_bytes() == b"old" and list(tmp_path.iterdir()) == [path]
 
 

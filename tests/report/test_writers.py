@@ -8,7 +8,7 @@ import openpyxl
 import pytest
 from pypdf import PdfReader
 
-from faultdesk.diagram.primitives import Picture, Text
+from faultdesk.graphics.primitives import Text, VectorImage
 from faultdesk.i18n import using_language
 from faultdesk.report.blocks import Column, Facts, Figure, Heading, Marked, Paragraph, Table
 from faultdesk.report.excel.writer import workbook_bytes
@@ -21,8 +21,8 @@ from tests.report.reading import find, pdf_pages, png, report_of, squeezed, word
 
 LONG_TABLE = Table("Long", [Column("Name"), Column("Amps", "A", 1)], [[f"row{k}", k + 0.26] for k in range(90)])
 STEP = work("Rated current", "I", "r", Symbol("S", "", 30000.0) / (sqrt(3) * Symbol("V", "", 20.0)), "A")
-FIGURE = Figure("Small", Picture(200, 50, (Text(10, 20, "vector text"),)))
-WIDE_FIGURE = Figure("Wide", Picture(1600, 500, (Text(10, 20, "wide"),)))
+FIGURE = Figure("Small", VectorImage(200, 50, (Text(10, 20, "vector text"),)))
+WIDE_FIGURE = Figure("Wide", VectorImage(1600, 500, (Text(10, 20, "wide"),)))
 BLOCKS = (Paragraph("Words."), LONG_TABLE, STEP, FIGURE, Heading("Turned"), WIDE_FIGURE, Paragraph("Last."))
 
 
@@ -65,7 +65,7 @@ def test_word_has_styles_fields_repeating_headings_and_native_equations():
     [((900, 600), (210, 297)), ((1200, 400), (297, 210)), ((1400, 1000), (420, 297)), ((900, 1600), (297, 420))],
 )
 def test_a_diagram_gets_the_smallest_sheet_on_which_it_can_be_read(units, page_mm):
-    picture = Picture(*units, (Text(10, 20, "label"),))
+    picture = VectorImage(*units, (Text(10, 20, "label"),))
     report = report_of(Facts([("Fault", "here")] * 4), Figure("Diagram", picture))
     assert placing(picture).width / units[0] * 10 >= 5  # Labels are 10 units high.
     _, page = PdfReader(io.BytesIO(pdf_bytes(report))).pages

@@ -2,14 +2,14 @@
 
 import random
 
-from faultdesk.model.branches import Coupling, Line, Reactor
-from faultdesk.model.buses import Bus, Switch
 from faultdesk.model.cases import FAULT_PHASES, Fault
-from faultdesk.model.edits import put
-from faultdesk.model.shunts import EarthingTransformer, Load, Shunt
-from faultdesk.model.sources import Generator, Grid, Motor
+from faultdesk.model.editing.edits import put
+from faultdesk.model.equipment.branches import Coupling, Line, Reactor
+from faultdesk.model.equipment.buses import Bus, Switch
+from faultdesk.model.equipment.shunts import EarthingTransformer, Load, Shunt
+from faultdesk.model.equipment.sources import Generator, Grid, Motor
+from faultdesk.model.equipment.transformers import ThreeWindingTransformer, Transformer
 from faultdesk.model.study import Study
-from faultdesk.model.transformers import ThreeWindingTransformer, Transformer
 
 SHORT_CIRCUITS = ("3ph", "3phg", "slg", "ll", "llg")
 GROUPS = (

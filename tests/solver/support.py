@@ -3,11 +3,11 @@
 from pathlib import Path
 
 from faultdesk.files.study_file import load
-from faultdesk.model.branches import Line
-from faultdesk.model.buses import Bus
 from faultdesk.model.cases import Case, Fault
-from faultdesk.model.edits import put
-from faultdesk.model.sources import Grid
+from faultdesk.model.editing.edits import put
+from faultdesk.model.equipment.branches import Line
+from faultdesk.model.equipment.buses import Bus
+from faultdesk.model.equipment.sources import Grid
 from faultdesk.model.study import Study
 from faultdesk.solver.solve import Solver
 

@@ -3,14 +3,14 @@
 import numpy as np
 import pytest
 
-from faultdesk.model.branches import Line
-from faultdesk.model.buses import Bus, Switch
 from faultdesk.model.cases import Case, Fault
-from faultdesk.model.edits import put
+from faultdesk.model.editing.edits import put
+from faultdesk.model.equipment.branches import Line
+from faultdesk.model.equipment.buses import Bus, Switch
+from faultdesk.model.equipment.shunts import EarthingTransformer, Load, Shunt
+from faultdesk.model.equipment.sources import Generator, Grid, Inverter, Motor
+from faultdesk.model.equipment.transformers import Transformer
 from faultdesk.model.problems import StudyError
-from faultdesk.model.shunts import EarthingTransformer, Load, Shunt
-from faultdesk.model.sources import Generator, Grid, Inverter, Motor
-from faultdesk.model.transformers import Transformer
 from faultdesk.solver.solve import Solver, solver_for
 from tests.solver.support import PHASE_VOLTS, line, network, solve
 
@@ -151,7 +151,7 @@ def test_the_thevenin_equivalent_of_a_gap_and_a_bus():
     faults = (Fault(**opened("a")), Fault(**slg("B")))
     equivalent = Solver(feeder(line("Parallel", "A", "B"))).thevenin(Case(id="c", faults=faults))
     assert equivalent.z_ohm[1] == pytest.approx(np.array([[2j, -1j], [-1j, 2j]]))
-    assert equivalent.open_circuit_kv == pytest.approx([0, PHASE_VOLTS / 1000])
+    assert equivalent.open_circuit_pu * equivalent.nominal_kv / 3**0.5 == pytest.approx([0, PHASE_VOLTS / 1000])
 
 
 def test_a_hundred_faults_at_once():

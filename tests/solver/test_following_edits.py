@@ -5,7 +5,7 @@ import random
 import pytest
 
 from faultdesk.model.cases import Case
-from faultdesk.model.edits import put
+from faultdesk.model.editing.edits import put
 from faultdesk.model.fields import field_specs
 from faultdesk.model.problems import StudyError
 from faultdesk.model.study import EQUIPMENT_TYPES

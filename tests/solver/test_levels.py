@@ -6,10 +6,10 @@ from scipy.sparse import csc_array
 
 import faultdesk
 from faultdesk.cli import main
-from faultdesk.model.buses import Bus, Switch
 from faultdesk.model.cases import FAULT_PHASES, Case, Fault
-from faultdesk.model.edits import put
-from faultdesk.model.sources import Inverter
+from faultdesk.model.editing.edits import put
+from faultdesk.model.equipment.buses import Bus, Switch
+from faultdesk.model.equipment.sources import Inverter
 from faultdesk.resource_files import resource_path
 from faultdesk.solver import decay, sparse_inverse
 from faultdesk.solver.sequence_network import factorise
@@ -87,7 +87,7 @@ def test_iec_levels_with_motors_and_an_inverter_equal_pandapower(case):
     import pandapower as pp
     from pandapower.shortcircuit import calc_sc
 
-    from faultdesk.files.formats.pandapower_in import read_pandapower
+    from faultdesk.files.pandapower.reader import read_pandapower
 
     net = pp.create_empty_network()
     high, middle, far, low = (pp.create_bus(net, kv) for kv in (110, 20, 20, 0.4))

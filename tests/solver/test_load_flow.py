@@ -1,12 +1,12 @@
 import numpy as np
 import pytest
 
-from faultdesk.files.formats.pandapower_in import read_pandapower
+from faultdesk.files.pandapower.reader import read_pandapower
 from faultdesk.model.cases import Case, Fault
-from faultdesk.model.edits import put
+from faultdesk.model.editing.edits import put
+from faultdesk.model.equipment.shunts import Load
+from faultdesk.model.equipment.sources import Generator, Inverter
 from faultdesk.model.problems import StudyError
-from faultdesk.model.shunts import Load
-from faultdesk.model.sources import Generator, Inverter
 from faultdesk.solver.solve import Solver
 from tests.solver.random_networks import random_study
 from tests.solver.support import line, network

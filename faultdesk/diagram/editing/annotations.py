@@ -4,17 +4,17 @@ from collections.abc import Collection
 from typing import Literal, NamedTuple
 
 from faultdesk.diagram.editing.places import drawing_of
-from faultdesk.diagram.geometry import Point
+from faultdesk.graphics.geometry import Point
 from faultdesk.i18n import tr
 from faultdesk.model.drawing import Note, PinnedPlot
-from faultdesk.model.edits import fresh_name
+from faultdesk.model.editing.edits import fresh_name
 from faultdesk.model.study import Study
 
 _SMALLEST_PLOT, _LARGEST_PLOT = (240.0, 200.0), 10_000.0
 
 
 class Annotation(NamedTuple):
-    """Names one. They are not elements, so their ids may be the same as an element's."""
+    """Identifies a note or a pinned plot. They are not elements, so their ids may be the same as an element's."""
 
     kind: Literal["note", "plot"]
     id: str

@@ -1,18 +1,18 @@
 """Chooses the ends of a branch that is dropped at one point."""
 
-from faultdesk.diagram.editing.hanging import is_clear
+from faultdesk.diagram.editing.one_ports import is_clear
 from faultdesk.diagram.editing.places import across, along, is_upright, point_by
-from faultdesk.diagram.editing.sites import Site
-from faultdesk.diagram.geometry import DOWN, LEFT, RIGHT, UP, Direction, Point, box_round, stepped
+from faultdesk.diagram.editing.sites import WireLanding
 from faultdesk.diagram.scene import Scene
-from faultdesk.model.buses import Bus
+from faultdesk.graphics.geometry import DOWN, LEFT, RIGHT, UP, Direction, Point, box_round, stepped
+from faultdesk.model.equipment.buses import Bus
 
 _SPAN = 120.0
 _WINDING_SPREAD = 50.0
 _FLANK_REACH = 160.0
 
 
-def flanking_sites(scene: Scene, point: Point) -> list[Site]:
+def flanking_sites(scene: Scene, point: Point) -> list[WireLanding]:
     """The bars straight above and below a point, or to its left and right. Empty unless there are both."""
     found = _bars_in_line(scene, point)
     for first, second in ((UP, DOWN), (LEFT, RIGHT)):
@@ -21,7 +21,7 @@ def flanking_sites(scene: Scene, point: Point) -> list[Site]:
     return []
 
 
-def dropped_sites(scene: Scene, site: Site, terminal_count: int) -> list[Site]:
+def dropped_sites(scene: Scene, site: WireLanding, terminal_count: int) -> list[WireLanding]:
     """Between two bars it joins them. On or near one it hangs from that. Elsewhere it brings its own."""
     if site.is_paper and terminal_count == 2 and (flanks := flanking_sites(scene, site.point)):
         return flanks
@@ -30,7 +30,7 @@ def dropped_sites(scene: Scene, site: Site, terminal_count: int) -> list[Site]:
         towards, site = next(iter(found.items()))
         direction = (-towards[0], -towards[1])
     elif site.is_paper:
-        site = Site(stepped(site.point, UP, _SPAN / 2))
+        site = WireLanding(stepped(site.point, UP, _SPAN / 2))
     else:
         bar = scene.places.get(site.bus)
         ways = (
@@ -40,19 +40,23 @@ def dropped_sites(scene: Scene, site: Site, terminal_count: int) -> list[Site]:
         direction = next(clear, ways[0])
     far = stepped(site.point, direction, _SPAN)
     if terminal_count == 2:
-        return [site, Site(far)]
+        return [site, WireLanding(far)]
     sideways = (direction[1], direction[0])
-    return [site, Site(stepped(far, sideways, -_WINDING_SPREAD)), Site(stepped(far, sideways, _WINDING_SPREAD))]
+    return [
+        site,
+        WireLanding(stepped(far, sideways, -_WINDING_SPREAD)),
+        WireLanding(stepped(far, sideways, _WINDING_SPREAD)),
+    ]
 
 
-def _bars_in_line(scene: Scene, point: Point) -> dict[Direction, Site]:
+def _bars_in_line(scene: Scene, point: Point) -> dict[Direction, WireLanding]:
     """The nearest bar each way that a straight wire would meet, nearest first."""
     ids = scene.ids_in(box_round([point], _FLANK_REACH))
     bars = [scene.places[name] for name in ids if isinstance(scene.study.elements[name], Bus)]
-    found: dict[Direction, Site] = {}
+    found: dict[Direction, WireLanding] = {}
     for bar in sorted(bars, key=lambda bar: abs(across(bar, point))):
         tap, away = along(bar, point), across(bar, point)
         if abs(tap) <= bar.length / 2 and 0 < abs(away) <= _FLANK_REACH:
             towards = (LEFT if away > 0 else RIGHT) if is_upright(bar) else (UP if away > 0 else DOWN)
-            found.setdefault(towards, Site(point_by(bar, tap), bus=bar.id))
+            found.setdefault(towards, WireLanding(point_by(bar, tap), bus=bar.id))
     return found

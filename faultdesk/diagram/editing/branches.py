@@ -3,19 +3,19 @@
 from collections.abc import Sequence
 from typing import Any
 
+from faultdesk.diagram.editing.draft import LONG_BAR, SHORT_BAR, StudyDraft
 from faultdesk.diagram.editing.places import across, along, is_upright, nearest_on_bar, with_tap
-from faultdesk.diagram.editing.sites import Site
-from faultdesk.diagram.editing.sketch import LONG_BAR, SHORT_BAR, Sketch
-from faultdesk.diagram.geometry import DOWN, GRID, LEFT, RIGHT, UP, Direction, Point, heading, snap, stepped
+from faultdesk.diagram.editing.sites import WireLanding
 from faultdesk.diagram.scene import Scene
+from faultdesk.graphics.geometry import DOWN, GRID, LEFT, RIGHT, UP, Direction, Point, heading, snap, stepped
 from faultdesk.i18n import tr
-from faultdesk.model.branches import Line
 from faultdesk.model.drawing import Place, Rotation
+from faultdesk.model.editing.new_equipment import USUAL_KV, level_above, level_below, new_element, tertiary_kv
 from faultdesk.model.element import Element
-from faultdesk.model.new_equipment import USUAL_KV, level_above, level_below, new_element, tertiary_kv
+from faultdesk.model.equipment.branches import Line
+from faultdesk.model.equipment.sources import Generator
+from faultdesk.model.equipment.transformers import ThreeWindingTransformer, Transformer
 from faultdesk.model.problems import Problem, StudyError
-from faultdesk.model.sources import Generator
-from faultdesk.model.transformers import ThreeWindingTransformer, Transformer
 
 ROTATION_FACING: dict[Direction, Rotation] = {UP: 0, RIGHT: 90, DOWN: 180, LEFT: 270}
 """The rotation at which a symbol's first terminal points that way."""
@@ -25,13 +25,13 @@ _HIGHEST_STEP_UP_KV = 52.0
 _TRANSFORMER_SPAN, _SYMBOL_SPAN = 8 * GRID, 6 * GRID
 
 
-def natural_type(sketch: Sketch, start: Site, end: Site) -> type[Element]:
+def natural_type(draft: StudyDraft, start: WireLanding, end: WireLanding) -> type[Element]:
     """What a plain drag draws: a line, unless it joins two voltage levels."""
-    levels = {sketch.kv_at(start), sketch.kv_at(end)} - {None}
+    levels = {draft.kv_at(start), draft.kv_at(end)} - {None}
     return Transformer if len(levels) == 2 else Line
 
 
-def straightened_end(scene: Scene, start: Site, end: Site) -> Site:
+def straightened_end(scene: Scene, start: WireLanding, end: WireLanding) -> WireLanding:
     """A hand that wanders a little still draws a straight wire."""
     (x0, y0), (x, y) = start.point, end.point
     point = (x0, y) if abs(x - x0) <= _NEARLY_STRAIGHT else (x, y0) if abs(y - y0) <= _NEARLY_STRAIGHT else (x, y)
@@ -40,55 +40,55 @@ def straightened_end(scene: Scene, start: Site, end: Site) -> Site:
     return end._replace(point=nearest_on_bar(scene.places[end.bus], point) if end.bus else point)
 
 
-def add_branch(sketch: Sketch, element_type: type[Element], sites: Sequence[Site], **values: Any) -> str:
+def add_branch(draft: StudyDraft, element_type: type[Element], sites: Sequence[WireLanding], **values: Any) -> str:
     """One site for each terminal, in the order they were clicked. Returns the new branch's id."""
     named = [site.bus for site in sites if site.bus]
     if len(set(named)) < len(named) or len({site.point for site in sites}) < len(sites):
         raise StudyError(Problem("same-bus", tr("Two of its ends are on the same bus. Move one to another bus.")))
     steps_voltage = element_type in (Transformer, ThreeWindingTransformer)
-    levels = _winding_levels(sketch, sites) if steps_voltage else _one_level(sketch, sites)
+    levels = _winding_levels(draft, sites) if steps_voltage else _one_level(draft, sites)
     facing = heading(sites[0].point, sites[1].point)
-    length = LONG_BAR if element_type is Transformer or (len(sites) == 2 and not sketch.study.buses) else SHORT_BAR
+    length = LONG_BAR if element_type is Transformer or (len(sites) == 2 and not draft.study.buses) else SHORT_BAR
     if len(sites) == 3:
         facing = heading(sites[0].point, _middle(sites[1].point, sites[2].point))
     if element_type is Line:
-        sites = [_round_the_corner(sketch, sites[0], sites[1]), sites[1]]
+        sites = [_round_the_corner(draft, sites[0], sites[1]), sites[1]]
     elif len(sites) == 2:
         sites = _far_enough_apart(sites[0], sites[1], _TRANSFORMER_SPAN if steps_voltage else _SYMBOL_SPAN)
     buses = []
     for site, kv in zip(sites, levels, strict=True):
-        buses.append(sketch.bus_at(site, kv, facing, length))
-        if site.bus and sketch.kv_at(site) != kv:
-            sketch.change(site.bus, kv=kv)
+        buses.append(draft.bus_at(site, kv, facing, length))
+        if site.bus and draft.kv_at(site) != kv:
+            draft.change(site.bus, kv=kv)
     order = sorted(range(len(sites)), key=lambda index: -levels[index])
     buses, points = [buses[index] for index in order], [sites[index].point for index in order]
-    if element_type is Transformer and _steps_up_a_generator(sketch, buses[1]) and not sketch.attached(buses[0]):
+    if element_type is Transformer and _steps_up_a_generator(draft, buses[1]) and not draft.attached(buses[0]):
         values = {"vector_group": "YNd1"} | values
-    element = new_element(sketch.study, element_type, *buses, **values)
-    place = Place(id=element.id) if element_type is Line else _symbol_place(sketch, element.id, buses, points)
+    element = new_element(draft.study, element_type, *buses, **values)
+    place = Place(id=element.id) if element_type is Line else _symbol_place(draft, element.id, buses, points)
     if element_type is Line:
         for index, (bus, point) in enumerate(zip(buses, points, strict=True)):
-            place = with_tap(place, index, along(sketch.place(bus), point))
-    return sketch.add(element, place)
+            place = with_tap(place, index, along(draft.place(bus), point))
+    return draft.add(element, place)
 
 
-def _round_the_corner(sketch: Sketch, start: Site, end: Site) -> Site:
+def _round_the_corner(draft: StudyDraft, start: WireLanding, end: WireLanding) -> WireLanding:
     """A feeder that turns at its last bus would run along that short bar, so the bar becomes a dot."""
-    bar = sketch.place(start.bus)
-    attached = [sketch.scene.study.elements[name] for name in sketch.graph.attached(start.bus)]
+    bar = draft.place(start.bus)
+    attached = [draft.scene.study.elements[name] for name in draft.graph.attached(start.bus)]
     if bar.length != SHORT_BAR or across(bar, end.point) or [type(element) for element in attached] != [Line]:
         return start
-    sketch.set_place(bar.model_copy(update={"length": 0.0}))
+    draft.set_place(bar.model_copy(update={"length": 0.0}))
     return start._replace(point=(bar.x, bar.y))
 
 
-def _far_enough_apart(start: Site, end: Site, span: float) -> list[Site]:
+def _far_enough_apart(start: WireLanding, end: WireLanding, span: float) -> list[WireLanding]:
     """A new bus steps back from a symbol that would not fit, and whose wires would have to loop."""
     lacking = span - max(abs(a - b) for a, b in zip(start.point, end.point, strict=True))
     if lacking > 0 and end.is_paper:
-        end = Site(stepped(end.point, heading(start.point, end.point), lacking))
+        end = WireLanding(stepped(end.point, heading(start.point, end.point), lacking))
     elif lacking > 0 and start.is_paper:
-        start = Site(stepped(start.point, heading(end.point, start.point), lacking))
+        start = WireLanding(stepped(start.point, heading(end.point, start.point), lacking))
     return [start, end]
 
 
@@ -96,10 +96,10 @@ def _middle(a: Point, b: Point) -> Point:
     return snap((a[0] + b[0]) / 2), snap((a[1] + b[1]) / 2)
 
 
-def _symbol_place(sketch: Sketch, element_id: str, buses: list[str], points: list[Point]) -> Place:
+def _symbol_place(draft: StudyDraft, element_id: str, buses: list[str], points: list[Point]) -> Place:
     start, end = points[0], points[1] if len(points) == 2 else _middle(points[1], points[2])
     facing = heading(end, start)
-    bars = [sketch.place(bus) for bus in buses]
+    bars = [draft.place(bus) for bus in buses]
     axis = int(not is_upright(bars[0]))
     if bars[0].length and abs(start[axis] - end[axis]) >= 6 * GRID:
         # Wires leave a bar at right angles, so the symbol lies that way if there is room.
@@ -112,46 +112,46 @@ def _symbol_place(sketch: Sketch, element_id: str, buses: list[str], points: lis
     return Place(id=element_id, x=x, y=y, rotation_deg=ROTATION_FACING[facing])
 
 
-def _is_bare(sketch: Sketch, site: Site) -> bool:
+def _is_bare(draft: StudyDraft, site: WireLanding) -> bool:
     """Nothing is wired to it yet, so its voltage can follow what is being wired now."""
-    return not site.line and not sketch.graph.attached(site.bus)
+    return not site.line and not draft.graph.attached(site.bus)
 
 
-def _one_level(sketch: Sketch, sites: Sequence[Site]) -> list[float]:
-    settled = {kv for site in sites if not _is_bare(sketch, site) and (kv := sketch.kv_at(site))}
+def _one_level(draft: StudyDraft, sites: Sequence[WireLanding]) -> list[float]:
+    settled = {kv for site in sites if not _is_bare(draft, site) and (kv := draft.kv_at(site))}
     if len(settled) > 1:
-        start_kv, end_kv = (sketch.kv_at(site) for site in sites)
+        start_kv, end_kv = (draft.kv_at(site) for site in sites)
         message = tr(
             "It joins a {start} kV bus to a {end} kV bus. Use a transformer, or correct a bus's voltage.",
             start=start_kv,
             end=end_kv,
         )
         raise StudyError(Problem("voltage-levels", message))
-    known = [*settled, *filter(None, map(sketch.kv_at, sites)), *(bus.kv for bus in sketch.study.buses[-1:]), USUAL_KV]
+    known = [*settled, *filter(None, map(draft.kv_at, sites)), *(bus.kv for bus in draft.study.buses[-1:]), USUAL_KV]
     return [known[0]] * len(sites)
 
 
-def _steps_up_a_generator(sketch: Sketch, bus_id: str) -> bool:
-    return any(isinstance(sketch.scene.study.elements[name], Generator) for name in sketch.graph.attached(bus_id))
+def _steps_up_a_generator(draft: StudyDraft, bus_id: str) -> bool:
+    return any(isinstance(draft.scene.study.elements[name], Generator) for name in draft.graph.attached(bus_id))
 
 
-def _winding_levels(sketch: Sketch, sites: Sequence[Site]) -> list[float]:
-    levels = [sketch.kv_at(site) for site in sites]
+def _winding_levels(draft: StudyDraft, sites: Sequence[WireLanding]) -> list[float]:
+    levels = [draft.kv_at(site) for site in sites]
     for index in reversed(range(len(sites))):
-        if levels.count(levels[index]) > 1 and _is_bare(sketch, sites[index]):
+        if levels.count(levels[index]) > 1 and _is_bare(draft, sites[index]):
             levels[index] = None
     first, second = levels[:2]
-    if first == USUAL_KV and second is None and _is_bare(sketch, sites[0]) and sites[1].bus:
+    if first == USUAL_KV and second is None and _is_bare(draft, sites[0]) and sites[1].bus:
         # Two buses fresh from the palette: the usual substation.
         first, second = None, first
     if first is None and second is None:
         first, second = level_above(USUAL_KV), USUAL_KV
-    first = first or _other_side(sketch, sites[1], sites[0], second or USUAL_KV, usually_up=True)
-    second = second or _other_side(sketch, sites[0], sites[1], first, usually_up=False)
+    first = first or _other_side(draft, sites[1], sites[0], second or USUAL_KV, usually_up=True)
+    second = second or _other_side(draft, sites[0], sites[1], first, usually_up=False)
     return [first, second, *(kv or tertiary_kv(min(first, second)) for kv in levels[2:])]
 
 
-def _other_side(sketch: Sketch, known: Site, new: Site, kv: float, usually_up: bool) -> float:
+def _other_side(draft: StudyDraft, known: WireLanding, new: WireLanding, kv: float, usually_up: bool) -> float:
     direction = heading(known.point, new.point)
-    upwards = direction == UP or (usually_up and direction != DOWN) or _steps_up_a_generator(sketch, known.bus)
+    upwards = direction == UP or (usually_up and direction != DOWN) or _steps_up_a_generator(draft, known.bus)
     return level_above(kv) if (upwards and kv < _HIGHEST_STEP_UP_KV) or level_below(kv) == kv else level_below(kv)

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from faultdesk.diagram.editing.places import along, place_of, point_by, with_places, with_tap
-from faultdesk.diagram.geometry import GRID, Point
+from faultdesk.graphics.geometry import GRID, Point
 from faultdesk.model.study import Study
 
 

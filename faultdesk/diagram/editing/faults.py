@@ -5,17 +5,17 @@ from collections.abc import Mapping
 from typing import Any, Literal, NamedTuple
 
 from faultdesk.diagram.editing.picking import nearest_bus, nearest_wire
-from faultdesk.diagram.geometry import Direction, Point
 from faultdesk.diagram.scene import Scene
-from faultdesk.model.branches import Line
-from faultdesk.model.buses import Bus
+from faultdesk.graphics.geometry import Direction, Point
 from faultdesk.model.cases import FAULT_PHASES, Fault, FaultType
+from faultdesk.model.equipment.branches import Line
+from faultdesk.model.equipment.buses import Bus
 from faultdesk.model.graph import NetworkGraph
 
 Fallen = Literal["none", "source", "load", "both"]
 
 
-class Spot(NamedTuple):
+class FaultTarget(NamedTuple):
     """A bus alone, or a branch with the bus at its nearer end. On a line it has a percentage too."""
 
     bus: str
@@ -35,34 +35,38 @@ class Spot(NamedTuple):
         return {prefix + "bus": "", prefix + "line": self.branch, prefix + "percent": self.percent}
 
 
-def spot_at(scene: Scene, point: Point, reach: float, fault_type: FaultType, whole_percent: bool = True) -> Spot | None:
+def spot_at(
+    scene: Scene, point: Point, reach: float, fault_type: FaultType, whole_percent: bool = True
+) -> FaultTarget | None:
     """The nearest place within reach that can have a fault of this type."""
     bus = nearest_bus(scene, point, reach) if fault_type not in ("open", "broken") else ""
     if bus:
-        return Spot(bus)
+        return FaultTarget(bus)
     if wire := nearest_wire(scene, point, reach):
         spot = spot_on(scene, wire.id, wire.end, point, whole_percent)
         return spot if spot.takes(fault_type) else None
     return None
 
 
-def spot_on(scene: Scene, branch_id: str, end: int, point: Point, whole_percent: bool = True) -> Spot:
+def spot_on(scene: Scene, branch_id: str, end: int, point: Point, whole_percent: bool = True) -> FaultTarget:
     branch = scene.study.elements[branch_id]
     if not isinstance(branch, Line):
-        return Spot(branch.terminals[end], branch_id)
-    return Spot(branch.terminals[end], branch_id, round(scene.percent_at(branch_id, point), 0 if whole_percent else 1))
+        return FaultTarget(branch.terminals[end], branch_id)
+    return FaultTarget(
+        branch.terminals[end], branch_id, round(scene.percent_at(branch_id, point), 0 if whole_percent else 1)
+    )
 
 
-def fault_at(spot: Spot, fault_type: FaultType, phases: str | None = None, **values: Any) -> Fault:
+def fault_at(spot: FaultTarget, fault_type: FaultType, phases: str | None = None, **values: Any) -> Fault:
     phases = FAULT_PHASES[fault_type][0] if phases is None else phases
     return Fault(type=fault_type, phases=phases, **spot.fields(fault_type), **values)
 
 
-def contact_between(first: Spot, phase: str, second: Spot, other_phase: str) -> Fault:
+def contact_between(first: FaultTarget, phase: str, second: FaultTarget, other_phase: str) -> Fault:
     return fault_at(first, "contact", phase, to_phases=other_phase, **second.fields("contact", "to_"))
 
 
-def moved_to(fault: Fault, spot: Spot, other_circuit: bool = False) -> Fault:
+def moved_to(fault: Fault, spot: FaultTarget, other_circuit: bool = False) -> Fault:
     return fault.changed(**spot.fields(fault.type, "to_" if other_circuit else ""))
 
 
@@ -94,4 +98,4 @@ def fault_point(scene: Scene, fault: Fault, other_circuit: bool = False) -> Poin
     bus, line, percent = (fault.to_bus, fault.to_line, fault.to_percent) if other_circuit else own
     if not isinstance(scene.study.elements.get(line or bus), Line if line else Bus):
         return None
-    return scene.point_at(line, percent or 0) if line else scene.figure(bus).centre
+    return scene.point_at(line, percent or 0) if line else scene.shape_of(bus).centre

@@ -12,10 +12,10 @@ from faultdesk.diagram.editing.places import (
     with_places,
     with_tap,
 )
-from faultdesk.diagram.geometry import Box, Point, box_round, centre_of, snap, turned, union
-from faultdesk.model.branches import Line
-from faultdesk.model.buses import Bus
+from faultdesk.graphics.geometry import Box, Point, box_round, centre_of, snap, turned, union
 from faultdesk.model.drawing import End, Place
+from faultdesk.model.equipment.branches import Line
+from faultdesk.model.equipment.buses import Bus
 from faultdesk.model.graph import NetworkGraph
 from faultdesk.model.study import Study
 

@@ -11,19 +11,19 @@ from faultdesk.diagram.editing.places import (
     bar_ends,
     drawing_of,
     has_position,
+    is_mounted,
     is_upright,
     nearest_on_bar,
     place_of,
     point_by,
-    rides,
     with_places,
     with_tap,
 )
-from faultdesk.diagram.editing.sites import Site
-from faultdesk.diagram.geometry import GRID, Box, Point, box_round, centre_of, snap
-from faultdesk.model.buses import Bus
-from faultdesk.model.clipboard import extract, merge
+from faultdesk.diagram.editing.sites import WireLanding
+from faultdesk.graphics.geometry import GRID, Box, Point, box_round, centre_of, snap
 from faultdesk.model.drawing import Drawing, Place
+from faultdesk.model.editing.clipboard import extract, merge
+from faultdesk.model.equipment.buses import Bus
 from faultdesk.model.graph import NetworkGraph
 from faultdesk.model.study import Study
 
@@ -41,9 +41,9 @@ class Clip:
         return [bus.id for bus in self.part.buses if bus.id in self.context]
 
     @property
-    def is_only_riders(self) -> bool:
+    def is_only_mounted(self) -> bool:
         chosen = [element for element in self.part.all_elements() if element.id not in self.context]
-        return bool(chosen) and all(map(rides, chosen))
+        return bool(chosen) and all(map(is_mounted, chosen))
 
     def extent(self, with_context: bool) -> Box:
         shown = [
@@ -69,7 +69,7 @@ def copy(study: Study, ids: Iterable[str], annotations: Collection[Annotation] =
     return Clip(part.replace(drawing=Drawing(places=places, notes=notes)), frozenset(context))
 
 
-def paste(study: Study, graph: NetworkGraph, clip: Clip, site: Site) -> Pasted:
+def paste(study: Study, graph: NetworkGraph, clip: Clip, site: WireLanding) -> Pasted:
     """What hung from one bus hangs from the bus at `site`. Otherwise it arrives whole, with its buses."""
     if site.bus and len(clip.outer_buses) == 1:
         x, y = _foot(clip, clip.outer_buses[0])
@@ -78,7 +78,7 @@ def paste(study: Study, graph: NetworkGraph, clip: Clip, site: Site) -> Pasted:
     return _add(study, graph, clip, {}, snap(site.point[0] - x), snap(site.point[1] - y))
 
 
-def paste_riders(study: Study, clip: Clip, branch: str, bus: str) -> Pasted:
+def paste_mounted(study: Study, clip: Clip, branch: str, bus: str) -> Pasted:
     """Put copies of devices, with their settings, on the end of another branch."""
     standing_on = {name: bus if isinstance(clip.part.elements[name], Bus) else branch for name in clip.context}
     study, names = merge(study, clip.part, standing_on)

@@ -5,8 +5,9 @@ from collections.abc import Container, Iterable, Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from faultdesk.diagram.editing.places import bar_ends, has_position, nearest_on_bar, rides
-from faultdesk.diagram.geometry import (
+from faultdesk.diagram.editing.places import bar_ends, has_position, is_mounted, nearest_on_bar
+from faultdesk.diagram.scene import Scene
+from faultdesk.graphics.geometry import (
     Box,
     Direction,
     Point,
@@ -17,10 +18,9 @@ from faultdesk.diagram.geometry import (
     segment_box,
     union,
 )
-from faultdesk.diagram.scene import Scene
-from faultdesk.model.branches import Coupling, Line
-from faultdesk.model.buses import Bus
 from faultdesk.model.element import Element
+from faultdesk.model.equipment.branches import Coupling, Line
+from faultdesk.model.equipment.buses import Bus
 
 _MOST_TO_ROUTE = 600
 _NEIGHBOUR_REACHES = (200.0, 600.0, 1800.0)
@@ -46,18 +46,18 @@ def pick(scene: Scene, point: Point, reach: float) -> Picked | None:
     bodies = [
         (gap_to_box(body, point), element)
         for element in _near(scene, point, reach)
-        if not isinstance(element, Bus) and (body := scene.figure(element.id).body)
+        if not isinstance(element, Bus) and (body := scene.shape_of(element.id).body)
     ]
-    gap, element = min(bodies, key=lambda pair: (pair[0], not rides(pair[1])), default=(math.inf, None))
+    gap, element = min(bodies, key=lambda pair: (pair[0], not is_mounted(pair[1])), default=(math.inf, None))
     if gap > 0 and (bus := nearest_bus(scene, point, min(reach, gap))):
         return Picked(bus)
     if element and gap <= reach / 2:
-        wires = scene.figure(element.id).wires
+        wires = scene.shape_of(element.id).wires
         return Picked(element.id, min(range(len(wires)), key=lambda k: math.dist(wires[k][-1], point), default=0))
     if wire := nearest_wire(scene, point, reach):
         return wire
     couplings = (element for element in _near(scene, point, reach) if isinstance(element, Coupling))
-    return next((Picked(c.id) for c in couplings if gap_to_box(scene.figure(c.id).box, point) <= reach), None)
+    return next((Picked(c.id) for c in couplings if gap_to_box(scene.shape_of(c.id).box, point) <= reach), None)
 
 
 def nearest_bus(scene: Scene, point: Point, reach: float, skip: Container[str] = ()) -> str:
@@ -75,13 +75,13 @@ def nearest_wire(scene: Scene, point: Point, reach: float, skip: Container[str] 
         (gap_to_wire(wire, point), element.id, index)
         for element in _near(scene, point, reach)
         if element.terminals and element.id not in skip
-        for index, wire in enumerate(scene.figure(element.id).wires)
+        for index, wire in enumerate(scene.shape_of(element.id).wires)
     ]
     gap, name, index = min(gaps, default=(math.inf, "", 0))
     if gap > reach:
         return None
     if isinstance(scene.study.elements[name], Line):
-        route = scene.figure(name).wires[0]
+        route = scene.shape_of(name).wires[0]
         index = int(length_to(route, point) > path_length(route) / 2)
     return Picked(name, index, on_wire=True)
 
@@ -95,9 +95,9 @@ def enclosed(scene: Scene, box: Box) -> list[str]:
     chosen = {e.id for e in elements if has_position(e) and _touch(box, box_round(bar_ends(scene.places[e.id])))}
     if len(elements) <= _MOST_TO_ROUTE:
         others = (element for element in elements if not has_position(element))
-        chosen |= {e.id for e in others if _holds(box, scene.figure(e.id).body or scene.figure(e.id).box)}
+        chosen |= {e.id for e in others if _holds(box, scene.shape_of(e.id).body or scene.shape_of(e.id).box)}
     chosen |= {e.id for e in elements if isinstance(e, Line) and chosen.issuperset(e.terminals)}
-    chosen |= {e.id for e in elements if rides(e) and chosen.issuperset((e.__dict__["branch"], e.__dict__["bus"]))}
+    chosen |= {e.id for e in elements if is_mounted(e) and chosen.issuperset(e.branch_end)}
     return [element.id for element in elements if element.id in chosen]
 
 
@@ -106,7 +106,7 @@ def extent_of(scene: Scene, ids: Iterable[str]) -> Box | None:
     known = scene.study.elements
     names = [name for name in ids if name in known]
     if len(names) <= _MOST_TO_ROUTE:
-        return union(scene.figure(name).box for name in names) if names else None
+        return union(scene.shape_of(name).box for name in names) if names else None
     standing = [other for name in names for other in (name, *known[name].terminals) if has_position(known.get(other))]
     return box_round([end for name in standing for end in bar_ends(scene.places[name])]) if standing else None
 
@@ -116,7 +116,7 @@ def neighbour(scene: Scene, start: Point, direction: Direction, skip: str) -> st
     for reach in _NEIGHBOUR_REACHES:
         costs = []
         for element in _near(scene, start, reach):
-            x, y = scene.figure(element.id).centre
+            x, y = scene.shape_of(element.id).centre
             ahead = (x - start[0]) * direction[0] + (y - start[1]) * direction[1]
             aside = abs((x - start[0]) * direction[1] + (y - start[1]) * direction[0])
             if element.id != skip and (ahead > 0 or not skip):

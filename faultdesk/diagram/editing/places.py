@@ -2,11 +2,11 @@
 
 from collections.abc import Iterable
 
-from faultdesk.diagram.geometry import Point, snap
-from faultdesk.model.branches import Coupling, Line
-from faultdesk.model.buses import Switch
+from faultdesk.graphics.geometry import Point, snap
 from faultdesk.model.drawing import NO_DRAWING, Drawing, Place
 from faultdesk.model.element import Device, Element
+from faultdesk.model.equipment.branches import Coupling, Line
+from faultdesk.model.equipment.buses import Switch
 from faultdesk.model.study import Study
 
 
@@ -22,14 +22,14 @@ def with_places(study: Study, places: Iterable[Place]) -> Study:
     return study.replace(drawing=drawing_of(study).with_places(places))
 
 
-def rides(element: Element | None) -> bool:
+def is_mounted(element: Element | None) -> bool:
     """Whether it sits on the end of a branch."""
     return isinstance(element, Device) or (isinstance(element, Switch) and bool(element.branch))
 
 
 def has_position(element: Element | None) -> bool:
     """Buses and symbols do. The rest follow what they join."""
-    return element is not None and not rides(element) and not isinstance(element, Line | Coupling)
+    return element is not None and not is_mounted(element) and not isinstance(element, Line | Coupling)
 
 
 def is_upright(bus: Place) -> bool:

@@ -2,12 +2,12 @@
 
 from faultdesk.diagram.editing.moving import rotate, translated
 from faultdesk.diagram.editing.places import along, is_upright, place_of, with_places, with_tap, with_via
-from faultdesk.diagram.geometry import Point, length_to, point_along, snap
 from faultdesk.diagram.scene import Scene
-from faultdesk.model.branches import Line
+from faultdesk.graphics.geometry import Point, length_to, point_along, snap
 from faultdesk.model.drawing import Place
+from faultdesk.model.editing.split_line import Cut, split_line
+from faultdesk.model.equipment.branches import Line
 from faultdesk.model.graph import NetworkGraph
-from faultdesk.model.split_line import Cut, split_line
 from faultdesk.model.study import Study
 
 
@@ -40,7 +40,7 @@ def drop_bus_on_line(scene: Scene, graph: NetworkGraph, study: Study, bus_id: st
 
 
 def _places(scene: Scene, study: Study, cut: Cut, point: Point, bar_length: float) -> list[Place]:
-    route = scene.figure(cut.line).wires[0]
+    route = scene.shape_of(cut.line).wires[0]
     reached = length_to(route, point)
     (x, y), direction = point_along(route, reached)
     bus = Place(id=cut.bus, x=x, y=y, length=bar_length, rotation_deg=90 if direction[0] else 0)

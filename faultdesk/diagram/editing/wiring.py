@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 
+from faultdesk.diagram.editing.draft import StudyDraft
 from faultdesk.diagram.editing.picking import gap_to_wire
 from faultdesk.diagram.editing.places import along, bar_ends, nearest_on_bar, place_of, with_places, with_tap, with_via
-from faultdesk.diagram.editing.sketch import Sketch
-from faultdesk.diagram.geometry import GRID, Point, box_round, length_to
-from faultdesk.model.branches import Line
-from faultdesk.model.rewiring import connect
+from faultdesk.graphics.geometry import GRID, Point, box_round, length_to
+from faultdesk.model.editing.rewiring import connect
+from faultdesk.model.equipment.branches import Line
 from faultdesk.model.study import Study
 
 _PIN_REACH = 1.5 * GRID
@@ -20,16 +20,16 @@ def connect_at(study: Study, element_id: str, index: int, bus_id: str, point: Po
     return with_places(connect(study, element_id, index, bus_id), [place])
 
 
-def catch_loose_ends(sketch: Sketch, bus_id: str) -> None:
+def catch_loose_ends(draft: StudyDraft, bus_id: str) -> None:
     """Connect the loose ends that a bar has been put on."""
-    bar = bar_ends(sketch.place(bus_id))
-    for name in sketch.scene.ids_in(box_round(bar, _PIN_REACH)):
-        element = sketch.study.elements.get(name)
+    bar = bar_ends(draft.place(bus_id))
+    for name in draft.scene.ids_in(box_round(bar, _PIN_REACH)):
+        element = draft.study.elements.get(name)
         if element is None or bus_id in element.terminals:
             continue
-        for index, (bus, wire) in enumerate(zip(element.terminals, sketch.scene.figure(name).wires, strict=False)):
+        for index, (bus, wire) in enumerate(zip(element.terminals, draft.scene.shape_of(name).wires, strict=False)):
             if not bus and gap_to_wire(bar, wire[0]) <= _PIN_REACH:
-                sketch.study = connect_at(sketch.study, name, index, bus_id, wire[0])
+                draft.study = connect_at(draft.study, name, index, bus_id, wire[0])
                 break
 
 

@@ -3,30 +3,30 @@
 from collections.abc import Iterable, Mapping
 
 from faultdesk.diagram.annotations import annotation_boxes, clear_of
-from faultdesk.diagram.geometry import Point
 from faultdesk.diagram.layout.coordinates import bus_places
 from faultdesk.diagram.layout.fill_in import fill_in
 from faultdesk.diagram.layout.map_equipment import equipment_places
-from faultdesk.diagram.plan import Connections, Plan
-from faultdesk.model.buses import Bus
+from faultdesk.diagram.placement import Connections, Placement
+from faultdesk.graphics.geometry import Point
 from faultdesk.model.drawing import NO_DRAWING, Place
+from faultdesk.model.equipment.buses import Bus
 from faultdesk.model.study import Study
 from faultdesk.progress import Progress, no_progress
 
 
-def plan_of(study: Study, progress: Progress = no_progress) -> tuple[Plan, list[Place]]:
-    """A plan in which everything has a place, and the places that had to be found."""
+def plan_of(study: Study, progress: Progress = no_progress) -> tuple[Placement, list[Place]]:
+    """A placement in which everything has a place, and the places that had to be found."""
     drawing = study.drawing or NO_DRAWING
-    plan = Plan(Connections(study.elements), drawing.place_of)
-    plan.reserved = annotation_boxes(drawing)
-    return plan, fill_in(plan, filter(plan.lacks_place, study.elements.values()), progress)
+    placement = Placement(Connections(study.elements), drawing.place_of)
+    placement.reserved = annotation_boxes(drawing)
+    return placement, fill_in(placement, filter(placement.lacks_place, study.elements.values()), progress)
 
 
 def complete(study: Study, progress: Progress = no_progress) -> Study:
     """With a place for each element that lacks one. Nothing else moves."""
     drawing = study.drawing or NO_DRAWING
     unplaced = [element for name, element in study.elements.items() if name not in drawing.place_of]
-    if not unplaced or all(map(Connections(study.elements).rides, unplaced)):
+    if not unplaced or all(map(Connections(study.elements).is_mounted, unplaced)):
         return study
     return study.replace(drawing=drawing.with_places(plan_of(study, progress)[1]))
 
@@ -42,9 +42,9 @@ def lay_out(study: Study, ids: Iterable[str] | None = None, progress: Progress =
     drawing, connections = study.drawing or NO_DRAWING, Connections(study.elements)
     buses = {name for name in chosen if isinstance(study.elements[name], Bus)}
     chosen.update(name for bus in buses for name in connections.at_bus.get(bus, ()))
-    plan = Plan(connections, {name: place for name, place in drawing.place_of.items() if name not in chosen})
-    plan.reserved = annotation_boxes(drawing)
-    found = fill_in(plan, filter(plan.lacks_place, study.elements.values()), progress, was=drawing.place_of)
+    placement = Placement(connections, {name: place for name, place in drawing.place_of.items() if name not in chosen})
+    placement.reserved = annotation_boxes(drawing)
+    found = fill_in(placement, filter(placement.lacks_place, study.elements.values()), progress, was=drawing.place_of)
     return study.replace(drawing=drawing.with_places(found))
 
 
@@ -57,8 +57,10 @@ def from_coordinates(study: Study, coordinates: Mapping[str, Point], progress: P
 
 
 def _afresh(study: Study, connections: Connections, given: list[Place], progress: Progress) -> Study:
-    plan = Plan(connections, {place.id: place for place in given})
-    fill_in(plan, filter(plan.lacks_place, study.elements.values()), progress)
-    places = tuple(plan.places[name] for name in study.elements if name in plan.places)
+    placement = Placement(connections, {place.id: place for place in given})
+    fill_in(placement, filter(placement.lacks_place, study.elements.values()), progress)
+    places = tuple(placement.places[name] for name in study.elements if name in placement.places)
     drawing = (study.drawing or NO_DRAWING).model_copy(update={"places": places})
-    return study.replace(drawing=clear_of(drawing, plan.bounds()) if drawing.notes or drawing.pinned_plots else drawing)
+    return study.replace(
+        drawing=clear_of(drawing, placement.bounds()) if drawing.notes or drawing.pinned_plots else drawing
+    )

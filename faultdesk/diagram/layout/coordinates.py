@@ -5,14 +5,14 @@ import statistics
 from collections.abc import Iterator, Mapping
 from itertools import pairwise, product
 
-from faultdesk.diagram.geometry import Point
 from faultdesk.diagram.layout.free_space import rings
 from faultdesk.diagram.layout.map_equipment import TAP_PITCH
-from faultdesk.diagram.plan import Connections
-from faultdesk.model.branches import Line
-from faultdesk.model.buses import Bus
+from faultdesk.diagram.placement import Connections
+from faultdesk.graphics.geometry import Point
 from faultdesk.model.drawing import Place
 from faultdesk.model.element import OnePort
+from faultdesk.model.equipment.branches import Line
+from faultdesk.model.equipment.buses import Bus, nominal_kv
 from faultdesk.progress import Progress
 
 _CELL_WIDTH, _CELL_HEIGHT = 220.0, 200.0
@@ -40,7 +40,7 @@ def bus_places(connections: Connections, coordinates: Mapping[str, Point], progr
     searches: dict[_Cell, Iterator[_Cell]] = {}
     places = []
     # Of buses that share a point, as those of one substation do, the highest voltage keeps it.
-    for count, name in enumerate(sorted(known, key=lambda name: -connections.elements[name].__dict__["kv"])):
+    for count, name in enumerate(sorted(known, key=lambda name: -nominal_kv(connections.elements[name]))):
         if count % 500 == 0:
             progress(count / len(known))
         wish = columns[known[name][0]], rows[known[name][1]]

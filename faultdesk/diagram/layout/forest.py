@@ -5,18 +5,18 @@ from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from faultdesk.diagram.plan import Connections
-from faultdesk.model.buses import Bus
+from faultdesk.diagram.placement import Connections
 from faultdesk.model.element import Element
-from faultdesk.model.sources import Generator, Grid
+from faultdesk.model.equipment.buses import Bus, nominal_kv
+from faultdesk.model.equipment.sources import Generator, Grid, Inverter
+from faultdesk.model.equipment.transformers import ThreeWindingTransformer, Transformer
 from faultdesk.model.switching import is_closed
-from faultdesk.model.transformers import ThreeWindingTransformer, Transformer
 
 _MOST_GENERATORS_ON_TOP = 6
 
 
 @dataclass(eq=False, slots=True)
-class Link:
+class TreeLink:
     """Two-terminal equipment between two nodes, or one leg of a three-winding transformer."""
 
     element: Element
@@ -36,10 +36,10 @@ class Link:
 
 
 class Source(NamedTuple):
-    """Stands above its bus. A generating unit has its own bus and transformer on the way."""
+    """A source, drawn above its bus. A generating unit has its own bus and transformer on the way."""
 
     element: Element
-    unit: Link | None = None
+    unit: TreeLink | None = None
 
 
 @dataclass(eq=False, slots=True)
@@ -48,7 +48,7 @@ class Stub:
 
     node: "Node"
     element: Element
-    chord: Link | None = None
+    chord: TreeLink | None = None
     rows: int = 0
     """How many further rows it passes on its way down."""
     pull: int = 0
@@ -62,13 +62,13 @@ class Node:
     """A bus or a three-winding transformer."""
 
     element: Element
-    links: list[Link] = field(default_factory=list)
+    links: list[TreeLink] = field(default_factory=list)
     sources: list[Source] = field(default_factory=list)
     below: list["Node | Stub"] = field(default_factory=list)
     parent: "Node | None" = None
-    feeds: list[Link] = field(default_factory=list)
+    feeds: list[TreeLink] = field(default_factory=list)
     """From its parent: more than one where they run in parallel."""
-    arrivals: list[tuple[int, Link]] = field(default_factory=list)
+    arrivals: list[tuple[int, TreeLink]] = field(default_factory=list)
     """Chords that come from above, each with the side that it comes from."""
     depth: int = -1
     pull: int = 0
@@ -77,7 +77,7 @@ class Node:
 
 
 class Chord(NamedTuple):
-    link: Link
+    link: TreeLink
     upper: Stub
     lower: Stub | Node
     row: int
@@ -120,15 +120,17 @@ def _attach(element: Element, nodes: dict[str, Node], hubs: list[Node], connecti
         elif not isinstance(element, ThreeWindingTransformer):
             nodes[wired[0]].below.append(Stub(nodes[wired[0]], element))
         return
-    riders = connections.riders.get(element.id, ())
-    closed = is_closed(element) and all(is_closed(connections.elements[name]) for name in riders)
+    mounted = connections.mounted.get(element.id, ())
+    closed = is_closed(element) and all(is_closed(connections.elements[name]) for name in mounted)
     if isinstance(element, ThreeWindingTransformer):
         hubs.append(hub := Node(element))
         links = [
-            Link(element, (nodes[bus], hub), leg, closed) for leg, bus in enumerate(element.terminals) if bus in nodes
+            TreeLink(element, (nodes[bus], hub), leg, closed)
+            for leg, bus in enumerate(element.terminals)
+            if bus in nodes
         ]
     else:
-        links = [Link(element, (nodes[wired[0]], nodes[wired[1]]), None, closed)]
+        links = [TreeLink(element, (nodes[wired[0]], nodes[wired[1]]), None, closed)]
     for link in links:
         for node in link.nodes:
             node.links.append(link)
@@ -157,13 +159,17 @@ def _joined_to(start: Node) -> list[Node]:
     return members
 
 
+def _source_mva(source: Element) -> float:
+    return source.mva if isinstance(source, Generator | Inverter) else 0.0
+
+
 def _roots(members: list[Node], head: str) -> list[Node]:
     if fed := [node for node in members if any(isinstance(source.element, Grid) for source in node.sources)]:
         return fed
     if fed := [node for node in members if node.sources]:
-        largest = sorted(fed, key=lambda node: -sum(source.element.__dict__["mva"] for source in node.sources))
+        largest = sorted(fed, key=lambda node: -sum(_source_mva(source.element) for source in node.sources))
         return [node for node in fed if node in largest[:_MOST_GENERATORS_ON_TOP]]
-    return [max(members, key=lambda node: (node.element.id == head, node.element.__dict__.get("kv", 0)))]
+    return [max(members, key=lambda node: (node.element.id == head, nominal_kv(node.element)))]
 
 
 def _grow(members: list[Node], head: str) -> Island:
@@ -172,9 +178,9 @@ def _grow(members: list[Node], head: str) -> Island:
     for root in roots:
         root.depth = 0
     order, waiting = list(roots), deque(roots)
-    opened: deque[tuple[Node, Link]] = deque()
+    opened: deque[tuple[Node, TreeLink]] = deque()
 
-    def adopt(parent: Node, link: Link) -> None:
+    def adopt(parent: Node, link: TreeLink) -> None:
         child = link.other(parent)
         if child.depth < 0:
             child.depth, child.parent = parent.depth + 1, parent
@@ -201,7 +207,7 @@ def _grow(members: list[Node], head: str) -> Island:
     return Island(order, list(roots), chords)
 
 
-def _chord(link: Link) -> Chord:
+def _chord(link: TreeLink) -> Chord:
     upper, lower = sorted(link.nodes, key=lambda node: node.depth)
     from_above = lower.depth > upper.depth and isinstance(lower.element, Bus)
     row = lower.depth - from_above

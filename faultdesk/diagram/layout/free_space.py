@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from itertools import pairwise
 
-from faultdesk.diagram.geometry import GRID, Box, Point, overlap, segment_box
-from faultdesk.diagram.plan import Plan, bar_point, is_upright, tap_towards
-from faultdesk.diagram.wiring import Wiring
-from faultdesk.model.branches import Line
+from faultdesk.diagram.placement import Placement, bar_point, is_upright, tap_towards
+from faultdesk.diagram.wiring.wires import Wiring
+from faultdesk.graphics.geometry import GRID, Box, Point, overlap, segment_box
 from faultdesk.model.drawing import Place
+from faultdesk.model.equipment.branches import Line
 
 _ROOMY_TAPS = 6 * GRID
 _TAPS_TRIED_EACH_WAY = 40
@@ -21,25 +21,25 @@ def rings(count: int, first: int = 0) -> Iterator[tuple[int, int]]:
 
 
 class FreeSpace:
-    def __init__(self, plan: Plan) -> None:
-        self._plan, self._wiring = plan, Wiring(plan)
+    def __init__(self, placement: Placement) -> None:
+        self._placement, self._wiring = placement, Wiring(placement)
         self._used_taps: dict[str, list[float]] = {}
 
     def take(self, place: Place) -> None:
-        self._plan.put(place)
+        self._placement.put(place)
         self._wiring.forget(())
-        for bus in self._plan.elements[place.id].terminals if self._used_taps else ():
+        for bus in self._placement.elements[place.id].terminals if self._used_taps else ():
             if bus in self._used_taps:
                 self._used_taps[bus] += self._taps_of(place.id, bus)
 
     def is_free(self, box: Box, of_wires: bool = True) -> bool:
-        plan = self._plan
-        if plan.bodies.touching(box) or any(overlap(box, other) for other in plan.reserved):
+        placement = self._placement
+        if placement.bodies.touching(box) or any(overlap(box, other) for other in placement.reserved):
             return False
         return not of_wires or not any(
             overlap(box, segment_box(a, b))
-            for name in plan.reaches.names_in(box)
-            for route in self._wiring.routes(plan.elements[name])
+            for name in placement.reaches.names_in(box)
+            for route in self._wiring.routes(placement.elements[name])
             for a, b in pairwise(route)
         )
 
@@ -48,7 +48,7 @@ class FreeSpace:
         if not bar.length:
             return [0.0]
         if bar.id not in self._used_taps:
-            wired = self._plan.connections.at_bus.get(bar.id, ())
+            wired = self._placement.connections.at_bus.get(bar.id, ())
             self._used_taps[bar.id] = [tap for name in wired for tap in self._taps_of(name, bar.id)]
         wish = round(tap_towards(bar, aim) / GRID) * GRID
         nearby = [wish + step * GRID for step in range(-_TAPS_TRIED_EACH_WAY, _TAPS_TRIED_EACH_WAY + 1)]
@@ -62,10 +62,10 @@ class FreeSpace:
         return bar_point(bar, self.taps(bar, aim)[0])
 
     def _taps_of(self, name: str, bus: str) -> list[float]:
-        element, bar = self._plan.elements[name], self._plan.bus_place(bus)
-        if bar is None or name not in self._plan.places:
+        element, bar = self._placement.elements[name], self._placement.bus_place(bus)
+        if bar is None or name not in self._placement.places:
             return []
-        stops = self._plan.stops(element)
+        stops = self._placement.stops(element)
         points = (stops[0][0], stops[0][-1]) if isinstance(element, Line) else [wire[0] for wire in stops]
         centre, axis = (bar.x, bar.y), is_upright(bar)
         return [point[axis] - centre[axis] for point, at in zip(points, element.terminals, strict=True) if at == bus]

@@ -2,13 +2,13 @@
 
 from collections.abc import Mapping
 
-from faultdesk.diagram.geometry import DIRECTIONS, DOWN, UP, Direction, opposite, snap, stepped
-from faultdesk.diagram.plan import Connections
-from faultdesk.diagram.symbols import ROTATION_FACING
-from faultdesk.model.branches import Line
+from faultdesk.diagram.placement import Connections
+from faultdesk.diagram.symbols.equipment import ROTATION_FACING
+from faultdesk.graphics.geometry import DIRECTIONS, DOWN, UP, Direction, opposite, snap, stepped
 from faultdesk.model.drawing import End, Place
 from faultdesk.model.element import Element, OnePort
-from faultdesk.model.sources import Generator, Grid
+from faultdesk.model.equipment.branches import Line
+from faultdesk.model.equipment.sources import Generator, Grid
 
 TAP_PITCH = 70.0
 _DROP = 70.0

@@ -3,8 +3,8 @@
 from collections import defaultdict
 
 from faultdesk.diagram.layout.forest import Chord, Island, Node, Stub
-from faultdesk.diagram.plan import Connections, carriers
-from faultdesk.model.branches import Coupling
+from faultdesk.diagram.placement import Connections, carriers
+from faultdesk.model.equipment.branches import Coupling
 
 Item = Node | Stub
 _Meeting = tuple[Chord, list[Item], list[Item]]
@@ -54,11 +54,13 @@ def _ways_up(a: Item, b: Item) -> tuple[list[Item], list[Item]]:
 
 def _coupled(items: list[Item], connections: Connections) -> list[tuple[Item, Item]]:
     """Coupled lines belong side by side."""
-    if not connections.riders:
+    if not connections.mounted:
         return []
     item_of = {link.element.id: item for item in items if isinstance(item, Node) for link in item.feeds}
-    riders = [connections.elements[rider] for name in item_of for rider in connections.riders.get(name, ())]
-    lines = [carriers(rider) for rider in riders if isinstance(rider, Coupling)]
+    mounted = [
+        connections.elements[mounted_item] for name in item_of for mounted_item in connections.mounted.get(name, ())
+    ]
+    lines = [carriers(mounted_item) for mounted_item in mounted if isinstance(mounted_item, Coupling)]
     return [
         (item_of[a], item_of[b]) for a, b in lines if a in item_of and b in item_of and item_of[a] is not item_of[b]
     ]

@@ -4,14 +4,14 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from faultdesk.diagram.geometry import GRID, snap
-from faultdesk.diagram.layout.forest import Island, Link, Node, Source, Stub
-from faultdesk.diagram.nameplates import label_width
-from faultdesk.diagram.plan import Connections
-from faultdesk.model.branches import Line
-from faultdesk.model.buses import Bus, Switch
+from faultdesk.diagram.labels.nameplates import label_width
+from faultdesk.diagram.layout.forest import Island, Node, Source, Stub, TreeLink
+from faultdesk.diagram.placement import Connections
+from faultdesk.graphics.geometry import GRID, snap
 from faultdesk.model.drawing import Rotation
 from faultdesk.model.element import Element, OnePort
+from faultdesk.model.equipment.branches import Line
+from faultdesk.model.equipment.buses import Bus, Switch
 
 SIDEWAYS = 60.0
 """From a dot to a load that points away from it."""
@@ -21,7 +21,7 @@ _OVERHANG = 30.0
 _LOWEST_TRANSMISSION_KV = 50
 
 
-class Shape(NamedTuple):
+class NodeShape(NamedTuple):
     """How a node is drawn, measured from its origin."""
 
     left: float
@@ -48,7 +48,7 @@ class _Outline:
 class Packer:
     def __init__(self, connections: Connections, with_dots: bool) -> None:
         self._connections, self._with_dots = connections, with_dots
-        self.shapes: dict[Node, Shape] = {}
+        self.shapes: dict[Node, NodeShape] = {}
         self._outlines: dict[Node, _Outline] = {}
         self._sizes: dict[Node | Stub, int] = {}
 
@@ -66,7 +66,7 @@ class Packer:
         """What a column needs on its left and right. A line's name stands on the left and a symbol's on the right."""
         width = label_width(element)
         left, right = (width + 15, _RESULT_ROOM) if isinstance(element, Line) else (_LEAST_ROOM, width + 35)
-        for name in self._connections.riders.get(element.id, ()):
+        for name in self._connections.mounted.get(element.id, ()):
             right = max(right, label_width(self._connections.elements[name]) + 20)
         return max(left, _LEAST_ROOM), max(right, _RESULT_ROOM)
 
@@ -125,7 +125,7 @@ class Packer:
         name_room = max(label_width(node.element), 70.0) + 10
         if is_dot:
             sides = [side for side in (1, -1) if (right if side > 0 else left) == 0]
-            self.shapes[node] = Shape(0, 0, [], list(zip(sideways, sides, strict=False)))
+            self.shapes[node] = NodeShape(0, 0, [], list(zip(sideways, sides, strict=False)))
             left, right = min(left - _LEAST_ROOM, -name_room), right + _RESULT_ROOM
             for element, side in self.shapes[node].sideways:
                 reach = SIDEWAYS + self._connections.gear_length(element, 0) + label_width(element) + 40
@@ -133,7 +133,7 @@ class Packer:
         else:
             # An even number of steps keeps the bar's centre on the grid.
             left, right = left - _OVERHANG, right + _OVERHANG + (right - left) % (2 * GRID)
-            self.shapes[node] = Shape(left, right, [(top, x) for top, x in tops if isinstance(top, Source)], [])
+            self.shapes[node] = NodeShape(left, right, [(top, x) for top, x in tops if isinstance(top, Source)], [])
             left, right = left - name_room, right + _RESULT_ROOM
         outline.add_top(left, right)
         outline.add_top(top_left, top_right)
@@ -147,9 +147,9 @@ class Packer:
         node.below[:] = [item for item in node.below if item not in stubs]
         return [stub.element for stub in stubs]
 
-    def _tops(self, node: Node) -> tuple[list[tuple[Link | Source, float]], float, float]:
+    def _tops(self, node: Node) -> tuple[list[tuple[TreeLink | Source, float]], float, float]:
         """The columns above a node, centred on its origin, and their left and right edges."""
-        tops: list[Link | Source] = [link for side, link in node.arrivals if side < 0]
+        tops: list[TreeLink | Source] = [link for side, link in node.arrivals if side < 0]
         tops += [*node.feeds, *node.sources, *(link for side, link in node.arrivals if side > 0)]
         xs, edge = [], 0.0
         for top in tops:
@@ -160,7 +160,7 @@ class Packer:
             edge = xs[-1] + right
         middle = snap((xs[0] + xs[-1]) / 2) if xs else 0.0
         for top, x in zip(tops, xs, strict=True):
-            if isinstance(top, Link):
+            if isinstance(top, TreeLink):
                 top.xs[top.side(node)] = x - middle
         return [(top, x - middle) for top, x in zip(tops, xs, strict=True)], -middle, edge - middle
 

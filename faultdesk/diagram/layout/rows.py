@@ -5,14 +5,14 @@ import math
 from collections import defaultdict
 from functools import lru_cache
 
-from faultdesk.diagram.geometry import GRID, Point
-from faultdesk.diagram.layout.forest import Chord, Island, Link, Node, Source, Stub
-from faultdesk.diagram.layout.packing import SIDEWAYS, Shape, hub_rotation
-from faultdesk.diagram.plan import Connections
-from faultdesk.model.branches import Line, Reactor
-from faultdesk.model.buses import Bus, Switch
+from faultdesk.diagram.layout.forest import Chord, Island, Node, Source, Stub, TreeLink
+from faultdesk.diagram.layout.packing import SIDEWAYS, NodeShape, hub_rotation
+from faultdesk.diagram.placement import Connections
+from faultdesk.graphics.geometry import GRID, Point
 from faultdesk.model.drawing import End, Place, Rotation
 from faultdesk.model.element import Element
+from faultdesk.model.equipment.branches import Line, Reactor
+from faultdesk.model.equipment.buses import Bus, Switch
 
 UNIT_BAR = 60.0
 _END_ROOM = 50.0
@@ -27,9 +27,9 @@ def _tapped(tap: float | None) -> End:
 
 
 class Rows:
-    def __init__(self, island: Island, shapes: dict[Node, Shape], connections: Connections) -> None:
+    def __init__(self, island: Island, shapes: dict[Node, NodeShape], connections: Connections) -> None:
         self._island, self._shapes, self._connections = island, shapes, connections
-        self._tracks: dict[Link, float] = {}
+        self._tracks: dict[TreeLink, float] = {}
         self._hub_ends: dict[Node, list[End]] = defaultdict(lambda: [End()] * 3)
         self._places: list[Place] = []
         self._x = self._y = 0.0
@@ -38,7 +38,7 @@ class Rows:
 
     def _lead(self, element: Element, bus: Node) -> float:
         """From a bus to the end of the room for its devices and results."""
-        if element.id not in self._connections.riders or not isinstance(bus.element, Bus):
+        if element.id not in self._connections.mounted or not isinstance(bus.element, Bus):
             return _END_ROOM
         gear = self._connections.gear_length(element, element.terminals.index(bus.element.id))
         return _END_ROOM + math.ceil(gear / GRID) * GRID
@@ -49,7 +49,7 @@ class Rows:
             20 if len(element.terminals) == 1 or isinstance(element, Switch | Reactor) else 30
         )
 
-    def _span(self, link: Link) -> float:
+    def _span(self, link: TreeLink) -> float:
         leads = sum(self._lead(link.element, node) for node in link.nodes)
         if link.leg is not None:
             return leads + 4 * GRID
@@ -187,7 +187,7 @@ class Rows:
             element, stub.x, y, 180 if terminal and not isinstance(element, Line) else 0, ends[:: -1 if terminal else 1]
         )
 
-    def _write_link(self, link: Link, upper: Node, upper_x: float, lower_x: float, via: tuple[Point, ...]) -> None:
+    def _write_link(self, link: TreeLink, upper: Node, upper_x: float, lower_x: float, via: tuple[Point, ...]) -> None:
         """`via` runs from the upper node to the lower."""
         element, lower, flipped = link.element, link.other(upper), link.side(upper)
         if link.leg is not None:

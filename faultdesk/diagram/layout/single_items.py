@@ -2,7 +2,10 @@
 
 from collections.abc import Iterator
 
-from faultdesk.diagram.geometry import (
+from faultdesk.diagram.layout.free_space import FreeSpace, rings
+from faultdesk.diagram.placement import Placement, bar_point, is_upright, tap_towards
+from faultdesk.diagram.symbols.equipment import ROTATION_FACING, symbol_of
+from faultdesk.graphics.geometry import (
     DOWN,
     GRID,
     LEFT,
@@ -18,13 +21,10 @@ from faultdesk.diagram.geometry import (
     snap,
     stepped,
 )  # fmt: skip
-from faultdesk.diagram.layout.free_space import FreeSpace, rings
-from faultdesk.diagram.plan import Plan, bar_point, is_upright, tap_towards
-from faultdesk.diagram.symbols import ROTATION_FACING, symbol_of
-from faultdesk.model.branches import Line
 from faultdesk.model.drawing import End, Place
 from faultdesk.model.element import Element
-from faultdesk.model.sources import Generator, Grid
+from faultdesk.model.equipment.branches import Line
+from faultdesk.model.equipment.sources import Generator, Grid
 
 _DROP = 70.0
 _STEP = 40.0
@@ -33,12 +33,12 @@ _MOST_TAPS_TRIED = 16
 
 
 class SingleItems:
-    def __init__(self, plan: Plan, space: FreeSpace) -> None:
-        self._plan, self._space = plan, space
+    def __init__(self, placement: Placement, space: FreeSpace) -> None:
+        self._placement, self._space = placement, space
 
     def place(self, element: Element) -> Place | None:
         """None if it meets no bus, or all the paper nearby is taken."""
-        bars = [self._plan.bus_place(bus) for bus in element.terminals]
+        bars = [self._placement.bus_place(bus) for bus in element.terminals]
         wired = [bar for bar in bars if bar]
         if not wired:
             return None
@@ -53,7 +53,7 @@ class SingleItems:
 
     def wired_at(self, element: Element, spot: Point) -> Place:
         """At that spot, turned towards its first bus."""
-        bars = [self._plan.bus_place(bus) for bus in element.terminals]
+        bars = [self._placement.bus_place(bus) for bus in element.terminals]
         ends = [self._end(bar, spot) for bar in bars]
         if isinstance(element, Line) and any(bars):
             ends = [end if bar else End(loose=spot) for bar, end in zip(bars, ends, strict=True)]
@@ -75,7 +75,7 @@ class SingleItems:
 
     def _hanging(self, element: Element, bar: Place) -> Place | None:
         terminal = element.terminals.index(bar.id)
-        reach = _DROP + snap(self._plan.connections.gear_length(element, terminal))
+        reach = _DROP + snap(self._placement.connections.gear_length(element, terminal))
         ways = self._ways(bar, UP if isinstance(element, Grid | Generator) else DOWN)
         if not bar.length:
             others = [(other.x - bar.x, other.y - bar.y) for other in self._neighbours(bar)]
@@ -98,11 +98,14 @@ class SingleItems:
         return None
 
     def _neighbours(self, dot: Place) -> list[Place]:
-        plan = self._plan
+        placement = self._placement
         buses = [
-            bus for name in plan.connections.at_bus[dot.id] for bus in plan.elements[name].terminals if bus != dot.id
+            bus
+            for name in placement.connections.at_bus[dot.id]
+            for bus in placement.elements[name].terminals
+            if bus != dot.id
         ]
-        return [other for other in map(plan.bus_place, buses) if other]
+        return [other for other in map(placement.bus_place, buses) if other]
 
     def _facing_taps(self, first: Place, second: Place) -> Iterator[tuple[Point, Point]]:
         """Pairs of points that one straight wire can join."""

@@ -3,12 +3,12 @@
 import math
 from collections.abc import Collection, Iterable
 
-from faultdesk.diagram.geometry import GRID, snap
 from faultdesk.diagram.layout.forest import islands_of
 from faultdesk.diagram.layout.ordering import order_branches
 from faultdesk.diagram.layout.packing import Packer
 from faultdesk.diagram.layout.rows import Rows
-from faultdesk.diagram.plan import Connections
+from faultdesk.diagram.placement import Connections
+from faultdesk.graphics.geometry import GRID, snap
 from faultdesk.model.drawing import Place
 from faultdesk.model.element import Element
 from faultdesk.progress import Progress, no_progress

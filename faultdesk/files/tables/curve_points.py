@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from faultdesk.files.tables.headings import Column
+from faultdesk.files.tables.headings import WantedColumn
 from faultdesk.files.tables.numbers import read_numbers
 from faultdesk.files.tables.quantities import CURRENT, TIME, match_unit, parse_quantity
-from faultdesk.files.tables.sheets import Sheet
-from faultdesk.files.tables.table import Choices, Table, find_table
+from faultdesk.files.tables.sheets import CellGrid
+from faultdesk.files.tables.table import Choices, ParsedTable, find_table
 from faultdesk.i18n import msg, tr
 from faultdesk.model.problems import Problem, StudyError, raise_errors
 
@@ -16,15 +16,15 @@ Points = tuple[tuple[float, float], ...]
 MOST_POINTS = 10_000
 _TIME_WORDS = ("time", "waktu", "t", "minimum", "min", "maximum", "max", "total", "s", "ms")
 CURVE_COLUMNS = (
-    Column(
+    WantedColumn(
         "current", msg("Current"), ("current", "arus", "i", "amps", "amperes", "ampere"), CURRENT, True, (0, 5e5),
         ("fault", "gangguan", "prospective", "rms", "a", "ka"),
     ),
-    Column(
+    WantedColumn(
         "time", msg("Time"), ("time", "waktu", "t", "seconds", "detik", "melting", "melt", "lebur", "pre arcing"), TIME,
         True, (0, 100_000), (*_TIME_WORDS, "trip", "operating", "kerja"),
     ),
-    Column(
+    WantedColumn(
         "clearing", msg("Clearing time"), ("clearing", "clear", "pemutusan", "putus"), TIME, False, (0, 100_000),
         _TIME_WORDS[:-2],
     ),
@@ -40,7 +40,7 @@ class CurvePoints:
     """What was guessed or left out."""
 
 
-def find_curve_table(sheets: Sequence[Sheet], choices: Choices) -> Table:
+def find_curve_table(sheets: Sequence[CellGrid], choices: Choices) -> ParsedTable:
     table = find_table(sheets, CURVE_COLUMNS, choices)
     if table.positions.keys() == {"current", "clearing"} and "time" not in choices.positions:
         positions = {**choices.positions, "time": table.positions["clearing"], "clearing": None}
@@ -57,11 +57,7 @@ def find_curve_table(sheets: Sequence[Sheet], choices: Choices) -> Table:
     return table
 
 
-def read_curve_points(sheets: Sheet | Sequence[Sheet], choices: Choices | None = None) -> CurvePoints:
-    return points_of(find_curve_table([sheets] if isinstance(sheets, Sheet) else sheets, choices or Choices()))
-
-
-def points_of(table: Table) -> CurvePoints:
+def points_of(table: ParsedTable) -> CurvePoints:
     table.require_columns()
     if len(table.rows) > MOST_POINTS:
         raise StudyError(Problem("too-large", tr("A curve has at most {limit} points.", limit=MOST_POINTS)))

@@ -11,7 +11,7 @@ from faultdesk.files.tables.sheets import Cell
 
 
 @dataclass(frozen=True)
-class Column:
+class WantedColumn:
     """One thing that a reader looks for."""
 
     key: str
@@ -33,7 +33,7 @@ class Column:
 
 
 @dataclass(frozen=True)
-class Match:
+class HeadingMatch:
     rank: int
     unit: str
     """As typed: it may be one that the column does not know."""
@@ -45,7 +45,7 @@ def words_of(text: str) -> tuple[str, ...]:
     return tuple(re.findall(r"[^\W_]+|%", spaced.casefold()))
 
 
-def match_heading(cell: Cell, column: Column) -> Match | None:
+def match_heading(cell: Cell, column: WantedColumn) -> HeadingMatch | None:
     if not isinstance(cell, str) or not 0 < len(cell) < 100:
         return None
     bracket = re.search(r"[(\[]([^()\[\]]*)[)\]]", cell)
@@ -58,16 +58,16 @@ def match_heading(cell: Cell, column: Column) -> Match | None:
         for count in (3, 2, 1):
             if len(words) >= count and (known := match_unit("".join(words[-count:]), column.units)):
                 readings.insert(0, (words[:-count], known))
-    matches = [Match(rank, typed) for name, typed in readings if (rank := _rank(name, column)) is not None]
+    matches = [HeadingMatch(rank, typed) for name, typed in readings if (rank := _rank(name, column)) is not None]
     if matches:
-        return Match(min(match.rank for match in matches), matches[0].unit)
+        return HeadingMatch(min(match.rank for match in matches), matches[0].unit)
     # A heading that is only a unit, such as "km" or "kVA".
     if column.units and (only := match_unit(cell, column.units)):
-        return Match(1000, only) if only.casefold() in column.extra_words else None
+        return HeadingMatch(1000, only) if only.casefold() in column.extra_words else None
     return None
 
 
-def _rank(words: Sequence[str], column: Column) -> int | None:
+def _rank(words: Sequence[str], column: WantedColumn) -> int | None:
     if (rank := column.ranks.get("".join(words))) is not None:
         return rank
     core = [word for word in words if word not in column.extra_words and word not in ("in", "dalam")]
@@ -77,7 +77,7 @@ def _rank(words: Sequence[str], column: Column) -> int | None:
     return 200 if len(core) == 2 and all(word in column.ranks for word in core) else None
 
 
-def match_row(cells: Sequence[Cell], columns: Sequence[Column]) -> dict[str, int]:
+def match_row(cells: Sequence[Cell], columns: Sequence[WantedColumn]) -> dict[str, int]:
     """Each column's position in a heading row. The best matches choose first."""
     found = [
         (match.rank, position, order)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from faultdesk.files.tables.quantities import Quantity, Units, is_nothing, match_unit, parse_quantity
 from faultdesk.files.tables.sheets import DateText, is_error
-from faultdesk.files.tables.table import Table
+from faultdesk.files.tables.table import ParsedTable
 from faultdesk.i18n import number, tr
 from faultdesk.model.problems import Problem
 
@@ -24,11 +24,13 @@ class Numbers:
         return self.values.get(key, {}).get(row)
 
 
-def quantities(table: Table, key: str) -> dict[int, Quantity]:
+def quantities(table: ParsedTable, key: str) -> dict[int, Quantity]:
     return {row: found for row in table.rows if (found := parse_quantity(table.cell(row, key)))}
 
 
-def read_numbers(table: Table, guessed_units: Mapping[str, str] | None = None, words: Container[str] = ()) -> Numbers:
+def read_numbers(
+    table: ParsedTable, guessed_units: Mapping[str, str] | None = None, words: Container[str] = ()
+) -> Numbers:
     """A cell's own unit comes first, then its heading's, then `guessed_units`, then the column's first.
 
     `words` may stand in place of a number, and read as an empty cell.
@@ -51,7 +53,12 @@ def read_numbers(table: Table, guessed_units: Mapping[str, str] | None = None, w
 
 
 def _read_column(
-    table: Table, key: str, column: Mapping[int, Quantity], usual_unit: str, table_sign: str | None, numbers: Numbers
+    table: ParsedTable,
+    key: str,
+    column: Mapping[int, Quantity],
+    usual_unit: str,
+    table_sign: str | None,
+    numbers: Numbers,
 ) -> None:
     units, plausible = table.columns[key].units or {}, table.columns[key].plausible
     values = numbers.values[key] = {}
@@ -119,7 +126,7 @@ def _two_ways(text: str, quantity: Quantity, unit: str) -> str:
     )
 
 
-def _not_a_number(table: Table, row: int, key: str) -> str:
+def _not_a_number(table: ParsedTable, row: int, key: str) -> str:
     if isinstance(table.cell(row, key), DateText):
         return tr("The spreadsheet made a date of this cell. Format it as a number and type it again.")
     if is_error(table.cell(row, key)):

@@ -9,21 +9,21 @@ from typing import Any
 
 import networkx as nx
 
-from faultdesk.files.formats import equipment
-from faultdesk.files.formats.builder import Builder
+from faultdesk.files.importing import equipment
+from faultdesk.files.importing.builder import Builder
 from faultdesk.files.notes import Imported
 from faultdesk.files.tables.numbers import Numbers, failed_formula, quantities, read_numbers
 from faultdesk.files.tables.quantities import is_nothing, match_unit
 from faultdesk.files.tables.section_columns import CLOSED_WORDS, LOAD_POWER_FACTOR, OPEN_WORDS, SECTION_COLUMNS
-from faultdesk.files.tables.sheets import DateText, Sheet, is_error
-from faultdesk.files.tables.table import Choices, Table, find_table
+from faultdesk.files.tables.sheets import CellGrid, DateText, is_error
+from faultdesk.files.tables.table import Choices, ParsedTable, find_table
 from faultdesk.i18n import msg, tr
 from faultdesk.model import catalogue
-from faultdesk.model.branches import Line
-from faultdesk.model.buses import Bus
+from faultdesk.model.equipment.branches import Line
+from faultdesk.model.equipment.buses import Bus
+from faultdesk.model.equipment.shunts import Load
+from faultdesk.model.equipment.sources import Grid
 from faultdesk.model.problems import Problem, StudyError, raise_errors
-from faultdesk.model.shunts import Load
-from faultdesk.model.sources import Grid
 from faultdesk.model.study import Study
 
 USUAL_KV = 20.0
@@ -41,7 +41,7 @@ class FeederOptions:
     """A study to add the feeder to. It joins buses of the same name."""
 
 
-def find_section_table(sheets: Sequence[Sheet], choices: Choices) -> Table:
+def find_section_table(sheets: Sequence[CellGrid], choices: Choices) -> ParsedTable:
     table = find_table(sheets, SECTION_COLUMNS, choices)
     load_unit = table.units.get("load", "")
     if "load" not in choices.positions and not match_unit(load_unit, table.columns["load"].units or {}):
@@ -50,7 +50,7 @@ def find_section_table(sheets: Sequence[Sheet], choices: Choices) -> Table:
     return table
 
 
-def guessed_length_unit(table: Table) -> str | None:
+def guessed_length_unit(table: ParsedTable) -> str | None:
     """From the sizes alone. None where they would suit both metres and kilometres."""
     sizes = [min(found.readings.values()) for found in quantities(table, "length").values() if not found.unit]
     if not sizes or (max(sizes) < 50 and statistics.median(sizes) < 15):
@@ -58,19 +58,19 @@ def guessed_length_unit(table: Table) -> str | None:
     return "m" if max(sizes) > 300 or (statistics.median(sizes) >= 50 and all(s % 1 == 0 for s in sizes)) else None
 
 
-def conductor_name(table: Table, row: int) -> str:
+def conductor_name(table: ParsedTable, row: int) -> str:
     """Type and size are often two columns."""
     kind, size = (table.text(row, key) * (not is_nothing(table.cell(row, key))) for key in ("conductor", "size"))
     return kind if catalogue.find("conductors", kind) and size in kind else f"{kind} {size}".strip()
 
 
-def unknown_conductors(table: Table) -> list[str]:
+def unknown_conductors(table: ParsedTable) -> list[str]:
     """The names that are not in the catalogue, on rows that give no impedance of their own."""
     names = dict.fromkeys(conductor_name(table, row) for row in table.rows if is_nothing(table.cell(row, "x1_ohm_km")))
     return [name for name in names if not catalogue.find("conductors", name)]
 
 
-def read_sections(table: Table, options: FeederOptions) -> Imported:
+def read_sections(table: ParsedTable, options: FeederOptions) -> Imported:
     table.require_columns()
     if not table.rows:
         raise StudyError(Problem("empty", tr("The table has headings but no rows.")))
@@ -92,7 +92,7 @@ def read_sections(table: Table, options: FeederOptions) -> Imported:
 
 
 class _Feeder:
-    def __init__(self, table: Table, numbers: Numbers, options: FeederOptions) -> None:
+    def __init__(self, table: ParsedTable, numbers: Numbers, options: FeederOptions) -> None:
         self.table, self.numbers, self.options = table, numbers, options
         self.onto = options.onto or Study()
         self.builder = Builder(self.onto.frequency_hz)

@@ -32,7 +32,7 @@ class DateText(str):
 
 
 @dataclass(frozen=True)
-class Sheet:
+class CellGrid:
     name: str
     rows: list[list[Cell]]
     """From row 1 and column A, so that positions are those the user sees."""
@@ -75,7 +75,7 @@ def tidy_text(cell: Cell) -> str:
     return " ".join(unicodedata.normalize("NFC", cell_text(cell)).translate(_INVISIBLE).split())
 
 
-def read_sheets(path: Path, encoding: str | None = None) -> list[Sheet]:
+def read_sheets(path: Path, encoding: str | None = None) -> list[CellGrid]:
     """The content decides the kind, since many an `.xls` is really text."""
     data = read_bytes(path, MOST_TABLE_BYTES)
     if data.startswith((_ZIP_MARK, _XLS_MARK)):
@@ -86,7 +86,7 @@ def read_sheets(path: Path, encoding: str | None = None) -> list[Sheet]:
     return [sheet_from_text(text.rstrip("\0"), note=note)]
 
 
-def sheet_from_text(text: str, name: str = "", note: str = "") -> Sheet:
+def sheet_from_text(text: str, name: str = "", note: str = "") -> CellGrid:
     if len(text) > MOST_TABLE_BYTES:
         raise StudyError(Problem("too-large", tr("The text is longer than {limit} MB.", limit=MOST_TABLE_BYTES >> 20)))
     text = re.sub(r"\r+\n|\r", "\n", text)
@@ -106,7 +106,7 @@ def sheet_from_text(text: str, name: str = "", note: str = "") -> Sheet:
     except csv.Error:
         message = tr("Row {row}: a quotation mark opens here and does not close. Remove it.", row=len(rows) + 1)
         raise StudyError(Problem("syntax", message)) from None
-    return Sheet(name, rows, note, delimiter=delimiter)
+    return CellGrid(name, rows, note, delimiter=delimiter)
 
 
 def _reader(text: str, delimiter: str) -> Any:
@@ -129,7 +129,7 @@ def _delimiter(text: str) -> str:
     return next((delimiter for delimiter, count in split_rows.items() if count > 0.6 * most), ",")
 
 
-def _workbook_sheets(data: bytes, path: Path) -> list[Sheet]:
+def _workbook_sheets(data: bytes, path: Path) -> list[CellGrid]:
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     sheets = []
@@ -153,7 +153,7 @@ def _workbook_sheets(data: bytes, path: Path) -> list[Sheet]:
                     rows += [[] for _ in range(row + 1 - len(rows))]
                     rows[row] += [""] * (column + 1 - len(rows[row]))
                     rows[row][column] = text
-                sheets.append(Sheet(about.name, rows, hidden=about.visible != SheetVisibleEnum.Visible))
+                sheets.append(CellGrid(about.name, rows, hidden=about.visible != SheetVisibleEnum.Visible))
     except (StudyError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException as cause:  # A panic in the Rust parser is not an Exception.

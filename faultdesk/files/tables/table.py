@@ -5,9 +5,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import islice, zip_longest
 
-from faultdesk.files.tables.headings import Column, match_heading, match_row
+from faultdesk.files.tables.headings import WantedColumn, match_heading, match_row
 from faultdesk.files.tables.quantities import is_nothing, match_unit, parse_quantity
-from faultdesk.files.tables.sheets import Cell, Sheet, cell_text, column_letters, tidy_text
+from faultdesk.files.tables.sheets import Cell, CellGrid, cell_text, column_letters, tidy_text
 from faultdesk.i18n import msg, tr
 from faultdesk.model.problems import Problem, StudyError
 
@@ -31,9 +31,9 @@ class Choices:
 
 
 @dataclass(frozen=True)
-class Table:
-    sheet: Sheet
-    columns: Mapping[str, Column]
+class ParsedTable:
+    sheet: CellGrid
+    columns: Mapping[str, WantedColumn]
     header_row: int
     headings: Sequence[str]
     positions: Mapping[str, int]
@@ -107,7 +107,7 @@ class Table:
                     raise StudyError(self.sheet.problem("syntax", message, row))
 
 
-def find_table(sheets: Sequence[Sheet], columns: Sequence[Column], choices: Choices) -> Table:
+def find_table(sheets: Sequence[CellGrid], columns: Sequence[WantedColumn], choices: Choices) -> ParsedTable:
     """The table on the chosen sheet, or on the one whose headings fit best."""
     candidates = [sheet for sheet in sheets if choices.sheet is None or sheet.name.lower() == choices.sheet.lower()]
     if not candidates and sheets:
@@ -126,12 +126,14 @@ def find_table(sheets: Sequence[Sheet], columns: Sequence[Column], choices: Choi
     units = {c.key: unit for c in columns if (unit := _heading_unit(headings, positions.get(c.key), c))}
     by_key = {column.key: column for column in columns}
     rows, passed_over = _data_rows(sheet, header_row, depth, by_key, positions)
-    return Table(
+    return ParsedTable(
         sheet, by_key, header_row, headings, positions, units | dict(choices.units), rows, passed_over, choices.decimal
     )
 
 
-def _find_header(sheet: Sheet, columns: Sequence[Column], chosen: int | None) -> tuple[tuple[int, int], int, int]:
+def _find_header(
+    sheet: CellGrid, columns: Sequence[WantedColumn], chosen: int | None
+) -> tuple[tuple[int, int], int, int]:
     """How well it fits, its row, and how many rows deep it is."""
     filled = (k for k, row in enumerate(sheet.rows) if any(cell != "" for cell in row))
     rows = list(islice(filled, _ROWS_TO_SEARCH)) if chosen is None else [k for k in (chosen,) if k < len(sheet.rows)]
@@ -152,17 +154,17 @@ def _find_header(sheet: Sheet, columns: Sequence[Column], chosen: int | None) ->
     return best
 
 
-def _may_continue_heading(sheet: Sheet, row: int) -> bool:
+def _may_continue_heading(sheet: CellGrid, row: int) -> bool:
     cells = [cell for cell in sheet.rows[row] if cell != ""] if row < len(sheet.rows) else []
     return bool(cells) and not any(map(parse_quantity, cells))
 
 
-def _headings(sheet: Sheet, row: int, depth: int) -> list[str]:
+def _headings(sheet: CellGrid, row: int, depth: int) -> list[str]:
     stacked = zip_longest(*sheet.rows[row : row + depth], fillvalue="") if row >= 0 else iter(())
     return [tidy_text(" ".join(map(cell_text, parts))) for parts in islice(stacked, _COLUMNS_TO_SEARCH)]
 
 
-def _heading_unit(headings: Sequence[str], position: int | None, column: Column) -> str:
+def _heading_unit(headings: Sequence[str], position: int | None, column: WantedColumn) -> str:
     if position is None or position >= len(headings) or not column.units:
         return ""
     if match := match_heading(headings[position], column):
@@ -172,7 +174,7 @@ def _heading_unit(headings: Sequence[str], position: int | None, column: Column)
 
 
 def _data_rows(
-    sheet: Sheet, header_row: int, depth: int, columns: Mapping[str, Column], positions: Mapping[str, int]
+    sheet: CellGrid, header_row: int, depth: int, columns: Mapping[str, WantedColumn], positions: Mapping[str, int]
 ) -> tuple[list[int], list[int]]:
     required = [(columns[key], k) for key, k in positions.items() if columns[key].required]
     header = sheet.rows[header_row] if header_row >= 0 else None
@@ -187,7 +189,9 @@ def _data_rows(
     return rows, passed_over
 
 
-def _is_aside(sheet: Sheet, row: int, filled: list[Cell], required: list[tuple[Column, int]], first: bool) -> bool:
+def _is_aside(
+    sheet: CellGrid, row: int, filled: list[Cell], required: list[tuple[WantedColumn, int]], first: bool
+) -> bool:
     """A total, a remark, or the row that numbers the columns. A row with data missing is none of these."""
     if first and len(filled) > 3 and all(cell_text(c).strip("()") == str(k) for k, c in enumerate(filled, start=1)):
         return True

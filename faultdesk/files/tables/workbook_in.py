@@ -6,18 +6,18 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
-from faultdesk.files.formats.builder import refuse_many_buses
+from faultdesk.files.importing.builder import refuse_many_buses
 from faultdesk.files.notes import Imported, NoteList
 from faultdesk.files.plain_json import parse_json
 from faultdesk.files.tables import workbook_layout as layout
-from faultdesk.files.tables.headings import Column, words_of
+from faultdesk.files.tables.headings import WantedColumn, words_of
 from faultdesk.files.tables.numbers import Numbers, failed_formula, read_numbers
 from faultdesk.files.tables.quantities import is_nothing, units_like
-from faultdesk.files.tables.sheets import DateText, Sheet, cell_text, is_error
-from faultdesk.files.tables.table import Choices, Table, find_table
+from faultdesk.files.tables.sheets import CellGrid, DateText, cell_text, is_error
+from faultdesk.files.tables.table import Choices, ParsedTable, find_table
 from faultdesk.files.tables.workbook_layout import SheetLayout, child_sheets, sheet_layouts
-from faultdesk.i18n import catalogue, tr
-from faultdesk.model.edits import follow_names
+from faultdesk.i18n import tr, using_language
+from faultdesk.model.editing.edits import follow_names
 from faultdesk.model.element import Element
 from faultdesk.model.fields import FieldSpec
 from faultdesk.model.problems import Problem, StudyError, raise_errors
@@ -32,10 +32,11 @@ _FLAGS = dict.fromkeys(("true", "yes", "y", "1", "ya", "benar"), True) | dict.fr
 
 
 def _spellings(*english: str) -> tuple[str, ...]:
-    return (*english, *(catalogue("id").get(text, text) for text in english))
+    with using_language("id"):
+        return (*english, *map(tr, english))
 
 
-def _layout_of(sheet: Sheet) -> SheetLayout | None:
+def _layout_of(sheet: CellGrid) -> SheetLayout | None:
     for candidate in sheet_layouts():
         kind = candidate.record_type
         names = _spellings(candidate.name, *((kind.noun, kind.plural) if issubclass(kind, Element) else ()))
@@ -44,25 +45,27 @@ def _layout_of(sheet: Sheet) -> SheetLayout | None:
     return None
 
 
-def is_study_workbook(sheets: Sequence[Sheet]) -> bool:
+def is_study_workbook(sheets: Sequence[CellGrid]) -> bool:
     return any(found.name == "buses" for sheet in sheets if (found := _layout_of(sheet)))
 
 
-def read_workbook(sheets: Sequence[Sheet], decimal: str | None = None, progress: Progress = no_progress) -> Imported:
+def read_workbook(sheets: Sequence[CellGrid], decimal: str | None = None, progress: Progress = no_progress) -> Imported:
     return _Reader(sheets, decimal).read(progress)
 
 
-def _column(spec: FieldSpec) -> Column:
+def _column(spec: FieldSpec) -> WantedColumn:
     about = spec.about
     units = units_like(about.unit) if spec.kind in ("number", "whole") else None
-    return Column(spec.name, about.label, (spec.name, *_spellings(about.label)), units, spec.required, about.plausible)
+    return WantedColumn(
+        spec.name, about.label, (spec.name, *_spellings(about.label)), units, spec.required, about.plausible
+    )
 
 
 class _Reader:
-    def __init__(self, sheets: Sequence[Sheet], decimal: str | None) -> None:
+    def __init__(self, sheets: Sequence[CellGrid], decimal: str | None) -> None:
         self.decimal, self.notes = decimal, NoteList()
         self.problems: list[Problem] = []
-        self.sheets: dict[str, Sheet] = {}
+        self.sheets: dict[str, CellGrid] = {}
         self.long_texts: list[str] = []
         self.children: dict[tuple[str, str], list[tuple[Any, Problem]]] = defaultdict(list)
         """By owner and field: each record, and what to say if that owner does not exist."""
@@ -122,7 +125,7 @@ class _Reader:
                 if len(self.problems) >= _MOST_PROBLEMS:
                     return
 
-    def _record(self, sheet: SheetLayout, table: Table, numbers: Numbers, row: int) -> Any:
+    def _record(self, sheet: SheetLayout, table: ParsedTable, numbers: Numbers, row: int) -> Any:
         values = {
             name: self._value(sheet.specs[name], table, numbers, row)
             for name in table.positions
@@ -147,7 +150,7 @@ class _Reader:
             taken.add(values["id"])
         return record
 
-    def _value(self, spec: FieldSpec, table: Table, numbers: Numbers, row: int) -> Any:
+    def _value(self, spec: FieldSpec, table: ParsedTable, numbers: Numbers, row: int) -> Any:
         cell = table.cell(row, spec.name)
         text = cell_text(cell)
         if isinstance(cell, DateText) and spec.name != "date":

@@ -13,9 +13,8 @@ from faultdesk.files.tables.sheets import Cell, tidy_text
 from faultdesk.i18n import msg
 from faultdesk.model.cases import Fault
 from faultdesk.model.drawing import Drawing
-from faultdesk.model.fields import About, FieldSpec, Record, field_specs
+from faultdesk.model.fields import About, FieldSpec, Record, field_specs, record_type_within
 from faultdesk.model.study import Study
-from faultdesk.model.validation import record_type_within
 
 UNKNOWN = "unknown"
 """For an empty value where a blank cell would mean the default."""

@@ -2,23 +2,20 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, Qt
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 
 from faultdesk.diagram.editing.moving import Edge
-from faultdesk.diagram.geometry import GRID
+from faultdesk.graphics.geometry import GRID
 from faultdesk.gui.canvas import clipboard, commands
+from faultdesk.gui.canvas.drawing_view import DrawingView
 from faultdesk.gui.canvas.painting import picture_icon
 from faultdesk.gui.canvas.switching import toggle
 from faultdesk.gui.canvas.toolbox import SELECT, TOOL_GROUPS, TOOLS
 from faultdesk.gui.canvas.zoom_view import ZOOM_STEP
 from faultdesk.gui.theme import icon
 from faultdesk.i18n import msg, tr
-
-if TYPE_CHECKING:
-    from faultdesk.gui.canvas.canvas import Canvas
 
 _ALIGNMENTS: dict[Edge, tuple[str, str, str]] = {
     "left": (msg("Align left"), "A,L", "align-horizontal-left"),
@@ -32,7 +29,7 @@ _BAR_STEP = 4 * GRID
 
 
 class CanvasActions(QObject):
-    def __init__(self, canvas: "Canvas") -> None:
+    def __init__(self, canvas: DrawingView) -> None:
         super().__init__(canvas)
         self._canvas = canvas
         self.by_name: dict[str, QAction] = {}

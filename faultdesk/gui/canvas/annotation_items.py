@@ -8,8 +8,8 @@ from PySide6.QtWidgets import QGraphicsScene
 
 from faultdesk.diagram.annotations import note_shapes, plot_shapes
 from faultdesk.diagram.editing.annotations import Annotation, annotations_of
-from faultdesk.diagram.geometry import Box
-from faultdesk.diagram.primitives import extent
+from faultdesk.graphics.geometry import Box
+from faultdesk.graphics.primitives import extent
 from faultdesk.gui.canvas.items import Shapes, new_tier
 from faultdesk.gui.canvas.overlays import STALE_OPACITY
 from faultdesk.gui.document import Document

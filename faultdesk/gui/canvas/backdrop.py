@@ -9,10 +9,10 @@ from PySide6.QtGui import QPainter, QPainterPath, QPen, QPixmap
 
 from faultdesk.diagram.editing.faults import fault_point
 from faultdesk.diagram.editing.places import bar_ends, has_position
-from faultdesk.diagram.geometry import GRID, Point, box_round, grown
-from faultdesk.diagram.palette import colour_of
-from faultdesk.diagram.primitives import Circle, Path, Text
-from faultdesk.diagram.text_metrics import wrapped
+from faultdesk.graphics.geometry import GRID, Point, box_round, grown
+from faultdesk.graphics.palette import colour_of
+from faultdesk.graphics.primitives import Circle, Path, Text
+from faultdesk.graphics.text_metrics import wrapped
 from faultdesk.gui.canvas.editor import Editor
 from faultdesk.gui.canvas.handles import handle_shapes
 from faultdesk.gui.canvas.painting import brush, colour, paint, screen_pen, to_box, to_rect, trace
@@ -147,13 +147,13 @@ def _paint_halo(painter: QPainter, editor: Editor, ids: Iterable[str], opacity: 
     halo = QPen(brush("selection", dark, opacity), 6 + 2 / editor.zoom, c=Qt.PenCapStyle.RoundCap)
     halo.setJoinStyle(Qt.PenJoinStyle.RoundJoin)
     for name in ids:
-        figure = editor.scene.figure(name)
+        element_shape = editor.scene.shape_of(name)
         wires = QPainterPath()
-        for wire in figure.wires if figure.body else figure.wires[:1]:
+        for wire in element_shape.wires if element_shape.body else element_shape.wires[:1]:
             trace(wires, Path(wire))
         painter.strokePath(wires, halo)
-        if figure.body or not figure.wires:
-            _paint_patch(painter, to_rect(grown(figure.body or figure.box, 4)), dark, opacity)
+        if element_shape.body or not element_shape.wires:
+            _paint_patch(painter, to_rect(grown(element_shape.body or element_shape.box, 4)), dark, opacity)
 
 
 def _paint_patch(painter: QPainter, rect: QRectF, dark: bool, opacity: float) -> None:
@@ -168,7 +168,7 @@ def _paint_far_selection(painter: QPainter, editor: Editor) -> None:
     sample = selection[:: 1 + len(selection) // _MOST_FAR_HALOS]
     places = [scene.places[name] for name in sample if has_position(scene.study.elements[name])]
     if len(selection) == 1 and not places:
-        x, y = scene.figure(selection[0]).centre
+        x, y = scene.shape_of(selection[0]).centre
         paint(painter, [Circle(x, y, 3 / editor.zoom, "", 0, "selection")], editor.display.dark)
     if places:
         bars = [QLineF(*start, x + 1 / editor.zoom, y) for start, (x, y) in map(bar_ends, places)]

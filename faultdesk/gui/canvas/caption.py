@@ -6,8 +6,8 @@ from PySide6.QtCore import QRect, Qt, Signal
 from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
-from faultdesk.diagram.primitives import Path, Primitive, Text
-from faultdesk.diagram.text_metrics import one_line, shortened, text_width
+from faultdesk.graphics.primitives import Path, Primitive, Text
+from faultdesk.graphics.text_metrics import one_line, shortened, text_width
 from faultdesk.gui.canvas.editor import Editor
 from faultdesk.gui.canvas.painting import colour, paint
 from faultdesk.i18n import tr

@@ -7,13 +7,13 @@ from PySide6.QtCore import QMimeData
 from PySide6.QtGui import QGuiApplication
 
 from faultdesk.diagram.editing import pasting
-from faultdesk.diagram.editing.hanging import hanging_site
+from faultdesk.diagram.editing.branch_ends import branch_end_at
+from faultdesk.diagram.editing.one_ports import hanging_site
 from faultdesk.diagram.editing.pasting import Clip, Pasted
-from faultdesk.diagram.editing.riders import branch_end_at
-from faultdesk.diagram.geometry import Point
 from faultdesk.diagram.layout import complete
 from faultdesk.files.plain_json import parse_json
 from faultdesk.files.study_file import dumps, loads
+from faultdesk.graphics.geometry import Point
 from faultdesk.gui.canvas.editor import Editor
 from faultdesk.i18n import tr
 from faultdesk.model.problems import Problem, StudyError
@@ -75,9 +75,9 @@ def _read() -> Clip:
 
 def _pasted(editor: Editor, study: Study, clip: Clip, point: Point) -> Pasted:
     scene = editor.scene
-    if clip.is_only_riders:
+    if clip.is_only_mounted:
         if end := branch_end_at(scene, point, 3 * editor.reach):
-            return pasting.paste_riders(study, clip, *end)
+            return pasting.paste_mounted(study, clip, *end)
         raise StudyError(Problem("no-branch", tr("Point at the end of a branch, then paste the device.")))
     hangs = len(clip.outer_buses) == len(clip.part.buses) == 1
     site = hanging_site(scene, point, editor.reach, editor.on_grid) if hangs else editor.site(point)

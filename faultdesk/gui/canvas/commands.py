@@ -8,17 +8,17 @@ from faultdesk.diagram.editing.annotations import move_annotations, remove_annot
 from faultdesk.diagram.editing.busbars import stretch
 from faultdesk.diagram.editing.faults import moved_along
 from faultdesk.diagram.editing.picking import neighbour
-from faultdesk.diagram.editing.places import place_of, rides
+from faultdesk.diagram.editing.places import is_mounted, place_of
 from faultdesk.diagram.editing.wiring import tidy
-from faultdesk.diagram.geometry import GRID, Direction, Point
 from faultdesk.diagram.layout import lay_out
+from faultdesk.graphics.geometry import GRID, Direction, Point
 from faultdesk.gui.canvas.editor import Editor
 from faultdesk.i18n import tr
-from faultdesk.model.buses import Bus
 from faultdesk.model.cases import Fault
-from faultdesk.model.edits import put, remove
+from faultdesk.model.editing.edits import put, remove
+from faultdesk.model.editing.fault_edits import replace_fault
 from faultdesk.model.element import Element
-from faultdesk.model.fault_edits import replace_fault
+from faultdesk.model.equipment.buses import Bus
 from faultdesk.model.problems import Problem, StudyError
 from faultdesk.model.study import Study
 from faultdesk.progress import Progress
@@ -58,7 +58,7 @@ def select_all(editor: Editor) -> None:
 
 def select_neighbour(editor: Editor, origin: Point, direction: Direction) -> None:
     chosen = editor.document.selection
-    start = editor.scene.figure(chosen[-1]).centre if chosen else origin
+    start = editor.scene.shape_of(chosen[-1]).centre if chosen else origin
     if name := neighbour(editor.scene, start, direction, chosen[-1] if chosen else ""):
         editor.select([name])
 
@@ -69,20 +69,20 @@ def nudge(editor: Editor, direction: Direction, step: float) -> None:
     dx, dy = direction[0] * step, direction[1] * step
     if fault := selected_fault(editor):
         change_fault(editor, tr("Move fault"), moved_along(editor.scene, fault, direction, step / GRID))
-    elif len(ids) == 1 and rides(rider := editor.study.elements[ids[0]]):
-        editor.attempt(tr("Move"), lambda: _at_end_towards(editor, rider, direction))
+    elif len(ids) == 1 and is_mounted(mounted_item := editor.study.elements[ids[0]]):
+        editor.attempt(tr("Move"), lambda: _at_end_towards(editor, mounted_item, direction))
     else:
         editor.rearrange(
             tr("Move"), lambda s: move_annotations(moving.move(s, graph, ids, dx, dy), annotations, dx, dy)
         )
 
 
-def _at_end_towards(editor: Editor, rider: Element, direction: Direction) -> Study:
-    branch = editor.study.elements.get(rider.__dict__["branch"])
-    ends = zip(branch.terminals, editor.scene.figure(branch.id).wires, strict=False) if branch else ()
+def _at_end_towards(editor: Editor, mounted_item: Element, direction: Direction) -> Study:
+    branch = editor.study.elements.get(mounted_item.branch_end[0])
+    ends = zip(branch.terminals, editor.scene.shape_of(branch.id).wires, strict=False) if branch else ()
     reach = {bus: wire[0][0] * direction[0] + wire[0][1] * direction[1] for bus, wire in ends if bus}
-    bus = max(reach, key=lambda name: (reach[name], name == rider.__dict__["bus"]), default="")
-    return put(editor.study, rider.changed(bus=bus)) if bus else editor.study
+    bus = max(reach, key=lambda name: (reach[name], name == mounted_item.branch_end[1]), default="")
+    return put(editor.study, mounted_item.changed(bus=bus)) if bus else editor.study
 
 
 def rotate(editor: Editor) -> None:

@@ -6,11 +6,11 @@ from functools import partial
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QMenu
 
-from faultdesk.diagram.editing.faults import Spot, spot_on
-from faultdesk.diagram.editing.places import rides
-from faultdesk.diagram.editing.sites import Site
-from faultdesk.diagram.editing.sketch import SHORT_BAR
-from faultdesk.diagram.geometry import Point
+from faultdesk.diagram.editing.draft import SHORT_BAR
+from faultdesk.diagram.editing.faults import FaultTarget, spot_on
+from faultdesk.diagram.editing.places import is_mounted
+from faultdesk.diagram.editing.sites import WireLanding
+from faultdesk.graphics.geometry import Point
 from faultdesk.gui.canvas.commands import selected_fault
 from faultdesk.gui.canvas.editor import Editor
 from faultdesk.gui.canvas.fault_menu import add_fault_entries, add_new_fault_entries
@@ -19,10 +19,10 @@ from faultdesk.gui.canvas.switching import shows_closed, toggle, verb
 from faultdesk.gui.canvas.target import Target
 from faultdesk.gui.widgets.plain import menu_text
 from faultdesk.i18n import number, tr
-from faultdesk.model.branches import Line
-from faultdesk.model.buses import Bus
+from faultdesk.model.editing.voltage_level import set_level_kv
 from faultdesk.model.element import Element
-from faultdesk.model.voltage_level import set_level_kv
+from faultdesk.model.equipment.branches import Line
+from faultdesk.model.equipment.buses import Bus
 
 _USUAL_LEVELS_KV = (0.4, 6.3, 11.0, 13.8, 20.0, 33.0, 70.0, 110.0, 150.0, 230.0, 275.0, 500.0)
 _ON_SELECTION = ("cut", "copy", "paste", "duplicate", "rotate", "tidy", "layout_selection")
@@ -37,20 +37,20 @@ def select_for_menu(editor: Editor, hit: Hit) -> None:
         editor.select([hit.id] if hit.id else [], [hit.annotation] if hit.annotation else [])
 
 
-def spot_of(editor: Editor, hit: Hit, point: Point) -> Spot | None:
+def spot_of(editor: Editor, hit: Hit, point: Point) -> FaultTarget | None:
     element = editor.study.elements.get(hit.id)
     if isinstance(element, Bus):
-        return Spot(element.id)
-    if element and rides(element):
-        branch, bus = element.__dict__["branch"], element.__dict__["bus"]
-        return Spot(bus, branch) if branch in editor.study.elements else None
+        return FaultTarget(element.id)
+    if element and is_mounted(element):
+        branch, bus = element.branch_end
+        return FaultTarget(bus, branch) if branch in editor.study.elements else None
     if element and element.terminals:
         return spot_on(editor.scene, element.id, hit.end, point, editor.on_grid)
     return None
 
 
 def target_of(editor: Editor, hit: Hit, point: Point) -> Target:
-    spot = spot_of(editor, hit, point) or Spot("")
+    spot = spot_of(editor, hit, point) or FaultTarget("")
     return Target(hit.id, spot.bus, spot.percent, hit.fault.fault if hit.fault else None, point)
 
 
@@ -88,8 +88,8 @@ def _add_element_entries(menu: QMenu, editor: Editor, element: Element, point: P
             action.setChecked(kv == element.kv)
         return
     if isinstance(element, Line):
-        site = Site(editor.gridded(point), line=element.id)
-        split = partial(editor.build, tr("Split line"), lambda sketch: sketch.split(site, SHORT_BAR))
+        site = WireLanding(editor.gridded(point), line=element.id)
+        split = partial(editor.build, tr("Split line"), lambda draft: draft.split(site, SHORT_BAR))
         menu.addAction(tr("Put a bus here"), split)
     case, action_text = editor.document.active_case, verb(element, not shows_closed(editor, element.id))
     if case is None or element.id not in case.switching:

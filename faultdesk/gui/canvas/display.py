@@ -2,27 +2,27 @@
 
 import time
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtWidgets import QGraphicsItem, QGraphicsScene
 
-from faultdesk.diagram.editing.places import rides
-from faultdesk.diagram.figure import Figure, Label, Mark
-from faultdesk.diagram.geometry import Box, union
-from faultdesk.diagram.overlay import Overlay
-from faultdesk.diagram.primitives import Primitive
+from faultdesk.diagram.editing.places import is_mounted
+from faultdesk.diagram.overlays.overlay import Overlay
 from faultdesk.diagram.scene import Scene
+from faultdesk.diagram.shapes import ElementShape, Label, Marker
+from faultdesk.graphics.geometry import Box, union
+from faultdesk.graphics.primitives import Primitive
 from faultdesk.gui.canvas.annotation_items import AnnotationItems
 from faultdesk.gui.canvas.items import Shapes, new_tier
 from faultdesk.gui.canvas.overlays import CASE_KEY, STALE_OPACITY, ShownOverlay
 from faultdesk.gui.canvas.painting import FAR_SCALE
 from faultdesk.gui.canvas.preparing import Prepared
 from faultdesk.gui.document import Document
-from faultdesk.model.buses import Bus
 from faultdesk.model.change import Change
+from faultdesk.model.equipment.buses import Bus
 
 if TYPE_CHECKING:
     from faultdesk.gui.canvas.overview import Overview
@@ -37,14 +37,14 @@ _IDS_AT_A_TIME = 24
 _UNPAINTED_MS = 100
 _OVERVIEW_DELAY_MS = 400
 _FAR_OVERVIEW_DELAY_MS = 30
-_WIRES_Z, _BUSES_Z, _RIDERS_Z, _RESULTS_Z, _NAMES_Z = range(1, 6)
+_WIRES_Z, _BUSES_Z, _MOUNTED_Z, _RESULTS_Z, _NAMES_Z = range(1, 6)
 
 
 @dataclass
 class _Drawn:
-    figure: Shapes
+    element_shape: Shapes
     layers: dict[str, Shapes] = field(default_factory=dict)
-    marks: list[Mark] = field(default_factory=list)
+    marks: list[Marker] = field(default_factory=list)
     labels: list[Label] = field(default_factory=list)
 
 
@@ -68,7 +68,7 @@ class Display(QObject):
         self.overlays: dict[str, ShownOverlay] = {}
         self._hidden: set[str] = set()
         self.annotations = AnnotationItems(self.items, document)
-        self._tiers = {z: new_tier(self.items, z) for z in (_WIRES_Z, _BUSES_Z, _RIDERS_Z)}
+        self._tiers = {z: new_tier(self.items, z) for z in (_WIRES_Z, _BUSES_Z, _MOUNTED_Z)}
         self._layers = {"": new_tier(self.items, _NAMES_Z)}
         self._faded: set[str] = set()
         """The layers whose items may hold old numbers."""
@@ -142,7 +142,7 @@ class Display(QObject):
     def show_region(self, box: Box, scale: float, magnification: float = 1.0) -> None:
         self._region, self._magnification = (box, scale), magnification
         for drawn in self._drawn.values():
-            drawn.figure.set_far(scale < FAR_SCALE)
+            drawn.element_shape.set_far(scale < FAR_SCALE)
         self._ask_for_frame()
 
     @property
@@ -156,10 +156,6 @@ class Display(QObject):
     @property
     def drawn_ids(self) -> set[str]:
         return set(self._drawn)
-
-    def shapes_of(self, name: str) -> Sequence[Primitive]:
-        """What the items of an element's symbol and wires now show."""
-        return self._drawn[name].figure.primitives
 
     def overview(self) -> "Overview":
         if self._overview is None:
@@ -178,11 +174,11 @@ class Display(QObject):
         ids = list(self.scene.study.elements)
         if not 0 < len(ids) <= _MOST_MEASURED:
             return self.bounds()
-        parts: list[Figure | Mark | Label] = [*map(self.scene.figure, ids), *self.scene.marks(ids)]
+        parts: list[ElementShape | Marker | Label] = [*map(self.scene.shape_of, ids), *self.scene.marks(ids)]
         parts += self.scene.labels(ids)
         return union([*(part.box for part in parts), *self.annotations.boxes.values()])
 
-    def marks(self) -> Iterator[Mark]:
+    def marks(self) -> Iterator[Marker]:
         return (mark for drawn in self._drawn.values() for mark in drawn.marks)
 
     def labels(self) -> Iterator[Label]:
@@ -237,10 +233,10 @@ class Display(QObject):
         return ids if self.in_detail else []
 
     def _draw(self, ids: list[str]) -> None:
-        marks: dict[str, list[Mark]] = {name: [] for name in ids}
+        marks: dict[str, list[Marker]] = {name: [] for name in ids}
         labels: dict[str, list[Label]] = {name: [] for name in ids}
         for name in ids:
-            self._draw_figure(name)
+            self._draw_shape(name)
         for mark in self.scene.marks(ids):
             marks[mark.owner].append(mark)
         for label in self.scene.labels(ids) if self.with_labels else ():
@@ -251,7 +247,7 @@ class Display(QObject):
                 continue
             drawn.marks, drawn.labels = marks[name], labels[name]
             by_layer: dict[str, list[Primitive]] = defaultdict(list)
-            parts: list[Mark | Label] = [*drawn.marks, *drawn.labels]
+            parts: list[Marker | Label] = [*drawn.marks, *drawn.labels]
             for part in parts:
                 by_layer[part.layer] += part.shapes
             for key in by_layer.keys() - drawn.layers.keys():
@@ -260,18 +256,18 @@ class Display(QObject):
                 shapes.show(by_layer[key])
         self._current.update(ids)
 
-    def _draw_figure(self, name: str) -> None:
-        shapes, drawn = self.scene.figure(name).shapes, self._drawn.get(name)
-        if drawn and drawn.figure.primitives is shapes:
+    def _draw_shape(self, name: str) -> None:
+        shapes, drawn = self.scene.shape_of(name).shapes, self._drawn.get(name)
+        if drawn and drawn.element_shape.primitives is shapes:
             return
         element = self.scene.study.elements[name]
-        tier = self._tiers[_BUSES_Z if isinstance(element, Bus) else _RIDERS_Z if rides(element) else _WIRES_Z]
-        if drawn and drawn.figure.tier is not tier:
+        tier = self._tiers[_BUSES_Z if isinstance(element, Bus) else _MOUNTED_Z if is_mounted(element) else _WIRES_Z]
+        if drawn and drawn.element_shape.tier is not tier:
             self._drop([name])
         if name not in self._drawn:
             self._drawn[name] = _Drawn(Shapes(tier, name, self.dark))
-            self._drawn[name].figure.set_far(self._region[1] < FAR_SCALE)
-        self._drawn[name].figure.show(shapes)
+            self._drawn[name].element_shape.set_far(self._region[1] < FAR_SCALE)
+        self._drawn[name].element_shape.show(shapes)
 
     def _layer(self, key: str) -> QGraphicsItem:
         if key not in self._layers:
@@ -282,7 +278,7 @@ class Display(QObject):
         for name in ids:
             drawn = self._drawn.pop(name)
             self._current.discard(name)
-            for shapes in (drawn.figure, *drawn.layers.values()):
+            for shapes in (drawn.element_shape, *drawn.layers.values()):
                 shapes.remove()
 
     def _follow(self, change: Change) -> None:

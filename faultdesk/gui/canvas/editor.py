@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from PySide6.QtCore import QObject, Qt, Signal
 
 from faultdesk.diagram.editing.annotations import Annotation, annotations_of
-from faultdesk.diagram.editing.sites import Site, site_at, site_behind_symbol
-from faultdesk.diagram.editing.sketch import Sketch
-from faultdesk.diagram.geometry import Point, snap
-from faultdesk.diagram.primitives import Primitive, Text
+from faultdesk.diagram.editing.draft import StudyDraft
+from faultdesk.diagram.editing.sites import WireLanding, site_at, site_behind_symbol
 from faultdesk.diagram.scene import Scene
+from faultdesk.graphics.geometry import Point, snap
+from faultdesk.graphics.primitives import Primitive, Text
 from faultdesk.gui.canvas.display import Display
 from faultdesk.gui.canvas.handles import Handle, handles_of, plot_handles
 from faultdesk.gui.canvas.hits import Hit, hit_at
@@ -88,10 +88,10 @@ class Editor(QObject):
     def hit(self, point: Point) -> Hit:
         return hit_at(self.display, point, self.reach)
 
-    def site(self, point: Point, skip: Sequence[str] = ()) -> Site:
+    def site(self, point: Point, skip: Sequence[str] = ()) -> WireLanding:
         return site_at(self.scene, point, 1.5 * self.reach, self.on_grid, skip)
 
-    def wire_site(self, point: Point, skip: Sequence[str] = ()) -> Site:
+    def wire_site(self, point: Point, skip: Sequence[str] = ()) -> WireLanding:
         """For the end of a wire, to which a symbol stands for its bus."""
         site = self.site(point, skip)
         return (site_behind_symbol(self.scene, point, self.reach / 2, skip) if site.is_paper else None) or site
@@ -139,28 +139,28 @@ class Editor(QObject):
         placed = self.scene.placed_study()
         return self.attempt(text, lambda: self.document.committed if (after := edit(placed)) == placed else after)
 
-    def build(self, text: str, draw: Callable[[Sketch], str]) -> str:
+    def build(self, text: str, draw: Callable[[StudyDraft], str]) -> str:
         """Add things as one undo step, and select the one whose id `draw` returns. Empty if it was refused."""
-        sketch, made = Sketch.of_all(self.scene, self.document.graph), []
+        draft, made = StudyDraft.of_all(self.scene, self.document.graph), []
 
         def edit() -> Study:
-            made.append(draw(sketch))
-            return sketch.study
+            made.append(draw(draft))
+            return draft.study
 
         if not self.attempt(text, edit):
             return ""
         self.select(made)
         return made[0]
 
-    def ghost(self, on: Sequence[str], draw: Callable[[Sketch], object]) -> list[Primitive]:
+    def ghost(self, on: Sequence[str], draw: Callable[[StudyDraft], object]) -> list[Primitive]:
         """What `draw` would add. It sees only the elements named in `on`, and their buses."""
-        sketch = Sketch.of_few(self.scene, self.document.graph, on)
+        draft = StudyDraft.of_few(self.scene, self.document.graph, on)
         try:
-            draw(sketch)
+            draw(draft)
         except StudyError:
             return []
-        scene = Scene(sketch.study)
-        shapes = [shape for name in sketch.added for shape in scene.figure(name).shapes]
+        scene = Scene(draft.study)
+        shapes = [shape for name in draft.added for shape in scene.shape_of(name).shapes]
         return [_tinted(shape) for shape in shapes]
 
     def _set_annotations(self, annotations: tuple[Annotation, ...]) -> None:

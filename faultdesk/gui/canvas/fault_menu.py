@@ -5,13 +5,14 @@ from itertools import product
 
 from PySide6.QtWidgets import QMenu
 
-from faultdesk.diagram.editing.faults import Fallen, Spot, fault_at, side_down
+from faultdesk.diagram.editing.faults import Fallen, FaultTarget, fault_at, side_down
 from faultdesk.gui.canvas.commands import change_fault
 from faultdesk.gui.canvas.editor import Editor
+from faultdesk.gui.canvas.feedback import describe
 from faultdesk.gui.canvas.painting import picture_icon
 from faultdesk.gui.canvas.tool_pictures import fault_picture
 from faultdesk.gui.canvas.tools.contact import ContactTool
-from faultdesk.gui.canvas.tools.fault import describe, is_fed_from_start, place_fault
+from faultdesk.gui.canvas.tools.fault import is_fed_from_start, place_fault
 from faultdesk.gui.widgets.plain import menu_text
 from faultdesk.i18n import msg, tr
 from faultdesk.model.cases import FAULT_NAMES, FAULT_PHASES, Fault, FaultType
@@ -27,7 +28,7 @@ _FALLEN: dict[Fallen, str] = {
 _OPEN_COUNTS = {1: msg("One phase open"), 2: msg("Two phases open"), 3: msg("Three phases open")}
 
 
-def add_new_fault_entries(menu: QMenu, editor: Editor, spot: Spot) -> None:
+def add_new_fault_entries(menu: QMenu, editor: Editor, spot: FaultTarget) -> None:
     if spot.takes("3ph"):
         add_heading(menu, tr("Fault at {place}", place=describe(spot)))
     _add_types(menu, editor, spot, as_new_case=False)
@@ -40,7 +41,7 @@ def add_heading(menu: QMenu, text: str) -> None:
     menu.addAction(menu_text(text)).setEnabled(False)
 
 
-def _add_types(menu: QMenu, editor: Editor, spot: Spot, as_new_case: bool) -> None:
+def _add_types(menu: QMenu, editor: Editor, spot: FaultTarget, as_new_case: bool) -> None:
     def entry(parent: QMenu, text: str, fault: Fault) -> None:
         action = parent.addAction(text, partial(place_fault, editor, fault, as_new_case))
         if parent is menu:

@@ -6,11 +6,11 @@ from typing import Literal, NamedTuple
 
 from faultdesk.diagram.editing.annotations import Annotation
 from faultdesk.diagram.editing.places import along, point_by
-from faultdesk.diagram.geometry import Point, snap, stepped
-from faultdesk.diagram.primitives import Circle, Path, Primitive, rectangle
+from faultdesk.graphics.geometry import Point, snap, stepped
+from faultdesk.graphics.primitives import Circle, Path, Primitive, rectangle
 from faultdesk.gui.canvas.display import Display
-from faultdesk.model.buses import Bus
 from faultdesk.model.drawing import Place
+from faultdesk.model.equipment.buses import Bus
 
 HANDLE_PX = 4.5
 
@@ -40,7 +40,7 @@ def handles_of(display: Display, name: str, zoom: float) -> list[Handle]:
         stretches = [Handle("stretch", name, point_by(place, side * half), side) for side in (-1, 1)]
         tap = _widest_gap(display, place)
         return stretches + [Handle("pull", name, point_by(place, tap, side * away), side) for side in (-1, 1)]
-    wires = display.scene.figure(name).wires if element.terminals else ()
+    wires = display.scene.shape_of(name).wires if element.terminals else ()
     handles = [Handle("end", name, wire[0], index) for index, wire in enumerate(wires)]
     for index, end in enumerate(place.ends if place else ()):
         handles += [Handle("waypoint", name, point, index, slot) for slot, point in enumerate(end.via)]
@@ -51,7 +51,7 @@ def _widest_gap(display: Display, bus: Place) -> float:
     """The tap that is furthest from the wires already on a bar."""
     scene, taps = display.scene, [-bus.length / 2, bus.length / 2]
     for name in display.document.graph.attached(bus.id)[:_MOST_WIRES_AVOIDED]:
-        taps.append(along(bus, scene.figure(name).wires[scene.study.elements[name].terminals.index(bus.id)][0]))
+        taps.append(along(bus, scene.shape_of(name).wires[scene.study.elements[name].terminals.index(bus.id)][0]))
     start, end = max(pairwise(sorted(taps)), key=lambda gap: (gap[1] - gap[0], gap[0]))
     return snap((start + end) / 2)
 

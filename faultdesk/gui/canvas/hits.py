@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 from faultdesk.diagram.editing.annotations import Annotation
 from faultdesk.diagram.editing.picking import gap_to_box, pick
-from faultdesk.diagram.figure import Label, Mark
-from faultdesk.diagram.geometry import Point
+from faultdesk.diagram.shapes import Label, Marker
+from faultdesk.graphics.geometry import Point
 from faultdesk.gui.canvas.display import Display
 
 
@@ -15,7 +15,7 @@ class Hit:
     end: int = 0
     on_wire: bool = False
     label: Label | None = None
-    fault: Mark | None = None
+    fault: Marker | None = None
     annotation: Annotation | None = None
 
     @property
@@ -39,7 +39,7 @@ def hit_at(display: Display, point: Point, reach: float) -> Hit:
     return Hit(label.owner, label=label, fault=_sign_beside(display, label)) if label else Hit()
 
 
-def _sign_beside(display: Display, label: Label) -> Mark | None:
+def _sign_beside(display: Display, label: Label) -> Marker | None:
     """A fault's label stands for that fault."""
     if not shows_active_faults(display):
         return None

@@ -12,7 +12,7 @@ from PySide6.QtWidgets import (
     QGraphicsSimpleTextItem,
 )
 
-from faultdesk.diagram.primitives import Circle, Path, Primitive, Text
+from faultdesk.graphics.primitives import Circle, Path, Primitive, Text
 from faultdesk.gui.canvas.painting import Style, brush, far_pen, font, needs_shaping, pen, style_of, trace
 
 OWNER = 0

@@ -4,7 +4,7 @@ from PySide6.QtCore import QPointF, QSize, Qt
 from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QPixmap, QResizeEvent, QTransform, QWheelEvent
 from PySide6.QtWidgets import QWidget
 
-from faultdesk.diagram.geometry import grown
+from faultdesk.graphics.geometry import grown
 from faultdesk.gui.canvas.backdrop import fault_dots
 from faultdesk.gui.canvas.canvas import Canvas
 from faultdesk.gui.canvas.painting import brush, colour, paint, screen_pen, to_rect

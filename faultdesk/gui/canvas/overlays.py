@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from faultdesk.diagram.overlay import Overlay
+from faultdesk.diagram.overlays.overlay import Overlay
 from faultdesk.model.study import Study
 
 CASE_KEY = "case"

@@ -9,7 +9,7 @@ import numpy as np
 from PySide6.QtCore import QByteArray, QDataStream
 from PySide6.QtGui import QPainter, QPainterPath
 
-from faultdesk.diagram.geometry import Box
+from faultdesk.graphics.geometry import Box
 from faultdesk.gui.canvas.painting import screen_pen
 
 Segments = np.ndarray[Any, np.dtype[Any]]

@@ -7,10 +7,10 @@ from functools import lru_cache
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QFont, QFontMetricsF, QIcon, QPainter, QPainterPath, QPen, QPixmap
 
-from faultdesk.diagram.geometry import Box
-from faultdesk.diagram.palette import colour_of
-from faultdesk.diagram.primitives import Circle, Path, Picture, Primitive, Text
-from faultdesk.diagram.text_metrics import FONT_FAMILIES
+from faultdesk.graphics.geometry import Box
+from faultdesk.graphics.palette import colour_of
+from faultdesk.graphics.primitives import Circle, Path, Primitive, Text, VectorImage
+from faultdesk.graphics.text_metrics import FONT_FAMILIES
 
 Style = tuple[str, float, str, tuple[float, ...], float]
 """Colour, width, fill, dash and opacity."""
@@ -127,7 +127,7 @@ def paint(painter: QPainter, primitives: Iterable[Primitive], dark: bool) -> Non
 
 
 @lru_cache(maxsize=128)
-def picture_icon(picture: Picture, dark: bool, size_px: int = 28) -> QIcon:
+def picture_icon(picture: VectorImage, dark: bool, size_px: int = 28) -> QIcon:
     icon = QIcon()
     for density in (1, 3):
         pixmap = QPixmap(size_px * density, size_px * density)

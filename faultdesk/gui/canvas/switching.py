@@ -4,14 +4,14 @@ from collections.abc import Sequence
 
 from faultdesk.gui.canvas.editor import Editor
 from faultdesk.i18n import tr
-from faultdesk.model.buses import Bus, Switch
 from faultdesk.model.cases import Case
-from faultdesk.model.edits import put_case
+from faultdesk.model.editing.edits import put_case
+from faultdesk.model.editing.fault_edits import new_case_name
+from faultdesk.model.editing.switching_edits import set_closed
 from faultdesk.model.element import Device, Element
-from faultdesk.model.fault_edits import new_case_name
+from faultdesk.model.equipment.buses import Bus, Switch
 from faultdesk.model.study import Study
 from faultdesk.model.switching import is_closed
-from faultdesk.model.switching_edits import set_closed
 
 
 def is_switchgear(element: Element | None) -> bool:

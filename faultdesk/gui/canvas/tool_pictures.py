@@ -1,7 +1,7 @@
 """Palette pictures for the tools that place no symbol."""
 
-from faultdesk.diagram.geometry import Point
-from faultdesk.diagram.primitives import Circle, Path, Picture, Primitive, rectangle
+from faultdesk.graphics.geometry import Point
+from faultdesk.graphics.primitives import Circle, Path, Primitive, VectorImage, rectangle
 from faultdesk.model.cases import FaultType
 
 _SIZE = 28
@@ -15,21 +15,21 @@ _JOINED: dict[FaultType, tuple[float, ...]] = {
 }
 
 
-def pointer_picture() -> Picture:
+def pointer_picture() -> VectorImage:
     arrow = ((9, 4), (9, 21), (13, 17.5), (16, 24), (18.5, 23), (15.7, 16.5), (21, 16))
     return _picture(Path(arrow, "ink", 1.3, True, "paper"))
 
 
-def junction_picture() -> Picture:
+def junction_picture() -> VectorImage:
     return _picture(_stroke((3, 12), (25, 12)), _stroke((14, 12), (14, 25)), Circle(14, 12, 3.2, "", 0, "ink"))
 
 
-def note_picture() -> Picture:
+def note_picture() -> VectorImage:
     rows = [_stroke((8, y), (20 if y < 18 else 15, y)) for y in (10, 14, 18)]
     return _picture(rectangle((4, 5, 24, 23), "muted", 1.2), *rows)
 
 
-def fault_picture(fault_type: FaultType) -> Picture:
+def fault_picture(fault_type: FaultType) -> VectorImage:
     """Three conductors, and what the fault does to them."""
     whole = [_stroke((2, y), (26, y), colour="muted") for y in _PHASE_YS]
     if fault_type == "contact":
@@ -44,8 +44,8 @@ def fault_picture(fault_type: FaultType) -> Picture:
     return _picture(*whole, link, *(_dot(14, y) for y in joined), *(_earth(14) if earthed else ()))
 
 
-def _picture(*shapes: Primitive) -> Picture:
-    return Picture(_SIZE, _SIZE, shapes)
+def _picture(*shapes: Primitive) -> VectorImage:
+    return VectorImage(_SIZE, _SIZE, shapes)
 
 
 def _stroke(*points: Point, colour: str = "ink") -> Path:

@@ -12,7 +12,7 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QWidget
 
-from faultdesk.diagram.geometry import GRID, Direction, Point
+from faultdesk.graphics.geometry import GRID, Direction, Point
 from faultdesk.gui.canvas.display import Display
 from faultdesk.gui.canvas.editor import Editor, Feedback, Pointer
 from faultdesk.gui.canvas.toolbox import MIME_TYPE, SELECT, TOOLS
@@ -219,7 +219,7 @@ class ToolView(ZoomView):
     def _key_pointer(self, dx: float, dy: float) -> Point:
         """Without a mouse the pointer starts on the selection."""
         chosen = self.document.selection
-        x, y = self.display.scene.figure(chosen[0]).centre if chosen and not self.pointer else self.working_point()
+        x, y = self.display.scene.shape_of(chosen[0]).centre if chosen and not self.pointer else self.working_point()
         point = self.editor.gridded((x + dx, y + dy))
         self.stop_fitting()
         if not self.visible_rect().contains(*point):

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from faultdesk.diagram.editing.sketch import LONG_BAR
+from faultdesk.diagram.editing.draft import LONG_BAR
 from faultdesk.diagram.icons import icon_picture
-from faultdesk.diagram.primitives import Picture
+from faultdesk.graphics.primitives import VectorImage
 from faultdesk.gui.canvas.editor import Editor
 from faultdesk.gui.canvas.tool_pictures import fault_picture, junction_picture, note_picture, pointer_picture
 from faultdesk.gui.canvas.tools.branch import BranchTool
@@ -22,14 +22,14 @@ from faultdesk.gui.canvas.tools.select import SelectTool
 from faultdesk.gui.canvas.tools.switch import SwitchTool
 from faultdesk.gui.canvas.tools.tool import Tool
 from faultdesk.i18n import msg
-from faultdesk.model.branches import Coupling, Line, Reactor
-from faultdesk.model.buses import Bus, Switch
 from faultdesk.model.cases import FAULT_NAMES, FaultType
-from faultdesk.model.devices import Fuse, Recloser, Relay, Sectionaliser
+from faultdesk.model.devices.kinds import Fuse, Recloser, Relay, Sectionaliser
 from faultdesk.model.element import Element
-from faultdesk.model.shunts import EarthingTransformer, Load, Shunt
-from faultdesk.model.sources import Generator, Grid, Inverter, Motor
-from faultdesk.model.transformers import ThreeWindingTransformer, Transformer
+from faultdesk.model.equipment.branches import Coupling, Line, Reactor
+from faultdesk.model.equipment.buses import Bus, Switch
+from faultdesk.model.equipment.shunts import EarthingTransformer, Load, Shunt
+from faultdesk.model.equipment.sources import Generator, Grid, Inverter, Motor
+from faultdesk.model.equipment.transformers import ThreeWindingTransformer, Transformer
 
 SELECT = "select"
 MIME_TYPE = "application/x-faultdesk-tool"
@@ -42,7 +42,7 @@ class ToolEntry:
     """English; show it through `tr`."""
     key: str
     make: Callable[[Editor], Tool]
-    picture: Callable[[], Picture]
+    picture: Callable[[], VectorImage]
 
 
 def _element(

@@ -6,7 +6,7 @@ from PySide6.QtCore import QEvent, QPoint, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QInputDevice, QNativeGestureEvent, QPainter, QResizeEvent, QTransform, QWheelEvent
 from PySide6.QtWidgets import QFrame, QGraphicsView, QWidget
 
-from faultdesk.diagram.geometry import Box, centre_of
+from faultdesk.graphics.geometry import Box, centre_of
 from faultdesk.gui.canvas.painting import to_box, to_rect
 
 ZOOM_STEP = 1.25

@@ -7,8 +7,8 @@ from typing import Any
 from faultdesk.gui.forms.form_field import FormField, Values, new_spec
 from faultdesk.gui.forms.impedance_units import rounded
 from faultdesk.i18n import msg, tr
+from faultdesk.model.equipment.sources import Generator
 from faultdesk.model.fields import About
-from faultdesk.model.sources import Generator
 from faultdesk.model.study import Study
 
 _SOLID, _RESISTANCE, _REACTANCE = msg("Solid"), msg("Resistance"), msg("Reactance")

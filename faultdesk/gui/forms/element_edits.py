@@ -4,11 +4,11 @@ from collections.abc import Mapping, Sequence
 
 from faultdesk.gui.forms.form_field import Values
 from faultdesk.i18n import tr
-from faultdesk.model.buses import Bus
-from faultdesk.model.edits import follow_names, put
+from faultdesk.model.editing.edits import follow_names, put
+from faultdesk.model.editing.rewiring import connect
 from faultdesk.model.element import Element
+from faultdesk.model.equipment.buses import Bus
 from faultdesk.model.problems import Problem, StudyError
-from faultdesk.model.rewiring import connect
 from faultdesk.model.study import Study
 
 
@@ -16,7 +16,7 @@ def edit_elements(study: Study, changes: Mapping[str, Values], added: Sequence[E
     """`changes` go by present id, and may hold a new `id`. Names may be swapped among the elements changed."""
     new_names = {name: values["id"] for name, values in changes.items() if values.get("id", name) != name}
     _refuse_repeats(study, new_names, added)
-    study = _move_riders(study, changes)
+    study = _move_mounted(study, changes)
     edited = {name: study.get(Element, name).changed(**values) for name, values in changes.items()}
     lists = {
         kind.list_name: tuple(edited.get(element.id, element) for element in study.of_type(kind))
@@ -36,7 +36,7 @@ def _refuse_repeats(study: Study, new_names: Mapping[str, str], added: Sequence[
         claimed.add(name)
 
 
-def _move_riders(study: Study, changes: Mapping[str, Values]) -> Study:
+def _move_mounted(study: Study, changes: Mapping[str, Values]) -> Study:
     """An end that moves to another bus takes its devices, switches and open conductors along."""
     ridden = {(fault.branch, fault.bus) for case in study.cases for fault in case.faults}
     ridden |= {(switch.branch, switch.bus) for switch in study.switches}

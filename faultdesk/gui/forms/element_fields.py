@@ -10,13 +10,13 @@ from faultdesk.gui.forms.impedance_units import ImpedanceUnit, bus_kv, grid_impe
 from faultdesk.gui.forms.record_form import simple_specs
 from faultdesk.i18n import tr
 from faultdesk.model import catalogue
-from faultdesk.model.buses import Switch
 from faultdesk.model.element import Element
+from faultdesk.model.equipment.buses import Switch
+from faultdesk.model.equipment.shunts import EarthingTransformer
+from faultdesk.model.equipment.sources import GENERATOR_PRESETS, Generator, Grid, ka_from_mva, mva_from_ka
+from faultdesk.model.equipment.transformers import X0_PRESETS, ThreeWindingTransformer, Transformer
 from faultdesk.model.fields import About, FieldSpec
-from faultdesk.model.shunts import EarthingTransformer
-from faultdesk.model.sources import GENERATOR_PRESETS, Generator, Grid, ka_from_mva, mva_from_ka
 from faultdesk.model.study import Study
-from faultdesk.model.transformers import X0_PRESETS, ThreeWindingTransformer, Transformer
 
 VECTOR_GROUPS: dict[type[Element], tuple[str, ...]] = {
     Transformer: (

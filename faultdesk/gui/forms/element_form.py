@@ -13,11 +13,11 @@ from faultdesk.gui.forms.spec_form import SpecForm, common_value
 from faultdesk.gui.widgets.text_field import TextField
 from faultdesk.gui.workbench import Workbench
 from faultdesk.i18n import tr
-from faultdesk.model.buses import Bus
+from faultdesk.model.editing.voltage_level import level_of, set_level_kv
 from faultdesk.model.element import Element
+from faultdesk.model.equipment.buses import Bus
 from faultdesk.model.plausibility import doubts_about
 from faultdesk.model.study import Study
-from faultdesk.model.voltage_level import level_of, set_level_kv
 
 
 class ElementForm(SpecForm):

@@ -5,10 +5,10 @@ from typing import Any
 
 from faultdesk.gui.forms.form_field import Values
 from faultdesk.i18n import number, tr
-from faultdesk.model.branches import Line
-from faultdesk.model.buses import Bus
 from faultdesk.model.cases import FAULT_PHASES, Fault, FaultType
 from faultdesk.model.element import Element
+from faultdesk.model.equipment.branches import Line
+from faultdesk.model.equipment.buses import Bus
 from faultdesk.model.fields import About, FieldSpec, field_specs
 from faultdesk.model.problems import Problem, StudyError
 from faultdesk.model.study import Study

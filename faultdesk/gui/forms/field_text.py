@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
-from faultdesk.files.tables.quantities import match_unit, units_like
-from faultdesk.i18n import decimal_sign, parse_number, tr
+from faultdesk.gui.widgets.number_text import number_text, read_number
+from faultdesk.i18n import tr
 from faultdesk.model.choice_names import choice_name
 from faultdesk.model.element import Element
 from faultdesk.model.fields import FieldSpec, Reference
@@ -13,27 +13,10 @@ from faultdesk.model.study import EQUIPMENT_TYPES, Study
 
 _YES = frozenset({"1", "true", "yes", "y", "x", "ya", "benar"})
 _NO = frozenset({"0", "false", "no", "n", "tidak", "salah"})
-_NUMBER_THEN_UNIT = re.compile(r"\s*([-+−]?[\d.,]+(?:[eE][-+]?\d+)?)\s*([^\d\s.,].*)")
 
 
 def field_label(spec: FieldSpec) -> str:
     return tr(spec.about.label)
-
-
-def number_text(value: float) -> str:
-    """With every digit that a user could have typed."""
-    return f"{value + 0:.10g}".replace(".", decimal_sign())
-
-
-def read_number(text: str, unit: str = "") -> float:
-    """Either decimal sign. A unit may follow, so "350 m" serves for a field in km."""
-    if not text.strip():
-        raise ValueError(tr("It is empty. Type a number."))
-    if unit and (match := _NUMBER_THEN_UNIT.fullmatch(text)):
-        units = units_like(unit)
-        if typed_unit := match_unit(match[2], units):
-            return float(f"{parse_number(match[1]) * units[typed_unit]:.14g}")
-    return parse_number(text)
 
 
 def is_number_list(spec: FieldSpec) -> bool:

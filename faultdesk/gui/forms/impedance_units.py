@@ -5,15 +5,15 @@ from typing import Any, Literal
 
 from faultdesk.gui.forms.form_field import FormField, Values, new_spec
 from faultdesk.i18n import msg, number, significant, tr
-from faultdesk.model.branches import Line, Reactor
-from faultdesk.model.buses import Bus
 from faultdesk.model.element import Element
+from faultdesk.model.equipment.branches import Line, Reactor
+from faultdesk.model.equipment.buses import Bus
+from faultdesk.model.equipment.shunts import EarthingTransformer
+from faultdesk.model.equipment.sources import Generator, Grid
+from faultdesk.model.equipment.transformers import WINDING_PAIRS, ThreeWindingTransformer, Transformer
 from faultdesk.model.fields import About, FieldSpec
 from faultdesk.model.problems import Problem, StudyError
-from faultdesk.model.shunts import EarthingTransformer
-from faultdesk.model.sources import Generator, Grid
 from faultdesk.model.study import Study
-from faultdesk.model.transformers import WINDING_PAIRS, ThreeWindingTransformer, Transformer
 
 Unit = Literal["nameplate", "ohm", "pu"]
 

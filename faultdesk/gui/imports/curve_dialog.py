@@ -6,19 +6,19 @@ from pathlib import Path
 from PySide6.QtWidgets import QApplication, QDialog, QWidget
 
 from faultdesk.files.tables.curve_points import CurvePoints, find_curve_table, points_of
-from faultdesk.files.tables.sheets import Sheet, read_sheets, sheet_from_text
-from faultdesk.files.tables.table import Table
+from faultdesk.files.tables.sheets import CellGrid, read_sheets, sheet_from_text
+from faultdesk.files.tables.table import ParsedTable
 from faultdesk.gui.imports.table_dialog import TableDialog
 from faultdesk.i18n import tr
 
 
 class CurveDialog(TableDialog):
-    def __init__(self, parent: QWidget | None, sheets: Sequence[Sheet], path: Path | None = None) -> None:
+    def __init__(self, parent: QWidget | None, sheets: Sequence[CellGrid], path: Path | None = None) -> None:
         super().__init__(parent, tr("Import curve points"), sheets, path)
         self.resize(720, 560)
         self.refresh()
 
-    def find_table(self) -> Table:
+    def find_table(self) -> ParsedTable:
         return find_curve_table(self.sheets, self.choices)
 
     def try_reading(self) -> list[str]:

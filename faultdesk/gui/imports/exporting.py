@@ -6,7 +6,7 @@ from PySide6.QtCore import QUrl
 from PySide6.QtGui import QDesktopServices
 
 from faultdesk.files.convert import export_file
-from faultdesk.files.notes import Note
+from faultdesk.files.notes import ImportNote
 from faultdesk.files.user_catalogue import prepare_user_folder
 from faultdesk.gui.imports.notes_panel import show_notes
 from faultdesk.gui.workbench import Workbench
@@ -54,7 +54,7 @@ class Exporter:
                 lambda notes: self._report(path, notes),
             )
 
-    def _report(self, path: Path, notes: tuple[Note, ...]) -> None:
+    def _report(self, path: Path, notes: tuple[ImportNote, ...]) -> None:
         written = tr("Wrote {name}.", name=path.name)
         self.bench.show_status(written)
         if notes:

@@ -9,10 +9,10 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication
 
 from faultdesk.files.convert import ImportOptions, import_file, import_sheets
-from faultdesk.files.joining import joined
+from faultdesk.files.importing.joining import joined
 from faultdesk.files.notes import Imported, contents
 from faultdesk.files.suffixes import IMPORT_SUFFIXES, TABLE_SUFFIXES
-from faultdesk.files.tables.sheets import Sheet, read_sheets, sheet_from_text
+from faultdesk.files.tables.sheets import CellGrid, read_sheets, sheet_from_text
 from faultdesk.files.tables.table import Choices
 from faultdesk.files.tables.workbook_in import is_study_workbook
 from faultdesk.gui.canvas.preparing import Prepared, prepare
@@ -64,7 +64,7 @@ class Importer:
     def _label(self) -> str:
         return tr("Importing {name}", name=self.name)
 
-    def _take(self, sheets: list[Sheet], path: Path | None) -> None:
+    def _take(self, sheets: list[CellGrid], path: Path | None) -> None:
         if is_study_workbook(sheets):
             self._read_workbook(sheets, None)
             return
@@ -74,7 +74,7 @@ class Importer:
         dialog.finished.connect(dialog.deleteLater)
         dialog.open()
 
-    def _read_workbook(self, sheets: list[Sheet], decimal: str | None) -> None:
+    def _read_workbook(self, sheets: list[CellGrid], decimal: str | None) -> None:
         def refused(error: StudyError) -> None:
             if any(problem.code != "ambiguous-number" for problem in error.problems):
                 self.bench.show_error(error)
@@ -86,7 +86,7 @@ class Importer:
         options = ImportOptions(choices=Choices(decimal=decimal))
         self.bench.run_task(self._label(), lambda step: import_sheets(sheets, options, step), self._place, refused)
 
-    def _read_sections(self, sheets: list[Sheet], options: ImportOptions) -> None:
+    def _read_sections(self, sheets: list[CellGrid], options: ImportOptions) -> None:
         onto = options.feeder.onto
 
         def again() -> None:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication, QHBoxLayout, QTreeWidget, QTreeWidgetItem, QVBoxLayout, QWidget
 
-from faultdesk.files.notes import NOTE_HEADINGS, Note, notes_text
+from faultdesk.files.notes import NOTE_HEADINGS, ImportNote, notes_text
 from faultdesk.gui.widgets.elided_label import ElidedLabel
 from faultdesk.gui.widgets.plain import plain_tip, tool_button
 from faultdesk.gui.workbench import Workbench
@@ -15,7 +15,7 @@ _NOTE = Qt.ItemDataRole.UserRole
 _MOST_REVEALED = 500
 
 
-def show_notes(bench: Workbench, heading: str, notes: Sequence[Note]) -> None:
+def show_notes(bench: Workbench, heading: str, notes: Sequence[ImportNote]) -> None:
     panel = bench.show_dock("import-notes")
     assert isinstance(panel, NotesPanel)
     panel.show_notes(heading, notes)
@@ -25,7 +25,7 @@ class NotesPanel(QWidget):
     def __init__(self, bench: Workbench) -> None:
         super().__init__()
         self._bench = bench
-        self.notes: Sequence[Note] = ()
+        self.notes: Sequence[ImportNote] = ()
         self.heading = ElidedLabel()
         self.tree = QTreeWidget()
         self.tree.setHeaderHidden(True)
@@ -44,7 +44,7 @@ class NotesPanel(QWidget):
         self._clear()
         bench.document.replaced.connect(self._clear)
 
-    def show_notes(self, heading: str, notes: Sequence[Note]) -> None:
+    def show_notes(self, heading: str, notes: Sequence[ImportNote]) -> None:
         self.notes, self._title = notes, heading
         self.heading.show_text(heading, "ink")
         self.tree.clear()

@@ -16,13 +16,13 @@ from faultdesk.files.tables.section_list import (
     read_sections,
     unknown_conductors,
 )
-from faultdesk.files.tables.sheets import Sheet
-from faultdesk.files.tables.table import Table
+from faultdesk.files.tables.sheets import CellGrid
+from faultdesk.files.tables.table import ParsedTable
 from faultdesk.gui.imports.table_dialog import TableDialog, labelled_row
 from faultdesk.gui.widgets.choice_box import ChoiceBox
 from faultdesk.gui.widgets.number_field import NumberField
 from faultdesk.gui.widgets.plain import plain_label
-from faultdesk.i18n import number, tr
+from faultdesk.i18n import number, tr, tr_count
 from faultdesk.model import catalogue
 from faultdesk.model.study import Study
 
@@ -32,7 +32,7 @@ _MOST_CONDUCTOR_BOXES = 40
 
 
 class SectionDialog(TableDialog):
-    def __init__(self, parent: QWidget | None, name: str, sheets: Sequence[Sheet], path: Path | None, study: Study):
+    def __init__(self, parent: QWidget | None, name: str, sheets: Sequence[CellGrid], path: Path | None, study: Study):
         super().__init__(parent, tr("Import sections: {name}", name=name), sheets, path)
         self._study = study
         self._chosen: dict[str, str] = {}
@@ -61,7 +61,7 @@ class SectionDialog(TableDialog):
         feeder = FeederOptions(self.kv_field.value(), self.mva_field.value(), dict(self._chosen), onto)
         return ImportOptions(choices=replace(self.choices, sheet=self.table.sheet.name), feeder=feeder)
 
-    def find_table(self) -> Table:
+    def find_table(self) -> ParsedTable:
         return find_section_table(self.sheets, self.choices)
 
     def guessed_unit(self, key: str) -> str | None:
@@ -72,7 +72,8 @@ class SectionDialog(TableDialog):
         feeder = self.options().feeder
         imported = read_sections(replace(self.table, rows=self.table.rows[:_ROWS_TRIED]), feeder)
         new_lines = imported.study.lines[len(feeder.onto.lines) if feeder.onto else 0 :]
-        summary = tr(
+        summary = tr_count(
+            "{count} section, {length} km in all. The study will have: {contents}.",
             "{count} sections, {length} km in all. The study will have: {contents}.",
             count=len(new_lines),
             length=number(sum(line.length_km for line in new_lines), 2),

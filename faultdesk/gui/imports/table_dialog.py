@@ -22,8 +22,8 @@ from PySide6.QtWidgets import (
 
 from faultdesk.files.tables.decoding import CODE_PAGES
 from faultdesk.files.tables.quantities import match_unit
-from faultdesk.files.tables.sheets import Sheet, cell_text, column_letters, read_sheets
-from faultdesk.files.tables.table import Choices, Table
+from faultdesk.files.tables.sheets import CellGrid, cell_text, column_letters, read_sheets
+from faultdesk.files.tables.table import Choices, ParsedTable
 from faultdesk.gui.theme import colour
 from faultdesk.gui.widgets.choice_box import ChoiceBox
 from faultdesk.gui.widgets.plain import plain_label
@@ -38,7 +38,7 @@ _CHOICE_ROWS = 2
 class TableDialog(QDialog):
     """A subclass finds the table, tries to read it, and may add its own fields to `extras`."""
 
-    def __init__(self, parent: QWidget | None, title: str, sheets: Sequence[Sheet], path: Path | None) -> None:
+    def __init__(self, parent: QWidget | None, title: str, sheets: Sequence[CellGrid], path: Path | None) -> None:
         super().__init__(parent)
         self.setWindowTitle(title)
         self.sheets, self._path, self.choices = list(sheets), path, Choices()
@@ -86,7 +86,7 @@ class TableDialog(QDialog):
         if event.key() not in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
             super().keyPressEvent(event)
 
-    def find_table(self) -> Table:
+    def find_table(self) -> ParsedTable:
         raise NotImplementedError
 
     def try_reading(self) -> list[str]:

@@ -4,8 +4,8 @@ from faultdesk.gui.forms.fault_fields import new_fault
 from faultdesk.gui.workbench import Workbench
 from faultdesk.i18n import tr
 from faultdesk.model.cases import Case, Fault, FaultType
-from faultdesk.model.edits import fresh_name, put_case, remove_case
-from faultdesk.model.fault_edits import add_fault, new_case_name, replace_fault
+from faultdesk.model.editing.edits import fresh_name, put_case, remove_case
+from faultdesk.model.editing.fault_edits import add_fault, new_case_name, replace_fault
 from faultdesk.model.study import Study
 
 

@@ -25,8 +25,8 @@ from faultdesk.gui.widgets.grid_view import (
 )
 from faultdesk.gui.widgets.plain import plain_tip
 from faultdesk.i18n import tr
-from faultdesk.model.buses import Bus
 from faultdesk.model.element import Element
+from faultdesk.model.equipment.buses import Bus
 from faultdesk.model.fields import FieldSpec
 from faultdesk.model.problems import Problem
 

@@ -13,10 +13,10 @@ from faultdesk.gui.forms.field_text import field_label, read_value
 from faultdesk.gui.forms.form_field import Values
 from faultdesk.gui.panels.data_model import column_heading
 from faultdesk.i18n import LANGUAGES, tr, using_language
-from faultdesk.model.edits import fresh_name
+from faultdesk.model.editing.edits import fresh_name
+from faultdesk.model.editing.new_equipment import new_element, next_name
 from faultdesk.model.element import Element
 from faultdesk.model.fields import FieldSpec, field_specs
-from faultdesk.model.new_equipment import new_element, next_name
 from faultdesk.model.problems import Problem, StudyError
 from faultdesk.model.study import MOST_BUSES, Study
 from faultdesk.model.validation import build

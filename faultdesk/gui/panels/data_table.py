@@ -13,11 +13,12 @@ from PySide6.QtWidgets import (
 from faultdesk.files.tables.csv_writer import Value, csv_text
 from faultdesk.gui.forms.element_edits import edit_elements
 from faultdesk.gui.forms.element_fields import VECTOR_GROUPS
-from faultdesk.gui.forms.field_text import field_label, names_for, number_text, read_value, value_text
+from faultdesk.gui.forms.field_text import field_label, names_for, read_value, value_text
 from faultdesk.gui.panels.data_model import DataModel, column_heading
 from faultdesk.gui.panels.data_paste import Block, first_ambiguous, pasted, place_block, split_cells
 from faultdesk.gui.widgets.grid_view import GridView, Index
 from faultdesk.gui.widgets.name_box import NameBox
+from faultdesk.gui.widgets.number_text import number_text
 from faultdesk.gui.widgets.text_field import TextField
 from faultdesk.gui.workbench import Workbench
 from faultdesk.i18n import decimal_sign, tr

@@ -15,17 +15,17 @@ from faultdesk.gui.widgets.plain import tool_button
 from faultdesk.gui.widgets.refresher import Refresher
 from faultdesk.gui.workbench import Workbench
 from faultdesk.i18n import tr
-from faultdesk.model.buses import Bus
 from faultdesk.model.change import Change
-from faultdesk.model.edits import put, remove
+from faultdesk.model.editing.edits import put, remove
+from faultdesk.model.editing.new_equipment import new_element, next_name
 from faultdesk.model.element import Device, Element
-from faultdesk.model.new_equipment import new_element, next_name
+from faultdesk.model.equipment.buses import Bus
 from faultdesk.model.study import ELEMENT_TYPES, Study
 
 
 def _new_row(study: Study, kind: type[Element]) -> Element:
     if issubclass(kind, Device):
-        from faultdesk.protection.new_devices import new_device
+        from faultdesk.protection.devices.new_devices import new_device
 
         return new_device(study, kind, next_name(study, kind), "", "")
     return new_element(study, kind)

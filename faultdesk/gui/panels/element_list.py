@@ -16,7 +16,7 @@ from faultdesk.gui.widgets.refresher import Refresher
 from faultdesk.gui.workbench import Workbench
 from faultdesk.i18n import tr
 from faultdesk.model.change import Change
-from faultdesk.model.edits import remove
+from faultdesk.model.editing.edits import remove
 from faultdesk.model.element import Element
 from faultdesk.model.study import ELEMENT_TYPES, Study
 

@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QHeaderView, QMenu, QToolButton, QTreeWidgetItem, QWidget
 
-from faultdesk.diagram.display import fault_title
+from faultdesk.graphics.display_options import fault_title
 from faultdesk.gui.forms.fault_fields import (
     edited_fault,
     fault_specs,

@@ -1,13 +1,13 @@
 """The window's own panels. Each is imported when it is first shown."""
 
-from collections.abc import Callable
-from importlib import import_module
+from functools import partial
 
 from PySide6.QtCore import QObject, Qt
-from PySide6.QtWidgets import QApplication, QWidget
+from PySide6.QtWidgets import QApplication
 
 from faultdesk.gui.canvas.minimap import Minimap
 from faultdesk.gui.canvas.palette import Palette
+from faultdesk.gui.panels import factories
 from faultdesk.gui.widgets.plain import plain_label
 from faultdesk.gui.workbench import Workbench
 from faultdesk.i18n import tr
@@ -46,23 +46,20 @@ class _Follower(QObject):
 
 
 def install_panels(bench: Workbench) -> None:
-    def panel(module: str, class_name: str) -> Callable[[], QWidget]:
-        return lambda: getattr(import_module(f"faultdesk.gui.panels.{module}"), class_name)(bench)
-
     add = bench.add_dock
     add("palette", tr("Symbols"), lambda: Palette(bench.canvas), "left", shortcut="Ctrl+1")
-    add("elements", tr("Elements"), panel("element_list", "ElementList"), "left", shortcut="Ctrl+2")
-    add("solver", tr("Solver"), panel("solver", "SolverPanel"), "right", shortcut="Ctrl+3")
-    add("properties", tr("Properties"), panel("properties", "PropertiesPanel"), "right", shortcut="Ctrl+4")
-    add("phasors", tr("Phasors"), panel("phasors", "PhasorPanel"), "right", shortcut="Ctrl+5")
-    add("results", tr("Results"), panel("results", "ResultsPanel"), shortcut="Ctrl+6", size=_LOW_PX)
-    add("tables", tr("Data tables"), panel("data_tables", "DataTablesPanel"), shortcut="Ctrl+7", size=240)
-    add("problems", tr("Problems"), panel("problems", "ProblemsPanel"), shortcut="Ctrl+8", size=_LOW_PX)
+    add("elements", tr("Elements"), partial(factories.element_list, bench), "left", shortcut="Ctrl+2")
+    add("solver", tr("Solver"), partial(factories.solver, bench), "right", shortcut="Ctrl+3")
+    add("properties", tr("Properties"), partial(factories.properties, bench), "right", shortcut="Ctrl+4")
+    add("phasors", tr("Phasors"), partial(factories.phasors, bench), "right", shortcut="Ctrl+5")
+    add("results", tr("Results"), partial(factories.results, bench), shortcut="Ctrl+6", size=_LOW_PX)
+    add("tables", tr("Data tables"), partial(factories.data_tables, bench), shortcut="Ctrl+7", size=240)
+    add("problems", tr("Problems"), partial(factories.problems, bench), shortcut="Ctrl+8", size=_LOW_PX)
     add("minimap", tr("Minimap"), lambda: Minimap(bench.canvas), "corner", shortcut="Ctrl+9")
     add(
         "study",
         tr("Study settings"),
-        panel("study", "StudyPanel"),
+        partial(factories.study, bench),
         "right",
         menu="edit",
         shortcut="Ctrl+,",

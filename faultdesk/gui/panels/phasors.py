@@ -6,8 +6,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QBoxLayout, QWidget
 
-from faultdesk.diagram.display import fault_title, method_text
-from faultdesk.diagram.quantities import currents, voltages
+from faultdesk.diagram.overlays.quantities import currents, voltages
+from faultdesk.graphics.display_options import fault_title, method_text
 from faultdesk.gui.panels.result_sheets import fault_sides
 from faultdesk.gui.plots.phasor_plot import PhasorPlot
 from faultdesk.gui.widgets.choice_box import ChoiceBox
@@ -16,7 +16,7 @@ from faultdesk.gui.widgets.plain import plain_label
 from faultdesk.gui.widgets.refresher import AFTER_THE_DRAWING_MS, Refresher
 from faultdesk.gui.workbench import Workbench
 from faultdesk.i18n import tr
-from faultdesk.model.buses import Bus
+from faultdesk.model.equipment.buses import Bus
 from faultdesk.model.study import Study
 from faultdesk.solver.phasors import Complexes
 from faultdesk.solver.results import CaseResult
@@ -37,8 +37,7 @@ def _points(study: Study, result: CaseResult, selection: tuple[str, ...], fault:
         if isinstance(element, Bus):
             points[element.id] = _Point(None, result.bus_kv(element.id), element.kv)
             continue
-        branch = getattr(element, "branch", "")
-        for end in [(branch, vars(element)["bus"])] if branch else [(element.id, bus) for bus in element.terminals]:
+        for end in [element.branch_end] if element.branch_end[0] else [(element.id, bus) for bus in element.terminals]:
             if end in result.terminal_rows:
                 point = _Point(result.amps(*end), result.bus_kv(end[1]), study.get(Bus, end[1]).kv)
                 points[tr("From {bus} into {equipment}", bus=end[1], equipment=end[0])] = point

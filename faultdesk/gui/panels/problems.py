@@ -3,15 +3,15 @@
 from PySide6.QtCore import Qt
 
 from faultdesk.gui.forms.field_text import field_label
+from faultdesk.gui.panels.results_table import ResultsTable
 from faultdesk.gui.panels.solver import SolverPanel
 from faultdesk.gui.widgets.refresher import Refresher
-from faultdesk.gui.widgets.results_table import ResultsTable
 from faultdesk.gui.workbench import Workbench
 from faultdesk.i18n import tr
 from faultdesk.model.cases import Case, Fault
+from faultdesk.model.devices.rules import ProtectionRules
 from faultdesk.model.fields import Record, field_specs
 from faultdesk.model.problems import Problem
-from faultdesk.model.protection_rules import ProtectionRules
 from faultdesk.model.study import Duty, Study
 from faultdesk.report.blocks import Cell, Column, Marked
 

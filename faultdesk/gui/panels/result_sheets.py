@@ -5,12 +5,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from faultdesk.diagram.display import DisplayOptions, fault_title
-from faultdesk.diagram.quantities import Quantities, currents, voltages
+from faultdesk.diagram.overlays.quantities import Quantities, currents, voltages
+from faultdesk.graphics.display_options import DisplayOptions, fault_title
 from faultdesk.gui.forms.fault_fields import place_text
 from faultdesk.i18n import msg, tr
-from faultdesk.model.branches import Line
-from faultdesk.model.buses import Bus
+from faultdesk.model.equipment.branches import Line
+from faultdesk.model.equipment.buses import Bus
 from faultdesk.model.study import Study
 from faultdesk.report.blocks import Cell, Column, Marked
 from faultdesk.solver.phasors import Complexes, Floats, to_phases
@@ -23,7 +23,7 @@ Filled = list[tuple[Column, Any]]
 _NEGLIGIBLE = {"A": 1e-5, "kV": 1e-8, "pu": 1e-9}
 
 
-class Sheet(NamedTuple):
+class ResultSheet(NamedTuple):
     filled: Filled
     ids: Sequence[str] | None = None
     faults: Sequence[int] = ()
@@ -82,7 +82,7 @@ def _bus_kv(study: Study, buses: Sequence[str]) -> Floats:
     return np.array([by_name[bus] for bus in buses])
 
 
-def _faults(study: Study, result: CaseResult, options: DisplayOptions) -> Sheet:
+def _faults(study: Study, result: CaseResult, options: DisplayOptions) -> ResultSheet:
     sides = [side for position, fault in enumerate(result.faults) for side in fault_sides(study, position, fault)]
     nominal_kv = np.array([side.nominal_kv for side in sides])
     filled: Filled = [
@@ -92,10 +92,10 @@ def _faults(study: Study, result: CaseResult, options: DisplayOptions) -> Sheet:
         *_currents(_triples([side.amps for side in sides]), nominal_kv, options),
         *_polar(voltages(_triples([side.kv for side in sides]), nominal_kv, options)),
     ]
-    return Sheet(filled, faults=[side.position for side in sides])
+    return ResultSheet(filled, faults=[side.position for side in sides])
 
 
-def _buses(study: Study, result: CaseResult, options: DisplayOptions) -> Sheet:
+def _buses(study: Study, result: CaseResult, options: DisplayOptions) -> ResultSheet:
     names, rows = list(result.bus_rows), list(result.bus_rows.values())
     nominal_kv = _bus_kv(study, names)
     filled: Filled = [
@@ -104,10 +104,10 @@ def _buses(study: Study, result: CaseResult, options: DisplayOptions) -> Sheet:
         *_polar(voltages(to_phases(result.bus_sequence_kv[rows]), nominal_kv, options)),
         (Column(tr("Energised")), result.bus_energised[rows]),
     ]
-    return Sheet(filled, names)
+    return ResultSheet(filled, names)
 
 
-def _branches(study: Study, result: CaseResult, options: DisplayOptions) -> Sheet:
+def _branches(study: Study, result: CaseResult, options: DisplayOptions) -> ResultSheet:
     names, buses = [name for name, _ in result.terminal_rows], [bus for _, bus in result.terminal_rows]
     amps = to_phases(result.terminal_sequence_amps[list(result.terminal_rows.values())])
     filled: Filled = [
@@ -115,7 +115,7 @@ def _branches(study: Study, result: CaseResult, options: DisplayOptions) -> Shee
         (Column(tr("From bus")), buses),
         *_currents(amps, _bus_kv(study, buses), options),
     ]
-    return Sheet(filled, names)
+    return ResultSheet(filled, names)
 
 
 def _verdict(duty: GeneratorDuty) -> Cell:
@@ -124,7 +124,7 @@ def _verdict(duty: GeneratorDuty) -> Cell:
     return Marked(tr("Exceeded"), "fail") if duty.over_continuous else Marked(tr("Within"), "pass")
 
 
-def _generators(study: Study, result: CaseResult, options: DisplayOptions) -> Sheet:
+def _generators(study: Study, result: CaseResult, options: DisplayOptions) -> ResultSheet:
     machines = [generator for generator in study.generators if generator.id in result.generators]
     duties = [result.generators[machine.id] for machine in machines]
     i2_pu = _sizes(np.array([duty.i2_pu for duty in duties], dtype=complex), "pu")
@@ -137,10 +137,10 @@ def _generators(study: Study, result: CaseResult, options: DisplayOptions) -> Sh
         (Column(tr("Continuous limit"), "pu", exact=True), [machine.i2_continuous_pu for machine in machines]),
         (Column(tr("Continuous duty")), [_verdict(duty) for duty in duties]),
     ]
-    return Sheet(filled, [machine.id for machine in machines])
+    return ResultSheet(filled, [machine.id for machine in machines])
 
 
-def _devices(study: Study, result: CaseResult, options: DisplayOptions) -> Sheet:
+def _devices(study: Study, result: CaseResult, options: DisplayOptions) -> ResultSheet:
     devices = [device for device in study.devices if (device.branch, device.bus) in result.terminal_rows]
     rows = [result.terminal_rows[device.branch, device.bus] for device in devices]
     buses = [device.bus for device in devices]
@@ -151,10 +151,10 @@ def _devices(study: Study, result: CaseResult, options: DisplayOptions) -> Sheet
         (Column(tr("Operating time"), "s", 3), [result.trip_s.get(device.id) for device in devices]),
         *_currents(to_phases(result.terminal_sequence_amps[rows]), _bus_kv(study, buses), options),
     ]
-    return Sheet(filled, [device.id for device in devices])
+    return ResultSheet(filled, [device.id for device in devices])
 
 
-SHEETS: dict[str, tuple[str, Callable[[Study, CaseResult, DisplayOptions], Sheet]]] = {
+SHEETS: dict[str, tuple[str, Callable[[Study, CaseResult, DisplayOptions], ResultSheet]]] = {
     "faults": (msg("Faults"), _faults),
     "buses": (msg("Buses"), _buses),
     "branches": (msg("Branches"), _branches),

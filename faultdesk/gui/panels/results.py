@@ -5,13 +5,13 @@ from collections.abc import Sequence
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QButtonGroup, QWidget
 
-from faultdesk.diagram.display import method_text
+from faultdesk.graphics.display_options import method_text
 from faultdesk.gui.panels.result_sheets import SHEETS
+from faultdesk.gui.panels.results_table import ResultsTable
 from faultdesk.gui.widgets.elided_label import ElidedLabel
 from faultdesk.gui.widgets.layouts import column_layout, row_layout
 from faultdesk.gui.widgets.plain import toggle_button, tool_button
 from faultdesk.gui.widgets.refresher import AFTER_THE_DRAWING_MS, Refresher
-from faultdesk.gui.widgets.results_table import ResultsTable
 from faultdesk.gui.workbench import Workbench
 from faultdesk.i18n import tr
 

@@ -20,10 +20,10 @@ from faultdesk.gui.workbench import Workbench
 from faultdesk.i18n import tr
 from faultdesk.model.cases import Case
 from faultdesk.model.change import Change
-from faultdesk.model.edits import put_case, rename_case
+from faultdesk.model.editing.edits import put_case, rename_case
+from faultdesk.model.editing.switching_edits import set_closed
 from faultdesk.model.fields import field_specs
 from faultdesk.model.switching import is_closed
-from faultdesk.model.switching_edits import set_closed
 
 
 def _case_fields() -> list[str]:

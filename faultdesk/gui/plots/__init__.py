@@ -1,1 +1,1 @@
-"""Plots: phasors and time-current curves."""
+"""Every pyqtgraph plot."""

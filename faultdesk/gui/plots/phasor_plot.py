@@ -9,7 +9,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QGridLayout, QWidget
 
-from faultdesk.diagram.display import format_angle, format_size
+from faultdesk.graphics.display_options import format_angle, format_size
 from faultdesk.gui.theme import colour
 from faultdesk.gui.widgets.elided_label import ElidedLabel
 from faultdesk.gui.widgets.plain import plain_label

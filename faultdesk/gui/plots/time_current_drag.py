@@ -9,9 +9,9 @@ from PySide6.QtGui import QKeyEvent, QMouseEvent
 from faultdesk.gui.document import Document
 from faultdesk.gui.plots.time_current_plot import TimeCurrentPlot
 from faultdesk.i18n import tr
-from faultdesk.model.edits import put
+from faultdesk.model.editing.edits import put
 from faultdesk.model.study import Study
-from faultdesk.protection.dragging import Grip, describe_grip, dragged, why_fixed
+from faultdesk.protection.plot.dragging import Grip, describe_grip, dragged, why_fixed
 
 _REACH_PX = 7.0
 _DRAG_START_PX = 5.0

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from PySide6.QtGui import QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QWidget
 
-from faultdesk.diagram.charts.legend import Entry, legend
-from faultdesk.diagram.primitives import Primitive, moved
+from faultdesk.charts.legend import LegendEntry, legend
+from faultdesk.graphics.primitives import Primitive, moved
 from faultdesk.gui.canvas.painting import paint
 from faultdesk.gui.theme import colour, is_dark
 
@@ -19,10 +19,10 @@ _SCALE = 1.1
 class Legend(QWidget):
     def __init__(self) -> None:
         super().__init__()
-        self.entries: Sequence[Entry] = ()
+        self.entries: Sequence[LegendEntry] = ()
         self._shapes: list[Primitive] = []
 
-    def show_entries(self, entries: Sequence[Entry]) -> None:
+    def show_entries(self, entries: Sequence[LegendEntry]) -> None:
         self.entries = entries
         shapes, height = legend(entries, (self.width() - 2 * _MARGIN) / _SCALE, _MOST_HEIGHT)
         self._shapes = moved(shapes, _MARGIN, 0, _SCALE)

@@ -11,11 +11,11 @@ from PySide6.QtCore import QEvent, QPointF, QRectF, Qt
 from PySide6.QtGui import QMouseEvent, QPainter, QPainterPath
 from PySide6.QtWidgets import QGraphicsPathItem
 
-from faultdesk.diagram.charts.axes import Axis, Frame, Scale
-from faultdesk.diagram.charts.line_chart import Band, Series, annotations
-from faultdesk.diagram.display import format_seconds, format_size
-from faultdesk.diagram.primitives import Path, Primitive, Text, box_of, moved, rectangle
-from faultdesk.diagram.time_current import Chart
+from faultdesk.charts.axes import Axis, AxisScale, Frame
+from faultdesk.charts.line_chart import ChartBand, Series, annotations
+from faultdesk.charts.time_current import TimeCurrentChart
+from faultdesk.graphics.display_options import format_seconds, format_size
+from faultdesk.graphics.primitives import Path, Primitive, Text, box_of, moved, rectangle
 from faultdesk.gui.canvas.painting import brush, paint, pen, to_box
 from faultdesk.gui.plots.time_current_axis import DecadeAxis
 from faultdesk.gui.theme import colour, is_dark
@@ -34,7 +34,7 @@ class TimeCurrentPlot(pg.PlotWidget):  # type: ignore[misc]
 
     def __init__(self) -> None:
         # pyqtgraph paints and resizes while it is being built.
-        self.chart: Chart | None = None
+        self.chart: TimeCurrentChart | None = None
         self.stale = False
         self.crosshair: QPointF | None = None
         self._notes: tuple[Frame, list[Primitive]] | None = None
@@ -58,7 +58,7 @@ class TimeCurrentPlot(pg.PlotWidget):  # type: ignore[misc]
         self.setAccessibleName(tr("Time-current plot"))
         self.setMinimumHeight(220)
 
-    def show_chart(self, chart: Chart | None, selected: tuple[str, ...] = (), stale: bool = False) -> None:
+    def show_chart(self, chart: TimeCurrentChart | None, selected: tuple[str, ...] = (), stale: bool = False) -> None:
         """`stale` fades the marks. The curves of `selected` devices are drawn thicker."""
         self.chart, self.stale, self._notes = chart, stale, None
         self._style_axes()
@@ -84,7 +84,7 @@ class TimeCurrentPlot(pg.PlotWidget):  # type: ignore[misc]
         if not np.allclose(self._box.viewRange(), (x_range, y_range)):
             self._box.setRange(xRange=x_range, yRange=y_range, padding=0)
 
-    def chart_as_shown(self) -> Chart | None:
+    def chart_as_shown(self) -> TimeCurrentChart | None:
         """With the axes that zooming has left."""
         if self.chart is None or not self.is_zoomed:
             return self.chart
@@ -99,12 +99,8 @@ class TimeCurrentPlot(pg.PlotWidget):  # type: ignore[misc]
         """Maps amperes and seconds to the viewport's pixels, divided by `scale`."""
         area = self._box.mapRectToScene(self._box.rect())
         left, top, right, bottom = (edge / scale for edge in to_box(area))
-        x, y = (Scale("", True, 10.0**low, 10.0**high, ()) for low, high in self._box.viewRange())
+        x, y = (AxisScale("", True, 10.0**low, 10.0**high, ()) for low, high in self._box.viewRange())
         return Frame((left, top, right, bottom), x, y)
-
-    def pixel_at(self, amps: float, time_s: float) -> QPointF:
-        frame = self.frame()
-        return QPointF(float(frame.across(amps)), float(frame.down(time_s)))
 
     def values_at(self, pixel: QPointF) -> tuple[float, float]:
         """Amperes and seconds."""
@@ -146,7 +142,7 @@ class TimeCurrentPlot(pg.PlotWidget):  # type: ignore[misc]
             paint(painter, self._crosshair_shapes(self.crosshair), is_dark())
         painter.restore()
 
-    def _annotations(self, chart: Chart) -> list[Primitive]:
+    def _annotations(self, chart: TimeCurrentChart) -> list[Primitive]:
         frame = self.frame(_TEXT_SCALE)
         if self._notes is None or self._notes[0] != frame:
             shapes = annotations(frame, (), (), chart.marks, chart.rules, chart.gaps)
@@ -202,7 +198,7 @@ class TimeCurrentPlot(pg.PlotWidget):  # type: ignore[misc]
             dots = brush(line.colour, is_dark())
             self._add(pg.ScatterPlotItem(np.log10(line.x), np.log10(line.y), size=6, pen=None, brush=dots))
 
-    def _add_band(self, band: Band, selected: bool) -> None:
+    def _add_band(self, band: ChartBand, selected: bool) -> None:
         edges = ((band.lower_x, band.lower_y), (band.upper_x, band.upper_y))
         lower, upper = (np.log10(np.array(edge, dtype=float)) for edge in edges)
         outline: QPainterPath = pg.arrayToQPath(*np.hstack([lower, upper[:, ::-1]]))

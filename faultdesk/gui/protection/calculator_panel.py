@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 from PySide6.QtWidgets import QFormLayout, QHBoxLayout, QPushButton, QTabWidget, QWidget
 
+from faultdesk.gui.panels.background_panel import BackgroundPanel
+from faultdesk.gui.panels.results_table import ResultsTable
 from faultdesk.gui.protection.multiplier_page import MultiplierPage
-from faultdesk.gui.protection.result_panel import ResultPanel
 from faultdesk.gui.protection.rows import row_of, stack_in
 from faultdesk.gui.protection.rule_fields import FIELD_WIDTH, rules_form, with_rules
 from faultdesk.gui.studies.working_view import WorkingView
@@ -14,12 +15,11 @@ from faultdesk.gui.widgets.choice_box import ChoiceBox
 from faultdesk.gui.widgets.number_field import NumberField
 from faultdesk.gui.widgets.plain import finish_typing, plain_label, plain_tip
 from faultdesk.gui.widgets.refresher import Refresher
-from faultdesk.gui.widgets.results_table import ResultsTable
 from faultdesk.gui.workbench import Workbench
 from faultdesk.i18n import number, tr
-from faultdesk.model.devices import Overcurrent
-from faultdesk.model.edits import put
-from faultdesk.model.protection_rules import PICKUP_RULE_NAMES, PickupRule
+from faultdesk.model.devices.kinds import Overcurrent
+from faultdesk.model.devices.rules import PICKUP_RULE_NAMES, PickupRule
+from faultdesk.model.editing.edits import put
 from faultdesk.model.study import Study
 from faultdesk.progress import Progress
 from faultdesk.protection.calculator import Settings, apply_settings, calculate
@@ -42,9 +42,9 @@ class Proposal:
     working: Working
 
 
-class PickupsPage(ResultPanel[Proposal]):
+class PickupsPage(BackgroundPanel[Proposal]):
     def __init__(self, bench: Workbench) -> None:
-        super().__init__(bench, tr("Calculating the settings"))
+        super().__init__(bench, "settings", tr("Calculating the settings"))
         self._device_id = ""
         self.device, self.rule = ChoiceBox(), ChoiceBox({key: tr(name) for key, name in PICKUP_RULE_NAMES.items()})
         self.device.edited.connect(lambda name: self.document.select([name]))
@@ -129,12 +129,12 @@ class PickupsPage(ResultPanel[Proposal]):
 
     def apply(self) -> None:
         finish_typing(self.window())
-        if proposal := self.current:
+        if proposal := self.result:
             text = tr("Apply the calculated settings of {name}", name=proposal.settings.device)
             self.bench.edit(text, lambda study: apply_settings(study, proposal.settings))
 
     def use_suggested_ct(self) -> None:
-        if (proposal := self.current) and (primary_a := proposal.settings.suggested_ct_primary_a):
+        if (proposal := self.result) and (primary_a := proposal.settings.suggested_ct_primary_a):
             name = proposal.settings.device
             text = tr("Change a setting of {name}", name=name)
             self.bench.edit(text, lambda study: put(study, study.elements[name].changed(ct_primary_a=primary_a)))

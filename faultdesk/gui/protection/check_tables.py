@@ -4,13 +4,13 @@ from collections.abc import Sequence
 
 from PySide6.QtCore import Signal
 
-from faultdesk.gui.protection.install import panel
+from faultdesk.gui.panels.results_table import ResultsTable
+from faultdesk.gui.protection.curves_panel import CurvesPanel
 from faultdesk.gui.protection.sentence_table import SentenceTable
 from faultdesk.gui.widgets.plain import tool_button
-from faultdesk.gui.widgets.results_table import ResultsTable
 from faultdesk.gui.workbench import Workbench
 from faultdesk.i18n import tr
-from faultdesk.model.edits import fresh_name, put_case
+from faultdesk.model.editing.edits import fresh_name, put_case
 from faultdesk.model.study import Study
 from faultdesk.protection.findings import FINDING_NAMES, Finding, PairMargin
 from faultdesk.report.sections.protection_tables import findings_table, margins_table
@@ -32,7 +32,9 @@ class MarginsView(ResultsTable):
 
     def _show_curves(self, row: int) -> None:
         margin = self._margins[row]
-        panel(self._bench, "curves").show_fault((margin.primary, margin.backup), margin.case, margin.quantity)
+        self._bench.show_panel("curves", CurvesPanel).show_fault(
+            (margin.primary, margin.backup), margin.case, margin.quantity
+        )
 
 
 class FindingsView(SentenceTable):
@@ -70,7 +72,9 @@ class FindingsView(SentenceTable):
 
     def show_curves(self) -> None:
         if self.chosen and self.chosen.devices:
-            panel(self._bench, "curves").show_fault(self.chosen.devices, self.chosen.case, self.chosen.quantity)
+            self._bench.show_panel("curves", CurvesPanel).show_fault(
+                self.chosen.devices, self.chosen.case, self.chosen.quantity
+            )
 
     def add_case(self) -> None:
         if self.chosen and self.chosen.case:

@@ -3,12 +3,12 @@
 from collections.abc import Callable
 from functools import partial
 
-from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QStackedWidget
 
-from faultdesk.diagram.protection_overlays import findings_overlay
+from faultdesk.diagram.overlays.overlay import Overlay
+from faultdesk.diagram.overlays.protection import findings_overlay
+from faultdesk.gui.panels.background_panel import BackgroundPanel
 from faultdesk.gui.protection.check_tables import FindingsView, MarginsView
-from faultdesk.gui.protection.result_panel import ResultPanel
 from faultdesk.gui.protection.rows import row_of, stack_in, whole_choice_box
 from faultdesk.gui.workbench import Workbench
 from faultdesk.i18n import tr
@@ -17,12 +17,10 @@ from faultdesk.progress import Progress
 from faultdesk.protection.coordination import Coordination, check_coordination
 from faultdesk.report.sections.protection_tables import coverage_text
 
-_KEY = "coordination"
 
-
-class CoordinationPanel(ResultPanel[Coordination]):
+class CoordinationPanel(BackgroundPanel[Coordination]):
     def __init__(self, bench: Workbench) -> None:
-        super().__init__(bench, tr("Checking the coordination"))
+        super().__init__(bench, "coordination", tr("Checking the coordination"))
         self.findings, self.margins = FindingsView(bench, "coordination"), MarginsView(bench, "margins")
         self.pages, self.view = QStackedWidget(), whole_choice_box({0: tr("Failed checks"), 1: tr("Margins")})
         self.pages.addWidget(self.findings)
@@ -31,7 +29,7 @@ class CoordinationPanel(ResultPanel[Coordination]):
         stack_in(
             self, row_of(self.status, *self.findings.buttons, self.view, self.run_button), self.pages, grows=self.pages
         )
-        self.findings.chosen_changed.connect(self._mark_drawing)
+        self.findings.chosen_changed.connect(self.draw)
         self.start_following()
 
     def question(self) -> object:
@@ -46,7 +44,7 @@ class CoordinationPanel(ResultPanel[Coordination]):
 
     def show_inputs(self) -> None:
         # The canvas fades every overlay after an edit of a case, which the check does not depend on.
-        self._mark_drawing()
+        self.draw()
 
     def show_result(self, result: Coordination) -> None:
         study, count = self.document.study, len(result.findings)
@@ -57,27 +55,19 @@ class CoordinationPanel(ResultPanel[Coordination]):
         text = tr("Failed checks: {count}.", count=count) if count else tr("All passed.")
         self.status.say(text, "fault" if count else "ok")
         # Settings that are off their range are in the problems list already.
-        self.bench.set_problems(_KEY, [item.problem() for item in result.findings if item.kind != "setting"])
+        self.bench.set_problems(self.key, [item.problem() for item in result.findings if item.kind != "setting"])
 
     def show_nothing(self) -> None:
         self.findings.show_findings((), "")
         self.margins.show_message("")
-        self.bench.set_problems(_KEY, ())
+        self.bench.set_problems(self.key, ())
 
     def show_stale(self) -> None:
         self.findings.set_stale(True)
         self.margins.set_stale(True)
-        self.bench.set_problems(_KEY, ())
-        self._mark_drawing()
 
-    def showEvent(self, event: QShowEvent) -> None:
-        self._mark_drawing()
+    def overlay(self, result: Coordination) -> Overlay:
+        return findings_overlay(result.findings, self.findings.chosen)
 
-    def hideEvent(self, event: QHideEvent) -> None:
-        self.bench.set_overlay(_KEY, None)
-
-    def _mark_drawing(self) -> None:
-        result = self.current if self.isVisible() else None
-        chosen = self.findings.chosen
-        overlay = findings_overlay(result.findings, chosen) if result else None
-        self.bench.set_overlay(_KEY, overlay, alone=bool(chosen and chosen.case))
+    def hides_case(self) -> bool:
+        return bool(self.findings.chosen and self.findings.chosen.case)

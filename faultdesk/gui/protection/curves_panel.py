@@ -6,12 +6,12 @@ from PySide6.QtCore import QByteArray
 from PySide6.QtGui import QGuiApplication, QImage
 from PySide6.QtWidgets import QMenu, QWidget
 
-from faultdesk.diagram.charts.line_chart import legend_entries
-from faultdesk.diagram.display import method_text
-from faultdesk.diagram.primitives import Picture
-from faultdesk.diagram.time_current import chart_of, plot_title
+from faultdesk.charts.line_chart import legend_entries
+from faultdesk.charts.time_current import chart_of, plot_title
 from faultdesk.files.atomic import write_atomically
 from faultdesk.files.diagram_export import picture_bytes
+from faultdesk.graphics.display_options import method_text
+from faultdesk.graphics.primitives import VectorImage
 from faultdesk.gui.plots.time_current_drag import CurveDragger
 from faultdesk.gui.plots.time_current_legend import Legend
 from faultdesk.gui.plots.time_current_plot import TimeCurrentPlot
@@ -19,13 +19,13 @@ from faultdesk.gui.protection.plot_bar import PlotBar
 from faultdesk.gui.protection.plot_choice import PlotChoice
 from faultdesk.gui.protection.plot_marks import MarkedResult
 from faultdesk.gui.protection.rows import menu_button, stack_in
-from faultdesk.gui.protection.status_label import StatusLabel
 from faultdesk.gui.widgets.plain import tool_button
 from faultdesk.gui.widgets.refresher import Refresher
+from faultdesk.gui.widgets.status_label import StatusLabel
 from faultdesk.gui.workbench import Workbench
 from faultdesk.i18n import tr
 from faultdesk.model.cases import Case
-from faultdesk.model.devices import Quantity
+from faultdesk.model.devices.kinds import Quantity
 from faultdesk.model.problems import Problem, StudyError
 from faultdesk.solver.results import CaseResult
 
@@ -83,7 +83,7 @@ class CurvesPanel(QWidget):
         image = QImage.fromData(QByteArray(picture_bytes(self._picture(), "png")))
         QGuiApplication.clipboard().setImage(image)
 
-    def _picture(self) -> Picture:
+    def _picture(self) -> VectorImage:
         self.refresher.flush()
         chart = self.plot.chart_as_shown()
         if chart is None or self.plot.stale:

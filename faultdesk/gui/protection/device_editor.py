@@ -6,12 +6,12 @@ from typing import Any, Generic, TypeVar
 
 from PySide6.QtWidgets import QWidget
 
-from faultdesk.gui.protection.install import show_curves
+from faultdesk.gui.protection.commands import show_curves
 from faultdesk.gui.protection.rows import stack_in
 from faultdesk.gui.widgets.plain import plain_label, tool_button
 from faultdesk.gui.workbench import Workbench
 from faultdesk.i18n import tr
-from faultdesk.model.edits import put
+from faultdesk.model.editing.edits import put
 from faultdesk.model.element import Device, Element
 
 D = TypeVar("D", bound=Device)

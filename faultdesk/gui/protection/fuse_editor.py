@@ -7,14 +7,13 @@ from PySide6.QtWidgets import QGridLayout
 
 from faultdesk.gui.forms.record_form import RecordForm
 from faultdesk.gui.protection.device_editor import DeviceEditor
-from faultdesk.gui.protection.install import panel
 from faultdesk.gui.protection.rows import row_of, stack_in
 from faultdesk.gui.widgets.choice_box import ChoiceBox
 from faultdesk.gui.widgets.plain import plain_label, tool_button
 from faultdesk.gui.workbench import Workbench
 from faultdesk.i18n import number, tr
-from faultdesk.model.devices import Fuse
-from faultdesk.protection.fuses import GG, fuse_curve_names, gg_ratings
+from faultdesk.model.devices.kinds import Fuse
+from faultdesk.protection.devices.fuses import GG, fuse_curve_names, gg_ratings
 
 
 class FuseEditor(DeviceEditor[Fuse]):
@@ -36,7 +35,7 @@ class FuseEditor(DeviceEditor[Fuse]):
         self._rows.setColumnStretch(0, 9)
         self._rows.setColumnStretch(1, 11)
         makers = tool_button(
-            "mdi6.vector-polyline", tr("Makers' curves"), partial(panel, bench, "makers-curves"), beside=True
+            "mdi6.vector-polyline", tr("Makers' curves"), partial(bench.show_dock, "makers-curves"), beside=True
         )
         stack_in(self.body, self._rows, self.any_rating, self.note, row_of(self.curves_button, makers, None), margin=0)
 

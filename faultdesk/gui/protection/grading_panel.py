@@ -5,24 +5,24 @@ from functools import partial
 
 from PySide6.QtWidgets import QPushButton, QStackedWidget
 
+from faultdesk.gui.panels.background_panel import BackgroundPanel
+from faultdesk.gui.panels.results_table import ResultsTable
 from faultdesk.gui.protection.check_tables import FindingsView, MarginsView
-from faultdesk.gui.protection.result_panel import ResultPanel
 from faultdesk.gui.protection.rows import row_of, stack_in, whole_choice_box
 from faultdesk.gui.protection.rule_fields import rule_field
 from faultdesk.gui.widgets.plain import finish_typing, plain_label
-from faultdesk.gui.widgets.results_table import ResultsTable
 from faultdesk.gui.workbench import Workbench
 from faultdesk.i18n import tr
-from faultdesk.model.edits import put
+from faultdesk.model.editing.edits import put
 from faultdesk.model.study import Study
 from faultdesk.progress import Progress
 from faultdesk.protection.grading import Grading, grade
 from faultdesk.report.sections.protection_tables import grading_table
 
 
-class GradingPanel(ResultPanel[Grading]):
+class GradingPanel(BackgroundPanel[Grading]):
     def __init__(self, bench: Workbench) -> None:
-        super().__init__(bench, tr("Grading the relays"))
+        super().__init__(bench, "grading", tr("Grading the relays"))
         self.margin, self.fastest = rule_field(bench, "margin_s"), rule_field(bench, "fastest_s")
         self.table = ResultsTable(bench, name="grading")
         self.margins = MarginsView(bench, "graded-margins")
@@ -92,7 +92,7 @@ class GradingPanel(ResultPanel[Grading]):
 
     def apply(self) -> None:
         finish_typing(self.window())
-        if grading := self.current:
+        if grading := self.result:
             devices = [grading.study.elements[change.device] for change in grading.changes]
             self.bench.edit(tr("Grade the relays"), lambda study: put(study, *devices))
 

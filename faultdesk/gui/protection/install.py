@@ -2,56 +2,43 @@
 
 from collections.abc import Callable
 from functools import partial
-from importlib import import_module
-from typing import Any
 
-from PySide6.QtWidgets import QMenu, QWidget
+from PySide6.QtWidgets import QMenu
 
 from faultdesk.gui.canvas.target import Target
+from faultdesk.gui.protection import factories
+from faultdesk.gui.protection.commands import show_curves, toggle_breaker
 from faultdesk.gui.workbench import Workbench
 from faultdesk.i18n import tr
-from faultdesk.model.devices import STAGE_FIELDS, Fuse, Overcurrent, Recloser, Relay, Sectionaliser
+from faultdesk.model.devices.kinds import STAGE_FIELDS, Fuse, Overcurrent, Recloser, Relay, Sectionaliser
 from faultdesk.model.element import Device
 
 
 def install(bench: Workbench) -> None:
-    def lazily(module: str, class_name: str) -> Callable[[], QWidget]:
-        return lambda: getattr(import_module(f"{__package__}.{module}"), class_name)(bench)
-
     add = partial(bench.add_dock, menu="protection")
-    curves = lazily("curves_panel", "CurvesPanel")
+    curves = partial(factories.curves_panel, bench)
     add(
         "curves", tr("Curves"), curves, "wide", shortcut="Ctrl+T", icon="mdi6.chart-bell-curve-cumulative", toolbar=True
     )
-    calculator = lazily("calculator_panel", "CalculatorPanel")
+    calculator = partial(factories.calculator_panel, bench)
     add("settings", tr("Calculator"), calculator, "wide", shortcut="Alt+1", icon="mdi6.calculator")
-    grading = lazily("grading_panel", "GradingPanel")
+    grading = partial(factories.grading_panel, bench)
     add("grading", tr("Grading"), grading, shortcut="Ctrl+G", icon="mdi6.stairs", size=250, toolbar=True)
-    check = lazily("coordination_panel", "CoordinationPanel")
+    check = partial(factories.coordination_panel, bench)
     add("coordination", tr("Coordination"), check, shortcut="Alt+2", icon="mdi6.shield-check-outline", size=250)
-    sequence = lazily("sequence_panel", "SequencePanel")
+    sequence = partial(factories.sequence_panel, bench)
     add("sequence", tr("Sequence of operation"), sequence, shortcut="Alt+3", icon="mdi6.timeline-clock", size=260)
-    makers = lazily("makers_panel", "MakersPanel")
+    makers = partial(factories.makers_panel, bench)
     add("makers-curves", tr("Makers' curves"), makers, "wide", shortcut="Alt+4", icon="mdi6.vector-polyline")
 
-    stages = lazily("overcurrent_editor", "OvercurrentEditor")
+    stages = partial(factories.overcurrent_editor, bench)
     bench.add_editor(Relay, stages, hides=STAGE_FIELDS)
     bench.add_editor(Recloser, stages, hides=STAGE_FIELDS)
-    bench.add_editor(Fuse, lazily("fuse_editor", "FuseEditor"), hides=("rating_a", "curve"))
-    bench.add_editor(Sectionaliser, lazily("sectionaliser_editor", "SectionaliserEditor"))
+    bench.add_editor(Fuse, partial(factories.fuse_editor, bench), hides=("rating_a", "curve"))
+    bench.add_editor(Sectionaliser, partial(factories.sectionaliser_editor, bench))
 
     bench.add_context_entries(partial(add_context_entries, bench))
-    bench.canvas.plot_requested.connect(lambda name: panel(bench, "curves").open_plot(name))
-
-
-def panel(bench: Workbench, name: str) -> Any:
-    """Open and raise a dock, and give its panel."""
-    return bench.show_dock(name)
-
-
-def show_curves(bench: Workbench) -> None:
-    """Of the selected device or fault."""
-    panel(bench, "curves").open_plot(None)
+    bench.canvas.plot_requested.connect(partial(show_curves, bench))
 
 
 def add_context_entries(bench: Workbench, menu: QMenu, target: Target) -> None:
@@ -70,9 +57,9 @@ def add_context_entries(bench: Workbench, menu: QMenu, target: Target) -> None:
     menu.addSeparator()
     add(tr("Show the curves back to the source"), partial(show_curves, bench))
     if target.fault is not None:
-        add(tr("Replay the sequence of operation"), partial(panel, bench, "sequence"))
+        add(tr("Replay the sequence of operation"), partial(bench.show_dock, "sequence"))
     elif isinstance(element, Overcurrent):
-        add(tr("Calculate its settings"), partial(panel, bench, "settings"))
+        add(tr("Calculate its settings"), partial(bench.show_dock, "settings"))
         if case := document.active_case:
             text = tr("Let its breaker open again") if element.id in case.failed_breakers else tr("Fail its breaker")
-            add(text, lambda: panel(bench, "sequence").toggle_breaker(element.id))
+            add(text, partial(toggle_breaker, bench, element.id))

@@ -9,27 +9,27 @@ import numpy as np
 from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QHBoxLayout, QMenu, QWidget
 
-from faultdesk.diagram.charts.axes import Axis
-from faultdesk.diagram.charts.line_chart import Series, line_chart
+from faultdesk.charts.axes import Axis
+from faultdesk.charts.line_chart import Series, line_chart
 from faultdesk.files.suffixes import TABLE_SUFFIXES
 from faultdesk.gui.canvas.painting import paint
 from faultdesk.gui.forms.record_form import RecordForm
 from faultdesk.gui.imports.curve_dialog import ask_curve_points
+from faultdesk.gui.panels.results_table import ResultsTable
 from faultdesk.gui.protection.rows import menu_button, row_of, stack_in
-from faultdesk.gui.protection.status_label import StatusLabel
 from faultdesk.gui.theme import colour, is_dark
 from faultdesk.gui.widgets.choice_box import ChoiceBox
 from faultdesk.gui.widgets.plain import tool_button
 from faultdesk.gui.widgets.refresher import Refresher
-from faultdesk.gui.widgets.results_table import ResultsTable
+from faultdesk.gui.widgets.status_label import StatusLabel
 from faultdesk.gui.workbench import Workbench
 from faultdesk.i18n import tr
-from faultdesk.model.devices import PointCurve
-from faultdesk.model.edits import fresh_name
+from faultdesk.model.devices.kinds import PointCurve
+from faultdesk.model.editing.edits import fresh_name
 from faultdesk.model.validation import build
-from faultdesk.protection.curves import CURVE_NAMES
-from faultdesk.protection.fuses import GG
-from faultdesk.protection.point_curves import put_curve, remove_curve, rename_curve, users_of
+from faultdesk.protection.devices.curves import CURVE_NAMES
+from faultdesk.protection.devices.fuses import GG
+from faultdesk.protection.devices.point_curves import put_curve, remove_curve, rename_curve, users_of
 from faultdesk.report.sections.protection_tables import current_heading, points_table
 
 # A curve in multiples starts just above 1; few in amperes start this low.

@@ -12,13 +12,12 @@ from faultdesk.gui.widgets.plain import tool_button
 from faultdesk.gui.widgets.refresher import Refresher
 from faultdesk.gui.workbench import Workbench
 from faultdesk.i18n import tr
-from faultdesk.model.devices import Overcurrent, Stage
-from faultdesk.model.fields import LARGEST
+from faultdesk.model.devices.kinds import Overcurrent, Stage
+from faultdesk.model.devices.stages import FIXED_TIME_CURVES
 from faultdesk.model.problems import Problem, StudyError
-from faultdesk.model.stages import FIXED_TIME_CURVES
-from faultdesk.model.validation import build
-from faultdesk.protection.curves import multiplier_for, stage_curve_names
-from faultdesk.protection.response import measure
+from faultdesk.model.validation import LARGEST, build
+from faultdesk.protection.devices.curves import multiplier_for, stage_curve_names
+from faultdesk.protection.devices.response import measure
 from faultdesk.studies.worked.blocks import Remark
 from faultdesk.studies.worked.stage_formulas import multiplier_working
 

@@ -5,15 +5,14 @@ from functools import partial
 from PySide6.QtWidgets import QVBoxLayout
 
 from faultdesk.gui.protection.device_editor import DeviceEditor
-from faultdesk.gui.protection.install import panel
 from faultdesk.gui.protection.rows import row_of, stack_in
 from faultdesk.gui.protection.stage_card import StageCard
 from faultdesk.gui.widgets.plain import plain_label, tool_button
 from faultdesk.gui.workbench import Workbench
 from faultdesk.i18n import tr
-from faultdesk.model.devices import Overcurrent, Recloser
-from faultdesk.model.edits import put
-from faultdesk.protection.stage_edits import with_new_stage
+from faultdesk.model.devices.kinds import Overcurrent, Recloser
+from faultdesk.model.editing.edits import put
+from faultdesk.protection.devices.stage_edits import with_new_stage
 from faultdesk.report.sections.protection_tables import range_text, shots_text, stage_list_name
 
 _ORDER = ("phase_fast", "phase", "earth_fast", "earth", "negative")
@@ -22,7 +21,7 @@ _ORDER = ("phase_fast", "phase", "earth_fast", "earth", "negative")
 class OvercurrentEditor(DeviceEditor[Overcurrent]):
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench, Overcurrent)
-        calculate = tool_button("mdi6.calculator", tr("Calculate"), partial(panel, bench, "settings"), beside=True)
+        calculate = tool_button("mdi6.calculator", tr("Calculate"), partial(bench.show_dock, "settings"), beside=True)
         self.summary = plain_label(wrap=True, muted=True)
         column = stack_in(self.body, row_of(self.curves_button, calculate, None), self.summary, margin=0)
         self.cards: dict[str, list[StageCard]] = {field: [] for field in _ORDER}

@@ -4,7 +4,7 @@ from functools import partial
 
 from PySide6.QtWidgets import QMenu, QToolButton, QWidget
 
-from faultdesk.diagram.plot_pinning import pin_beside_devices
+from faultdesk.diagram.editing.plot_pinning import pin_beside_devices
 from faultdesk.gui.protection.plot_choice import PlotChoice
 from faultdesk.gui.protection.rows import menu_button, row_of, stack_in
 from faultdesk.gui.widgets.choice_box import ChoiceBox
@@ -12,11 +12,11 @@ from faultdesk.gui.widgets.plain import menu_text, plain_tip, tool_button
 from faultdesk.gui.widgets.text_field import TextField
 from faultdesk.gui.workbench import Workbench
 from faultdesk.i18n import number, tr
-from faultdesk.model.devices import QUANTITY_NAMES
-from faultdesk.model.edits import fresh_name
-from faultdesk.model.plot_edits import is_pinned, put_plot, remove_plot, rename_plot, unpin_plot
+from faultdesk.model.devices.kinds import QUANTITY_NAMES
+from faultdesk.model.editing.edits import fresh_name
+from faultdesk.model.editing.plot_edits import is_pinned, put_plot, remove_plot, rename_plot, unpin_plot
 from faultdesk.model.plots import Plot
-from faultdesk.protection.zones import can_trip
+from faultdesk.protection.devices.zones import can_trip
 
 _MOST_OFFERED = 25
 _OTHER_CASE = 0

@@ -8,11 +8,11 @@ from faultdesk.gui.document import Document
 from faultdesk.i18n import tr
 from faultdesk.model.cases import Case
 from faultdesk.model.change import Change
-from faultdesk.model.devices import Quantity
-from faultdesk.model.plot_edits import find_plot, put_plot
+from faultdesk.model.devices.kinds import Quantity
+from faultdesk.model.editing.plot_edits import find_plot, put_plot
 from faultdesk.model.plots import Plot
-from faultdesk.protection.plot_devices import devices_for, quantity_for
-from faultdesk.protection.same_currents import same_currents
+from faultdesk.protection.devices.same_currents import same_currents
+from faultdesk.protection.plot.devices import devices_for, quantity_for
 from faultdesk.report.sections.case_words import fault_description
 
 

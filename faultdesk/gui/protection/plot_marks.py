@@ -8,7 +8,7 @@ from faultdesk.i18n import tr
 from faultdesk.model.cases import Case
 from faultdesk.model.problems import StudyError
 from faultdesk.model.study import Study
-from faultdesk.protection.same_currents import same_currents
+from faultdesk.protection.devices.same_currents import same_currents
 from faultdesk.solver.results import CaseResult
 from faultdesk.solver.solve import solver_for
 

@@ -9,7 +9,7 @@ from faultdesk.gui.widgets.number_field import NumberField
 from faultdesk.gui.widgets.plain import plain_tip
 from faultdesk.gui.workbench import Workbench
 from faultdesk.i18n import tr
-from faultdesk.model.devices import ProtectionRules
+from faultdesk.model.devices.kinds import ProtectionRules
 from faultdesk.model.fields import field_specs
 from faultdesk.model.study import Study
 

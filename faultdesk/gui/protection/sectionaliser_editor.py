@@ -3,21 +3,20 @@
 from functools import partial
 
 from faultdesk.gui.protection.device_editor import DeviceEditor
-from faultdesk.gui.protection.install import panel
 from faultdesk.gui.protection.rows import row_of, stack_in
-from faultdesk.gui.protection.status_label import StatusLabel
 from faultdesk.gui.widgets.plain import tool_button
+from faultdesk.gui.widgets.status_label import StatusLabel
 from faultdesk.gui.workbench import Workbench
 from faultdesk.i18n import tr
-from faultdesk.model.devices import Recloser, Sectionaliser
-from faultdesk.protection.zones import devices_to_source
+from faultdesk.model.devices.kinds import Recloser, Sectionaliser
+from faultdesk.protection.devices.zones import devices_to_source
 
 
 class SectionaliserEditor(DeviceEditor[Sectionaliser]):
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench, Sectionaliser)
         self.note = StatusLabel()
-        replay = tool_button("mdi6.timeline-clock", tr("Sequence"), partial(panel, bench, "sequence"), beside=True)
+        replay = tool_button("mdi6.timeline-clock", tr("Sequence"), partial(bench.show_dock, "sequence"), beside=True)
         stack_in(self.body, self.note, row_of(self.curves_button, replay, None), margin=0)
 
     def show_device(self, device: Sectionaliser) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QAbstractItemView
 
-from faultdesk.gui.widgets.results_table import ResultsTable
+from faultdesk.gui.panels.results_table import ResultsTable
 from faultdesk.gui.workbench import Workbench
 from faultdesk.report.blocks import Table
 

@@ -5,13 +5,14 @@ from functools import partial
 from typing import Any
 
 from PySide6.QtCore import QTimer
-from PySide6.QtGui import QHideEvent, QShowEvent
+from PySide6.QtGui import QHideEvent
 from PySide6.QtWidgets import QMenu, QSplitter
 
-from faultdesk.diagram.display import format_seconds
-from faultdesk.diagram.protection_overlays import replay_overlay
-from faultdesk.diagram.timeline import Timeline
-from faultdesk.gui.protection.result_panel import ResultPanel
+from faultdesk.charts.timeline import Timeline
+from faultdesk.diagram.overlays.overlay import Overlay
+from faultdesk.diagram.overlays.protection import replay_overlay
+from faultdesk.graphics.display_options import format_seconds
+from faultdesk.gui.panels.background_panel import BackgroundPanel
 from faultdesk.gui.protection.rows import menu_button, row_of, stack_in, whole_choice_box
 from faultdesk.gui.protection.sentence_table import SentenceTable
 from faultdesk.gui.protection.timeline_view import SLIDER_STEPS, TimelineView
@@ -19,23 +20,22 @@ from faultdesk.gui.theme import icon
 from faultdesk.gui.widgets.plain import menu_text, plain_label, tool_button
 from faultdesk.gui.workbench import Workbench
 from faultdesk.i18n import tr
-from faultdesk.model.devices import Fuse
-from faultdesk.model.edits import put_case
+from faultdesk.model.devices.kinds import Fuse
+from faultdesk.model.editing.edits import put_case
 from faultdesk.model.study import Study
 from faultdesk.progress import Progress
-from faultdesk.protection.operation import Operation, Outcome
-from faultdesk.protection.sequence import operate
+from faultdesk.protection.sequence.operation import Operation, Outcome
+from faultdesk.protection.sequence.simulation import operate
 from faultdesk.report.sections.protection_tables import events_table
 
-_KEY = "sequence"
 _OUTCOME_COLOURS: dict[Outcome, str] = {"restored": "ok", "locked_out": "warning", "not_cleared": "fault"}
 _MOST_OFFERED = 25
 _FRAME_MS, _REPLAY_MS = 50, 10_000
 
 
-class SequencePanel(ResultPanel[Operation]):
+class SequencePanel(BackgroundPanel[Operation]):
     def __init__(self, bench: Workbench) -> None:
-        super().__init__(bench, tr("Stepping through the sequence"))
+        super().__init__(bench, "sequence", tr("Stepping through the sequence"))
         self.time_s = 0.0
         self.nature = whole_choice_box({False: tr("Permanent fault"), True: tr("Temporary fault")})
         self.nature.edited.connect(lambda temporary: self._change_case(temporary=temporary))
@@ -59,7 +59,7 @@ class SequencePanel(ResultPanel[Operation]):
         self._transport = (self.back_button, self.play_button, self.next_button)
         top = row_of(*self._transport, self.clock, None, self.nature, self.breakers, self.run_button)
         stack_in(self, top, self.status, split, grows=split)
-        bench.display_changed.connect(self._replay)
+        bench.display_changed.connect(self.draw)
         self.show_nothing()
         self.start_following()
 
@@ -81,7 +81,7 @@ class SequencePanel(ResultPanel[Operation]):
         names = failed[0][:24] + "…" * (len(failed) > 1 or len(failed[0]) > 24) if failed else ""
         self.breakers.setText(menu_text(tr("Failed: {names}", names=names) if failed else tr("Fail a breaker")))
         # The canvas fades every overlay after an edit of any case.
-        self._replay()
+        self.draw()
 
     def show_result(self, result: Operation) -> None:
         self.events.caption = result.summary
@@ -101,7 +101,7 @@ class SequencePanel(ResultPanel[Operation]):
         self._set_playing(False)
         self.clock.clear()
         self.events.choose_row(None)
-        self._replay()
+        self.draw()
 
     def go_to(self, time_s: float) -> None:
         self._set_playing(False)
@@ -110,13 +110,13 @@ class SequencePanel(ResultPanel[Operation]):
 
     def step(self, direction: int) -> None:
         """To the next or the previous moment at which something happens."""
-        if operation := self.current:
+        if operation := self.result:
             times_s = [event.time_s for event in operation.events if event.time_s <= operation.end_s]
             ahead = [time_s for time_s in times_s if (time_s - self.time_s) * direction > 0]
             self.go_to(min(ahead, default=operation.end_s) if direction > 0 else max(ahead, default=0.0))
 
     def toggle_play(self) -> None:
-        if self.current and not self._player.isActive() and self.time_s >= self.current.end_s:
+        if self.result and not self._player.isActive() and self.time_s >= self.result.end_s:
             self.go_to(0.0)
         self._set_playing(not self._player.isActive())
 
@@ -125,12 +125,9 @@ class SequencePanel(ResultPanel[Operation]):
             others = tuple(name for name in case.failed_breakers if name != device_id)
             self._change_case(failed_breakers=others + (device_id,) * (device_id not in case.failed_breakers))
 
-    def showEvent(self, event: QShowEvent) -> None:
-        self._replay()
-
     def hideEvent(self, event: QHideEvent) -> None:
         self._set_playing(False)
-        self.bench.set_overlay(_KEY, None)
+        super().hideEvent(event)
 
     def _change_case(self, **values: Any) -> None:
         if case := self.document.active_case:
@@ -165,20 +162,17 @@ class SequencePanel(ResultPanel[Operation]):
             self._set_playing(False)
 
     def _go_to_event(self, row: int) -> None:
-        if operation := self.current:
+        if operation := self.result:
             self.go_to(operation.events[row].time_s)
             self.events.choose_row(row)
 
     def _show_time(self, time_s: float) -> None:
         self.time_s = time_s
-        if operation := self.current:
+        if operation := self.result:
             self.clock.setText(format_seconds(time_s))
             past = [row for row, event in enumerate(operation.events) if event.time_s <= time_s]
             self.events.choose_row(past[-1] if past else None)
-        self._replay()
+        self.draw()
 
-    def _replay(self) -> None:
-        operation = self.current if self.isVisible() else None
-        study = self.document.study
-        overlay = replay_overlay(study, operation, self.time_s, self.bench.display) if operation else None
-        self.bench.set_overlay(_KEY, overlay, alone=True)
+    def overlay(self, result: Operation) -> Overlay:
+        return replay_overlay(self.document.study, result, self.time_s, self.bench.display)

@@ -8,16 +8,16 @@ from PySide6.QtWidgets import QFrame
 
 from faultdesk.gui.forms.spec_form import SpecForm
 from faultdesk.gui.protection.rows import row_of, stack_in
-from faultdesk.gui.protection.status_label import StatusLabel
 from faultdesk.gui.widgets.choice_box import ChoiceBox
 from faultdesk.gui.widgets.plain import plain_label, tool_button
+from faultdesk.gui.widgets.status_label import StatusLabel
 from faultdesk.gui.workbench import Workbench
 from faultdesk.i18n import tr
-from faultdesk.model.devices import Overcurrent, Stage
-from faultdesk.model.edits import put
+from faultdesk.model.devices.kinds import Overcurrent, Stage
+from faultdesk.model.editing.edits import put
 from faultdesk.model.fields import About, field_specs
-from faultdesk.protection.curves import stage_curve_names
-from faultdesk.protection.stage_edits import typed_setting, without_stage
+from faultdesk.protection.devices.curves import stage_curve_names
+from faultdesk.protection.devices.stage_edits import typed_setting, without_stage
 
 _SPECS = field_specs(Stage)
 _PRIMARY = replace(_SPECS["pickup_a"], about=About("Pickup, primary", "A", "In primary amperes."))

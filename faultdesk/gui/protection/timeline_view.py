@@ -4,8 +4,8 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QSlider, QStyle, QWidget
 
-from faultdesk.diagram.primitives import Path, Picture
-from faultdesk.diagram.timeline import Timeline
+from faultdesk.charts.timeline import Timeline
+from faultdesk.graphics.primitives import Path, VectorImage
 from faultdesk.gui.canvas.painting import paint
 from faultdesk.gui.theme import colour, is_dark
 from faultdesk.i18n import tr
@@ -22,7 +22,7 @@ class TimelineView(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.timeline: Timeline | None = None
-        self._picture: Picture | None = None
+        self._picture: VectorImage | None = None
         self.slider = QSlider(Qt.Orientation.Horizontal, self)
         self.slider.setMaximum(SLIDER_STEPS)
         self.slider.setSingleStep(SLIDER_STEPS // 200)

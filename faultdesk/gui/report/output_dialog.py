@@ -62,10 +62,6 @@ class OutputDialog(QDialog):
         bench.document.changed.connect(self.refresh_soon)
         bench.document.replaced.connect(self.reject)
 
-    @property
-    def is_settled(self) -> bool:
-        return not (self.jobs.is_busy or self._pause.isActive())
-
     def present(self) -> None:
         self.load_options()
         self._open_button.hide()

@@ -3,13 +3,13 @@
 from PySide6.QtGui import QPageLayout, QPageSize, QPainter
 from PySide6.QtPrintSupport import QPrinter
 
-from faultdesk.diagram.primitives import Picture
+from faultdesk.graphics.primitives import VectorImage
 from faultdesk.gui.canvas.painting import paint
 from faultdesk.i18n import tr
 from faultdesk.model.problems import Problem, StudyError
 
 
-def printer_for(picture: Picture, sheet: str, title: str) -> QPrinter:
+def printer_for(picture: VectorImage, sheet: str, title: str) -> QPrinter:
     printer = QPrinter(QPrinter.PrinterMode.HighResolution)
     printer.setDocName(title)
     printer.setPageSize(QPageSize(getattr(QPageSize.PageSizeId, sheet)))
@@ -20,7 +20,7 @@ def printer_for(picture: Picture, sheet: str, title: str) -> QPrinter:
     return printer
 
 
-def print_picture(picture: Picture, printer: QPrinter) -> None:
+def print_picture(picture: VectorImage, printer: QPrinter) -> None:
     """Fitted to the paper, which the user may have changed in the print dialog."""
     painter = QPainter()
     if not painter.begin(printer):

@@ -5,8 +5,8 @@ from functools import partial
 
 from PySide6.QtWidgets import QCheckBox, QFormLayout, QInputDialog, QVBoxLayout, QWidget
 
-from faultdesk.diagram.text_metrics import one_line
 from faultdesk.files.tables.csv_writer import write_csv
+from faultdesk.graphics.text_metrics import one_line
 from faultdesk.gui.report.check_list import CheckList
 from faultdesk.gui.report.output_dialog import OutputDialog, file_stem
 from faultdesk.gui.report.supplied import supplied
@@ -18,7 +18,7 @@ from faultdesk.progress import Progress
 from faultdesk.report.blocks import Report, Table
 from faultdesk.report.cells import plain_rows
 from faultdesk.report.compose import compose, section_titles, share_of
-from faultdesk.report.context import Context, Request
+from faultdesk.report.context import Context, ReportRequest
 from faultdesk.report.export import export_report
 from faultdesk.report.outline import outline
 from faultdesk.report.pdf.writer import page_images
@@ -52,8 +52,8 @@ class ReportDialog(OutputDialog):
             self.add_button(suffix, tr("Save {format}…", format=name), partial(self._save, suffix))
         self.add_button(".csv", tr("Table as CSV…"), self._list_tables)
 
-    def request(self) -> Request:
-        return Request(
+    def request(self) -> ReportRequest:
+        return ReportRequest(
             self.language.value(),
             self.sections.ticked(),
             self.cases.ticked(),
@@ -64,7 +64,7 @@ class ReportDialog(OutputDialog):
 
     def load_options(self) -> None:
         document = self.bench.document
-        self.sections.set_items(section_titles(Context(document.study, Request(supplied=supplied(document)))))
+        self.sections.set_items(section_titles(Context(document.study, ReportRequest(supplied=supplied(document)))))
         self.cases.set_items({case.id: case.id for case in document.study.cases})
 
     def preview_work(self) -> Callable[[Progress], tuple[Sequence[bytes], Sequence[str]]]:

@@ -7,12 +7,12 @@ from functools import partial
 from PySide6.QtPrintSupport import QPrintDialog
 from PySide6.QtWidgets import QFormLayout, QWidget
 
-from faultdesk.diagram.case_overlay import case_overlay
-from faultdesk.diagram.display import DisplayOptions
-from faultdesk.diagram.overlay import Overlay
-from faultdesk.diagram.primitives import Picture
+from faultdesk.diagram.overlays.case import case_overlay
+from faultdesk.diagram.overlays.overlay import Overlay
 from faultdesk.diagram.sheet import SHEETS_MM
 from faultdesk.files.diagram_export import export_diagram, export_picture, picture_bytes
+from faultdesk.graphics.display_options import DisplayOptions
+from faultdesk.graphics.primitives import VectorImage
 from faultdesk.gui.canvas.overlays import CASE_KEY
 from faultdesk.gui.report.output_dialog import OutputDialog
 from faultdesk.gui.report.printing import print_picture, printer_for
@@ -48,7 +48,7 @@ class _Order:
             return [case_overlay(self.study, run(self.study, self.case), self.display), *self.others]
         return list(self.others)
 
-    def picture(self, progress: Progress) -> Picture:
+    def picture(self, progress: Progress) -> VectorImage:
         return export_picture(self.study, self.overlays(), self.case, self.sheet, self.portrait, progress)
 
 
@@ -123,7 +123,7 @@ class SheetDialog(OutputDialog):
     def _print(self) -> None:
         order = self._order()
 
-        def send(picture: Picture) -> None:
+        def send(picture: VectorImage) -> None:
             printer = printer_for(picture, order.sheet or "A4", order.study.title or tr("One-line diagram"))
             try:
                 if QPrintDialog(printer, self).exec():

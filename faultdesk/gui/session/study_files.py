@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
@@ -11,15 +10,13 @@ from faultdesk.gui.canvas.preparing import Prepared, prepare
 from faultdesk.gui.document import empty_study
 from faultdesk.gui.session import recent
 from faultdesk.gui.session.autosave import Autosave
+from faultdesk.gui.session.host import FileHost
 from faultdesk.gui.tasks import DRAWING_MODULES
 from faultdesk.gui.widgets.plain import finish_typing
 from faultdesk.i18n import tr
 from faultdesk.model.problems import Problem, StudyError
 from faultdesk.model.study import Study
 from faultdesk.progress import Progress
-
-if TYPE_CHECKING:
-    from faultdesk.gui.workbench import Workbench
 
 SUFFIX = ".fdesk"
 
@@ -48,8 +45,8 @@ class StudyFiles(QObject):
     changed = Signal()
     """The name, or whether there are unsaved changes."""
 
-    def __init__(self, bench: "Workbench") -> None:
-        super().__init__(bench)
+    def __init__(self, bench: FileHost, parent: QObject) -> None:
+        super().__init__(parent)
         self._bench, self._document = bench, bench.document
         self._unsaved_name = ""
         self._stamp: Stamp = None

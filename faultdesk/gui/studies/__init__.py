@@ -1,1 +1,1 @@
-"""The feeder study and worked calculations in the window."""
+"""Panels for fault levels, the load flow, the feeder study, worked calculations, fault location and screening."""

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QVBoxLayout, QWidget
 
 from faultdesk.gui.forms.record_form import RecordForm
 from faultdesk.gui.report.install import open_report
-from faultdesk.gui.studies.install import open_feeder_form
+from faultdesk.gui.studies.feeder_command import open_feeder_form
 from faultdesk.gui.widgets.choice_box import ChoiceBox
 from faultdesk.gui.widgets.plain import tool_button
 from faultdesk.gui.workbench import Workbench

@@ -28,14 +28,14 @@ from faultdesk.gui.widgets.choice_box import ChoiceBox
 from faultdesk.gui.widgets.plain import plain_label
 from faultdesk.gui.workbench import Workbench
 from faultdesk.i18n import msg, tr
+from faultdesk.model.equipment.sources import ka_from_mva, mva_from_ka
+from faultdesk.model.equipment.transformers import X0_PRESETS
 from faultdesk.model.fields import About, FieldSpec, field_specs
 from faultdesk.model.plausibility import out_of_range
 from faultdesk.model.problems import StudyError
-from faultdesk.model.sources import ka_from_mva, mva_from_ka
 from faultdesk.model.study import Study
-from faultdesk.model.transformers import X0_PRESETS
 from faultdesk.progress import Progress
-from faultdesk.protection.curves import formula_curves
+from faultdesk.protection.devices.curves import formula_curves
 from faultdesk.studies.feeder.build import build_feeder, usual_design
 from faultdesk.studies.feeder.design import FeederDesign
 

@@ -1,9 +1,10 @@
 """The feeder study's panel: its path, tables, plots, settings and working."""
 
+from collections.abc import Callable
+from dataclasses import dataclass
 from functools import partial
 
-from PySide6.QtCore import Qt, QTimer
-from PySide6.QtGui import QHideEvent, QShowEvent
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
     QHBoxLayout,
     QPushButton,
@@ -15,18 +16,17 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from faultdesk.diagram.overlay import Overlay, Stretch
-from faultdesk.gui.studies.distance_plot import DistancePlot
+from faultdesk.diagram.overlays.overlay import LineHighlight, Overlay
+from faultdesk.gui.panels.background_panel import BackgroundPanel
+from faultdesk.gui.panels.results_table import ResultsTable
+from faultdesk.gui.plots.distance_plot import DistancePlot
 from faultdesk.gui.studies.feeder_chooser import FeederChooser
 from faultdesk.gui.studies.working_view import WorkingView
 from faultdesk.gui.widgets.choice_box import ChoiceBox
 from faultdesk.gui.widgets.plain import plain_label
-from faultdesk.gui.widgets.refresher import Refresher
-from faultdesk.gui.widgets.results_table import ResultsTable
 from faultdesk.gui.workbench import Workbench
 from faultdesk.i18n import tr
 from faultdesk.model.cases import FAULT_NAMES
-from faultdesk.model.change import Change
 from faultdesk.model.feeder_study import FeederStudy
 from faultdesk.model.problems import StudyError
 from faultdesk.model.study import Study
@@ -37,26 +37,24 @@ from faultdesk.studies.feeder.profile import KINDS
 from faultdesk.studies.feeder.run import FeederResult, run_feeder
 from faultdesk.studies.feeder.settings import with_calculated
 from faultdesk.studies.feeder.verdicts import feeder_verdicts
+from faultdesk.studies.feeder.working import fault_working, setting_working
 from faultdesk.studies.worked.blocks import Block, Remark
-from faultdesk.studies.worked.feeder import fault_working, setting_working
-
-# A drag makes an edit for every move of the pointer. The study waits for a pause.
-_PAUSE_MS = 250
 
 
-def _work(study: Study, feeder: FeederStudy, progress: Progress) -> tuple[FeederResult, list[Block]]:
+@dataclass(frozen=True)
+class _Shown:
+    feeder: FeederResult
+    working: list[Block]
+
+
+def _work(study: Study, feeder: FeederStudy, progress: Progress) -> _Shown:
     result = run_feeder(study, feeder, progress)
-    return result, [*fault_working(result).blocks, *setting_working(result).blocks]
+    return _Shown(result, [*fault_working(result).blocks, *setting_working(result).blocks])
 
 
-class FeederPanel(QWidget):
+class FeederPanel(BackgroundPanel[_Shown]):
     def __init__(self, bench: Workbench) -> None:
-        super().__init__()
-        self._bench = bench
-        self.result: FeederResult | None = None
-        """None while it is out of date."""
-        self._wanted = object()
-        """Stands for the study and path as they are now, so that a late result is dropped."""
+        super().__init__(bench, "feeder", tr("Feeder study"))
         self.chooser = FeederChooser(bench)
         self.tables = {
             name: ResultsTable(bench, f"feeder-{name}") for name in ("currents", "impedances", "times", "settings")
@@ -66,21 +64,17 @@ class FeederPanel(QWidget):
         self.fault_type = ChoiceBox({kind: tr(FAULT_NAMES[kind]) for kind in KINDS})
         self.fault_type.setAccessibleName(tr("Fault type"))
         self.apply_button = QPushButton(tr("Use the calculated settings"))
-        self.message, self.warning = plain_label(wrap=True, muted=True), plain_label(wrap=True)
+        self.message = plain_label(wrap=True, muted=True)
         self.message.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.tabs, self._pages = QTabWidget(), QStackedWidget()
         self._lay_out()
 
-        self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)
-        self._refresher = Refresher(
-            self, self._start, self._pause.timeout, self.chooser.chosen, bench.document.replaced
-        )
-        bench.document.changed.connect(self._follow)
-        bench.document.replaced.connect(self._outdate)
-        bench.theme_changed.connect(self._show_result)
-        self.fault_type.edited.connect(self._show_result)
+        bench.theme_changed.connect(self._show_again)
+        self.fault_type.edited.connect(self._show_again)
         self.apply_button.clicked.connect(self.apply_settings)
         self.tables["settings"].row_activated.connect(self._open_device)
+        self.chooser.chosen.connect(self.ask_again)
+        self.start_following()
 
     def _lay_out(self) -> None:
         times = _under(_bar(plain_label(tr("Fault type")), self.fault_type), self.tables["times"])
@@ -100,29 +94,17 @@ class FeederPanel(QWidget):
         # The plots would ask for more height than a laptop has, and the panel would scroll.
         self._pages.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         self._pages.setMinimumHeight(360)
-        self.warning.hide()
         column = QVBoxLayout(self)
         column.setContentsMargins(6, 4, 6, 4)
-        for widget, stretch in ((self.chooser, 0), (self.warning, 0), (self._pages, 1)):
-            column.addWidget(widget, stretch)
+        column.addWidget(self.chooser)
+        column.addLayout(_bar(self.run_button, self.status))
+        column.addWidget(self._pages, 1)
 
     def apply_settings(self) -> None:
-        if self.result and (calculated := self.result.settings):
-            self._bench.edit(tr("Use the calculated settings"), lambda study: with_calculated(study, calculated))
+        if self.result and (calculated := self.result.feeder.settings):
+            self.bench.edit(tr("Use the calculated settings"), lambda study: with_calculated(study, calculated))
 
-    def showEvent(self, event: QShowEvent) -> None:
-        self._highlight()
-
-    def hideEvent(self, event: QHideEvent) -> None:
-        self._bench.set_overlay("feeder", None)
-
-    def _follow(self, change: Change) -> None:
-        if change.affects_results or "feeder_studies" in change.sections:
-            self._outdate()
-            self._pause.start()
-
-    def _outdate(self) -> None:
-        self.result, self._wanted = None, object()
+    def show_stale(self) -> None:
         self.apply_button.setEnabled(False)
         for table in self.tables.values():
             table.set_stale(True)
@@ -131,45 +113,34 @@ class FeederPanel(QWidget):
         for plot in (self.current_plot, self.time_plot):
             plot.set_stale(True)
 
-    def _start(self) -> None:
-        self._pause.stop()
-        self._outdate()
+    def show_nothing(self) -> None:
+        self.show_reason(tr("Solving…"))
+
+    def show_inputs(self) -> None:
         self.chooser.refresh()
-        study, feeder = self._bench.document.study, self.chooser.current
-        self._highlight()
-        if feeder is None:
-            self._say(
-                tr(
-                    "No feeder yet. Select the far end of one on the drawing and press “From the selection”, "
-                    "or build a new feeder from the form."
-                )
+
+    def question(self) -> object:
+        return self.chooser.current, self.document.study.feeder_studies
+
+    def prepare(self, study: Study) -> Callable[[Progress], _Shown] | str:
+        if (feeder := self.chooser.current) is None:
+            return tr(
+                "No feeder yet. Select the far end of one on the drawing and press “From the selection”, "
+                "or build a new feeder from the form."
             )
-            return
-        if self._pages.currentWidget() is self.message:
-            self._say(tr("Solving…"))
-        wanted = self._wanted
+        return partial(_work, study, feeder)
 
-        def done(outcome: tuple[FeederResult, list[Block]]) -> None:
-            if wanted is self._wanted:
-                self.result = outcome[0]
-                self.working.show_blocks(outcome[1])
-                self._show_result()
-
-        def refused(refusal: StudyError) -> None:
-            if wanted is self._wanted:
-                self._say(str(refusal))
-
-        self._bench.run_task(tr("Feeder study"), partial(_work, study, feeder), done, refused)
-
-    def _say(self, text: str) -> None:
+    def show_reason(self, text: str, error: StudyError | None = None) -> None:
         self.message.setText(text)
-        self.warning.hide()
         self._pages.setCurrentWidget(self.message)
 
-    def _show_result(self) -> None:
-        result, kind = self.result, self.fault_type.value()
-        if result is None:
-            return
+    def _show_again(self) -> None:
+        if self.result:
+            self.show_result(self.result)
+
+    def show_result(self, shown: _Shown) -> None:
+        result, kind = shown.feeder, self.fault_type.value()
+        self.working.show_blocks(shown.working)
         self._fill("currents", tables.current_table(result.profile))
         self._fill("impedances", tables.impedance_table(result.profile))
         self._fill("times", tables.time_table(result, kind) if result.profile.timed else None)
@@ -179,10 +150,8 @@ class FeederPanel(QWidget):
         self.conclusions.show_blocks(Remark(verdict.text, verdict.tone) for verdict in feeder_verdicts(result))
         study = result.profile.path.study
         self.apply_button.setEnabled(result.settings is not None and with_calculated(study, result.settings) != study)
-        self.warning.setText("\n".join(map(str, result.warnings[:3])))
-        self.warning.setVisible(bool(result.warnings))
+        self.status.say("\n".join(map(str, result.warnings[:3])))
         self._pages.setCurrentWidget(self.tabs)
-        self._highlight()
 
     def _fill(self, name: str, table: Table | None) -> None:
         view = self.tables[name]
@@ -195,14 +164,16 @@ class FeederPanel(QWidget):
             kept = [k for k in range(len(table.columns)) if k != 2 or name in ("currents", "settings")]
             view.show_rows([table.columns[k] for k in kept], [[row[k] for k in kept] for row in table.rows])
 
-    def _highlight(self) -> None:
-        sections = self.result.profile.path.sections if self.result and self.isVisible() else []
-        overlay = Overlay(stretches=[Stretch(section.line.id, 0, 100) for section in sections])
-        self._bench.set_overlay("feeder", overlay if sections else None)
+    def overlay(self, shown: _Shown) -> Overlay:
+        sections = shown.feeder.profile.path.sections
+        return Overlay(stretches=[LineHighlight(section.line.id, 0, 100) for section in sections])
+
+    def hides_case(self) -> bool:
+        return False
 
     def _open_device(self, row: int) -> None:
-        if self.result and self.result.settings:
-            self._bench.jump_to(self.result.settings.comparisons[row // 2].device.id, "ct_primary_a")
+        if self.result and self.result.feeder.settings:
+            self.bench.jump_to(self.result.feeder.settings.comparisons[row // 2].device.id, "ct_primary_a")
 
 
 def _bar(first: QWidget, second: QWidget) -> QHBoxLayout:

@@ -1,28 +1,22 @@
 """Puts the feeder form, the feeder study and the worked calculations in the window."""
 
-from PySide6.QtWidgets import QMenu, QWidget
+from functools import partial
+
+from PySide6.QtWidgets import QMenu
 
 from faultdesk.gui.canvas.target import Target
+from faultdesk.gui.studies import factories
+from faultdesk.gui.studies.feeder_command import open_feeder_form
 from faultdesk.gui.theme import icon
 from faultdesk.gui.workbench import Workbench
 from faultdesk.i18n import tr
-from faultdesk.model.branches import Line
-from faultdesk.model.buses import Bus
+from faultdesk.model.equipment.branches import Line
+from faultdesk.model.equipment.buses import Bus
 
 FEEDER_ICON = "mdi6.chart-timeline-variant"
 
 
 def install(bench: Workbench) -> None:
-    def feeder_panel() -> QWidget:
-        from faultdesk.gui.studies.feeder_panel import FeederPanel
-
-        return FeederPanel(bench)
-
-    def working_panel() -> QWidget:
-        from faultdesk.gui.studies.working_panel import WorkingPanel
-
-        return WorkingPanel(bench)
-
     def offer_feeder_study(menu: QMenu, target: Target) -> None:
         if isinstance(bench.document.study.elements.get(target.element_id), Bus | Line):
             selection = bench.document.selection
@@ -38,27 +32,28 @@ def install(bench: Workbench) -> None:
         toolbar=True,
     )
     bench.add_dock(
-        "feeder", tr("Feeder study"), feeder_panel, "wide", menu="studies", shortcut="Alt+5", icon=FEEDER_ICON
+        "feeder",
+        tr("Feeder study"),
+        partial(factories.feeder_panel, bench),
+        "wide",
+        menu="studies",
+        shortcut="Alt+5",
+        icon=FEEDER_ICON,
     )
     bench.add_dock(
-        "working", tr("Worked calculations"), working_panel, "wide", menu="studies", shortcut="Alt+6",
-        icon="mdi6.square-root", toolbar=True,
-    )  # fmt: skip
+        "working",
+        tr("Worked calculations"),
+        partial(factories.working_panel, bench),
+        "wide",
+        menu="studies",
+        shortcut="Alt+6",
+        icon="mdi6.square-root",
+        toolbar=True,
+    )
     bench.add_context_entries(offer_feeder_study)
-
-
-def open_feeder_form(bench: Workbench) -> None:
-    from faultdesk.gui.studies.feeder_form import FeederForm
-
-    form = bench.window.findChild(FeederForm) or FeederForm(bench)
-    form.show()
-    form.raise_()
-    form.activateWindow()
 
 
 def study_path(bench: Workbench, elements: tuple[str, ...]) -> None:
     from faultdesk.gui.studies.feeder_panel import FeederPanel
 
-    panel = bench.show_dock("feeder")
-    assert isinstance(panel, FeederPanel)
-    panel.chooser.add_through(elements)
+    bench.show_panel("feeder", FeederPanel).chooser.add_through(elements)

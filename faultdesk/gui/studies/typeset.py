@@ -8,9 +8,19 @@ from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QFont, QFontMetricsF, QPainter, QPainterPath, QPen
 
 from faultdesk.studies.maths import Equation
-from faultdesk.studies.maths.notation import Fenced, Grid, Notation, Operator, Radical, Row, Scripted, Stacked, Text
+from faultdesk.studies.maths.notation import (
+    Fenced,
+    MatrixNotation,
+    Notation,
+    Operator,
+    Radical,
+    RowNotation,
+    Scripted,
+    Stacked,
+    TextNotation,
+)
 
-_FAMILIES = ["Cambria", "STIX Two Text", "Times New Roman", "Liberation Serif", "DejaVu Serif"]
+_FAMILIES = ["Cambria", "STIX Two TextNotation", "Times New Roman", "Liberation Serif", "DejaVu Serif"]
 # All as shares of the type size. Fraction bars and matrices centre on the axis.
 _ASCENT, _DESCENT, _AXIS, _SCRIPT = 0.76, 0.24, 0.27, 0.72
 
@@ -62,14 +72,14 @@ def typeset_equation(equation: Equation, size: float) -> Box:
 
 def typeset(shape: Notation, size: float) -> Box:
     match shape:
-        case Text(text, italic, bold):
+        case TextNotation(text, italic, bold):
             return _text(text, size, italic, bold)
         case Operator(sign):
             box = Box()
             box.place(_text(sign, size), 0.25 * size)
             box.width += 0.25 * size
             return box
-        case Row(items):
+        case RowNotation(items):
             box = Box()
             for item in items:
                 box.place(typeset(item, size), box.width)
@@ -82,7 +92,7 @@ def typeset(shape: Notation, size: float) -> Box:
             return _radical(typeset(inner, size), size)
         case Fenced(inner, left, _):
             return _fenced(typeset(inner, size), left, size)
-        case Grid(rows):
+        case MatrixNotation(rows):
             return _fenced(_grid([[typeset(cell, size) for cell in cells] for cells in rows], size), "[", size)
 
 

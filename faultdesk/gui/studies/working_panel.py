@@ -12,7 +12,7 @@ from faultdesk.model.study import Study
 from faultdesk.progress import Progress
 from faultdesk.solver.results import CaseResult
 from faultdesk.solver.solve import solver_for
-from faultdesk.studies.worked.blocks import Block, Heading
+from faultdesk.studies.worked.blocks import Block, WorkingHeading
 from faultdesk.studies.worked.case import work_case
 
 
@@ -20,7 +20,7 @@ def _work(study: Study, result: CaseResult, progress: Progress) -> list[Block]:
     worked = work_case(solver_for(study), NetworkGraph(study), result)
     if any(duty.i2_pu and not duty.withstand_s for duty in result.generators.values()):
         worked.sheet.remark(tr("Give a generator its I2²t limit K to have its permitted time worked out here."))
-    return [Heading(tr("Case “{name}”", name=result.case.id)), *worked.sheet.blocks]
+    return [WorkingHeading(tr("Case “{name}”", name=result.case.id)), *worked.sheet.blocks]
 
 
 class WorkingPanel(WorkingView):

@@ -8,13 +8,13 @@ from PySide6.QtGui import QColor, QFont, QFontMetricsF, QKeySequence, QPainter, 
 from PySide6.QtSvg import QSvgRenderer
 from PySide6.QtWidgets import QAbstractScrollArea, QApplication, QWidget
 
-from faultdesk.diagram.palette import colour_of
-from faultdesk.diagram.svg import to_svg
+from faultdesk.graphics.palette import colour_of
+from faultdesk.graphics.svg import to_svg
 from faultdesk.gui.studies.typeset import typeset_equation
 from faultdesk.i18n import tr
 from faultdesk.report.sections.working_figure import connection_picture
 from faultdesk.studies.maths import Step
-from faultdesk.studies.worked.blocks import Block, Connection, Heading, Listing, Remark, as_text
+from faultdesk.studies.worked.blocks import Block, Listing, NetworkConnection, Remark, WorkingHeading, as_text
 
 _MARGIN, _INDENT, _CELL_GAP = 12, 18, 22
 _TONES = {"caution": "warning", "pass": "ok", "fail": "fault"}
@@ -99,7 +99,7 @@ class WorkingView(QAbstractScrollArea):
         self._pieces, self._bottom, self._right = [], 0.0, 0.0
         for block in self.blocks:
             match block:
-                case Heading(text):
+                case WorkingHeading(text):
                     self._add_text(text, 16, bold=True)
                 case Remark(text, tone):
                     self._add_text(text, 8, tone)
@@ -107,7 +107,7 @@ class WorkingView(QAbstractScrollArea):
                     self._add_step(block)
                 case Listing():
                     self._add_listing(block)
-                case Connection():
+                case NetworkConnection():
                     self._add_figure(block)
         size = self.viewport().size()
         for bar, extent, shown in (
@@ -163,7 +163,7 @@ class WorkingView(QAbstractScrollArea):
 
         self._add(_INDENT, 6, sum(widths), pitch * len(rows), paint)
 
-    def _add_figure(self, connection: Connection) -> None:
+    def _add_figure(self, connection: NetworkConnection) -> None:
         self._add_text(connection.caption, 10)
         svg = to_svg(connection_picture(connection), dark=self._is_dark)
         renderer = QSvgRenderer(QByteArray(svg.encode()))

@@ -1,4 +1,4 @@
-"""Gives a panel all the room there is, and scrolls it where that is too little."""
+"""A container that fills its dock, and scrolls when the panel needs more room."""
 
 from PySide6.QtCore import QEvent, QSize, Qt
 from PySide6.QtWidgets import QFrame, QScrollArea

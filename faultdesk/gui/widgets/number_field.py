@@ -3,7 +3,7 @@
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
-from faultdesk.gui.forms.field_text import number_text, read_number
+from faultdesk.gui.widgets.number_text import number_text, read_number
 from faultdesk.gui.widgets.plain import plain_tip
 from faultdesk.gui.widgets.text_field import TextField
 from faultdesk.i18n import tr

@@ -6,14 +6,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from faultdesk.i18n import tr
-from faultdesk.model.devices import Fuse, Sectionaliser
+from faultdesk.model.devices.kinds import Fuse, Sectionaliser
 from faultdesk.model.element import Device
+from faultdesk.protection.devices.limits import all_transformers, inrush
+from faultdesk.protection.devices.ratings import ratings_of
+from faultdesk.protection.devices.response import element_times, lowest_pickups
 from faultdesk.protection.findings import Finding, figures
-from faultdesk.protection.limits import all_transformers, inrush
 from faultdesk.protection.load_currents import load_currents
 from faultdesk.protection.margins import Survey
-from faultdesk.protection.ratings import ratings_of
-from faultdesk.protection.response import element_times, lowest_pickups
 from faultdesk.solver.phasors import Floats
 
 

@@ -6,11 +6,11 @@ from functools import cache
 import numpy as np
 
 from faultdesk.i18n import tr
-from faultdesk.model.devices import Fuse, Recloser
-from faultdesk.protection.curve_data import curve_table
+from faultdesk.model.devices.kinds import Fuse, Recloser
+from faultdesk.protection.devices.curve_data import curve_table
+from faultdesk.protection.devices.response import device_times, lowest_pickups
 from faultdesk.protection.findings import Finding, figures
 from faultdesk.protection.margins import Survey, jumps
-from faultdesk.protection.response import device_times, lowest_pickups
 from faultdesk.protection.stretch import Places
 from faultdesk.solver.phasors import Floats
 

@@ -7,11 +7,11 @@ import networkx as nx
 import numpy as np
 
 from faultdesk.i18n import tr
-from faultdesk.model.devices import QUANTITY_NAMES, Fuse
+from faultdesk.model.devices.kinds import QUANTITY_NAMES, Fuse
 from faultdesk.model.element import Device
+from faultdesk.protection.devices.response import device_times, element_stages
 from faultdesk.protection.findings import Finding, figures
 from faultdesk.protection.margins import GRADED, ROUNDING_S, Survey, jumps
-from faultdesk.protection.response import device_times, element_stages
 from faultdesk.protection.stretch import Places
 from faultdesk.protection.sweep import Sample
 from faultdesk.solver.phasors import Floats

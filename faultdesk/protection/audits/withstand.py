@@ -8,12 +8,11 @@ from functools import lru_cache
 import numpy as np
 
 from faultdesk.i18n import tr
-from faultdesk.model.devices import Overcurrent, Recloser
+from faultdesk.model.devices.kinds import Overcurrent, Recloser
 from faultdesk.model.element import Device
+from faultdesk.model.equipment.sources import Generator
 from faultdesk.model.problems import StudyError
-from faultdesk.model.sources import Generator
-from faultdesk.protection.findings import Finding, figures
-from faultdesk.protection.limits import (
+from faultdesk.protection.devices.limits import (
     ADIABATIC_UP_TO_S,
     all_transformers,
     conductor_strength,
@@ -21,10 +20,11 @@ from faultdesk.protection.limits import (
     transformer_damage,
     withstand_s,
 )
+from faultdesk.protection.devices.ratings import ratings_of
+from faultdesk.protection.devices.response import device_times
+from faultdesk.protection.findings import Finding, figures
 from faultdesk.protection.margins import Survey
-from faultdesk.protection.ratings import ratings_of
-from faultdesk.protection.response import device_times
-from faultdesk.protection.sequence import operate
+from faultdesk.protection.sequence.simulation import operate
 from faultdesk.protection.sweep import Sample
 from faultdesk.solver.phasors import Floats
 

@@ -40,7 +40,7 @@ _A4 = 9
 _ROWS_BETWEEN_CHECKS = 500
 
 
-class Sheet:
+class ExcelSheet:
     def __init__(self, worksheet: Any, formats: Formats) -> None:
         self.worksheet, self._formats = worksheet, formats
         self.row = 0

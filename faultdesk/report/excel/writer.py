@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 import xlsxwriter
 
-from faultdesk.diagram.text_metrics import one_line
+from faultdesk.graphics.text_metrics import one_line
 from faultdesk.i18n import tr
 from faultdesk.progress import Progress, no_progress
 from faultdesk.report.blocks import Block, Bullets, Cell, Column, Facts, Figure, Heading, Paragraph, Report, Table
 from faultdesk.report.excel.formats import Formats
-from faultdesk.report.excel.sheet import Sheet
+from faultdesk.report.excel.sheet import ExcelSheet
 from faultdesk.report.paper import POINTS_PER_UNIT, logo_size
 from faultdesk.studies.maths import Step
 from faultdesk.studies.maths.notation import plain_text
@@ -27,7 +27,7 @@ _MOST_ROWS_AMONG_OTHERS = 40
 class _Book:
     def __init__(self, workbook: Any) -> None:
         self.workbook, self._formats = workbook, Formats(workbook)
-        self.sheets: list[Sheet] = []
+        self.sheets: list[ExcelSheet] = []
         self._names = {"history"}  # Excel keeps that one for itself.
 
     def sheet_name(self, title: str) -> str:
@@ -38,8 +38,8 @@ class _Book:
         self._names.add(name.casefold())
         return name
 
-    def add_sheet(self, title: str) -> Sheet:
-        self.sheets.append(Sheet(self.workbook.add_worksheet(self.sheet_name(title)), self._formats))
+    def add_sheet(self, title: str) -> ExcelSheet:
+        self.sheets.append(ExcelSheet(self.workbook.add_worksheet(self.sheet_name(title)), self._formats))
         return self.sheets[-1]
 
 
@@ -73,7 +73,7 @@ def workbook_bytes(report: Report, progress: Progress = no_progress) -> bytes:
     return output.getvalue()
 
 
-def _title_block(sheet: Sheet, report: Report) -> None:
+def _title_block(sheet: ExcelSheet, report: Report) -> None:
     if report.logo_png:
         height = logo_size(report.logo_png)[1] / POINTS_PER_UNIT
         sheet.image(report.logo_png, height, tr("Logo"))
@@ -83,7 +83,7 @@ def _title_block(sheet: Sheet, report: Report) -> None:
     sheet.gap()
 
 
-def _write(book: _Book, sheet: Sheet, block: Block, check_in: Callable[[], None]) -> None:
+def _write(book: _Book, sheet: ExcelSheet, block: Block, check_in: Callable[[], None]) -> None:
     match block:
         case Heading(text, level):
             sheet.line(text, "heading" if level == 2 else "strong")

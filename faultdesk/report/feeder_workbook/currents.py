@@ -3,19 +3,18 @@
 from dataclasses import dataclass, field
 
 from faultdesk.i18n import tr
-from faultdesk.model.cases import FaultType
+from faultdesk.model.cases import SHORT_NAMES, FaultType
 from faultdesk.report.feeder_workbook.formulas import Parts, formula_of, symbols_in
 from faultdesk.report.feeder_workbook.live_sheet import DASH, LiveSheet
-from faultdesk.report.sections.feeder_tables import SHORT_NAMES
-from faultdesk.studies.feeder.profile import KINDS, Point, Profile
+from faultdesk.studies.feeder.fault_working import earth_current_formula, fault_formulas
+from faultdesk.studies.feeder.profile import KINDS, Profile, ProfilePoint
+from faultdesk.studies.feeder.supply_working import Supply
 from faultdesk.studies.maths import Expr, Symbol, sqrt
-from faultdesk.studies.worked.feeder_faults import earth_current_formula, fault_formulas
-from faultdesk.studies.worked.feeder_supply import Supply
 
 
 @dataclass
 class StationCells:
-    point: Point
+    point: ProfilePoint
     km: str
     amps: dict[FaultType, str] = field(default_factory=dict)
     llg_earth: tuple[str, float] | None = None
@@ -119,7 +118,7 @@ def write_stations(
     return stations
 
 
-def _write_place(sheet: LiveSheet, profile: Profile, point: Point, sections: Sections, is_live: bool) -> str:
+def _write_place(sheet: LiveSheet, profile: Profile, point: ProfilePoint, sections: Sections, is_live: bool) -> str:
     """Returns the cell of its distance. A device stays at its section's end, and a step at its share of the length."""
     place, percent = point.place, profile.path.percent(point.place)
     sheet.text(0, ", ".join(place.devices) or ("" if place.is_step else place.element))

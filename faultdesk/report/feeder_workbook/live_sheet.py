@@ -7,7 +7,7 @@ from xlsxwriter.utility import xl_rowcol_to_cell
 
 from faultdesk.i18n import tr
 from faultdesk.report.excel.formats import Formats
-from faultdesk.report.excel.sheet import Sheet
+from faultdesk.report.excel.sheet import ExcelSheet
 from faultdesk.report.feeder_workbook.formulas import Parts, formula_of
 from faultdesk.studies.maths import Step, Symbol
 from faultdesk.studies.maths.notation import plain_text
@@ -17,7 +17,7 @@ _LABEL_WIDTH, _NUMBER_WIDTH = 58, 13
 _REAL, _IMAGINARY = 2, 3
 
 
-class LiveSheet(Sheet):
+class LiveSheet(ExcelSheet):
     def __init__(self, workbook: Any, name: str) -> None:
         super().__init__(workbook.add_worksheet(name), Formats(workbook))
         self.cells: dict[Symbol, Parts] = {}

@@ -6,10 +6,10 @@ from faultdesk.i18n import msg, tr
 from faultdesk.report.feeder_workbook.currents import StationCells
 from faultdesk.report.feeder_workbook.formulas import Parts, symbols_in
 from faultdesk.report.feeder_workbook.live_sheet import LiveSheet
+from faultdesk.studies.feeder.setting_working import work_settings
 from faultdesk.studies.feeder.settings import FeederSettings
 from faultdesk.studies.maths import Step, Symbol
-from faultdesk.studies.worked.blocks import Heading, Working
-from faultdesk.studies.worked.feeder_settings import work_settings
+from faultdesk.studies.worked.blocks import Working, WorkingHeading
 
 _LABELS = {
     "k": msg("Factor"),
@@ -36,7 +36,7 @@ def write_calculated(sheet: LiveSheet, calculated: FeederSettings, stations: lis
     currents += [station.llg_earth[::-1] for station in ranked if station.llg_earth]
     inputs: dict[tuple[str, str, float], Parts] = {}
     for block in working.blocks:
-        if isinstance(block, Heading):
+        if isinstance(block, WorkingHeading):
             sheet.title(tr("Calculated setting, {element}", element=block.text))
             sheet.symbol_headings()
             inputs = {}

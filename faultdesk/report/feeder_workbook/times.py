@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 from faultdesk.i18n import tr
 from faultdesk.model.cases import FAULT_NAMES, FaultType
-from faultdesk.model.devices import QUANTITY_NAMES, STAGE_FIELDS, Overcurrent, Stage
-from faultdesk.protection.curves import formula_curves
-from faultdesk.protection.measuring import COLUMNS
-from faultdesk.protection.ranges import curve_name
-from faultdesk.protection.response import active_fields
+from faultdesk.model.devices.kinds import QUANTITY_NAMES, STAGE_FIELDS, Overcurrent, Stage
+from faultdesk.protection.devices.curves import formula_curves
+from faultdesk.protection.devices.measuring import COLUMNS
+from faultdesk.protection.devices.ranges import curve_name
+from faultdesk.protection.devices.response import active_fields
 from faultdesk.report.feeder_workbook.currents import Sections, StationCells
 from faultdesk.report.feeder_workbook.formulas import Parts, formula_of
 from faultdesk.report.feeder_workbook.live_sheet import DASH, LiveSheet

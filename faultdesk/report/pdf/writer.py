@@ -10,8 +10,8 @@ from typing import Any, Literal
 import typst
 
 from faultdesk import __version__
-from faultdesk.diagram.svg import to_svg
-from faultdesk.diagram.text_metrics import FONT_FAMILIES, text_width
+from faultdesk.graphics.svg import to_svg
+from faultdesk.graphics.text_metrics import FONT_FAMILIES, text_width
 from faultdesk.i18n import tr
 from faultdesk.model.problems import Problem, StudyError
 from faultdesk.progress import Progress, no_progress
@@ -158,11 +158,11 @@ def _part(part: Part) -> dict[str, Any]:
 
 def _maths(shape: notation.Notation | None) -> list[Any] | None:
     match shape:
-        case notation.Text(text, italic, bold):
+        case notation.TextNotation(text, italic, bold):
             return ["text", printable(text), italic, bold]
         case notation.Operator(sign):
             return ["operator", sign]
-        case notation.Row(items):
+        case notation.RowNotation(items):
             return ["row", [_maths(item) for item in items]]
         case notation.Scripted(base, sub, sup):
             return ["scripted", _maths(base), _maths(sub), _maths(sup)]
@@ -172,7 +172,7 @@ def _maths(shape: notation.Notation | None) -> list[Any] | None:
             return ["radical", _maths(inner)]
         case notation.Fenced(inner, left, right):
             return ["fenced", _maths(inner), left, right]
-        case notation.Grid(rows):
+        case notation.MatrixNotation(rows):
             is_tall = any(isinstance(cell, notation.Stacked) for cells in rows for cell in cells)
             return ["grid", [[_maths(cell) for cell in cells] for cells in rows], is_tall]
     return None

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from faultdesk.diagram.quantities import Quantities, currents, voltages
+from faultdesk.diagram.overlays.quantities import Quantities, currents, voltages
 from faultdesk.i18n import tr
-from faultdesk.model.buses import Bus
-from faultdesk.model.sources import Generator
+from faultdesk.model.equipment.buses import Bus
+from faultdesk.model.equipment.sources import Generator
 from faultdesk.report.blocks import Cell, Column, Marked, Table
 from faultdesk.report.context import Context
 from faultdesk.solver.phasors import (

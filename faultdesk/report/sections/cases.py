@@ -5,14 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from faultdesk.diagram.charts.phasor_diagram import PhasorSet, phasor_diagram
-from faultdesk.diagram.display import format_seconds, method_text
+from faultdesk.charts.phasor_diagram import PhasorSet, phasor_diagram
+from faultdesk.graphics.display_options import format_seconds, method_text
 from faultdesk.i18n import msg, tr
-from faultdesk.model.branches import Line
-from faultdesk.model.buses import Bus
 from faultdesk.model.cases import METHOD_NAMES, Case
+from faultdesk.model.equipment.branches import Line
+from faultdesk.model.equipment.buses import Bus
 from faultdesk.model.problems import StudyError
-from faultdesk.report.blocks import Block, Cell, Column, Facts, Figure, Finding, Heading, Marked, Paragraph, Table
+from faultdesk.report.blocks import Block, Cell, Column, Facts, Figure, Heading, Marked, Paragraph, SummaryLine, Table
 from faultdesk.report.context import Context, worst_amps
 from faultdesk.report.paper import has_own_sheet, placing
 from faultdesk.report.section import Section
@@ -34,10 +34,10 @@ _NETWORK_TABLES = (
 )
 
 
-def _blocks(context: Context) -> Iterator[Block | Finding]:
+def _blocks(context: Context) -> Iterator[Block | SummaryLine]:
     for result in context.results:
         for warning in result.warnings:
-            yield Finding(_sentence(str(replace(warning, case=result.case.id))), "caution")
+            yield SummaryLine(_sentence(str(replace(warning, case=result.case.id))), "caution")
     yield from _shortest_permitted_time(context)
     if not context.request.on_paper:
         yield from _workbook_blocks(context)
@@ -55,7 +55,7 @@ def _blocks(context: Context) -> Iterator[Block | Finding]:
         yield from [_failed(outcome)] if isinstance(outcome, StudyError) else _results(context, outcome)
 
 
-def _shortest_permitted_time(context: Context) -> Iterator[Finding]:
+def _shortest_permitted_time(context: Context) -> Iterator[SummaryLine]:
     times = [
         (duty.withstand_s, name, result.case.id)
         for result in context.results
@@ -70,7 +70,7 @@ def _shortest_permitted_time(context: Context) -> Iterator[Finding]:
             name=name,
             case=case,
         )
-        yield Finding(text)
+        yield SummaryLine(text)
 
 
 def _sentence(text: str) -> str:

@@ -3,12 +3,12 @@
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from faultdesk.diagram.charts.line_chart import line_chart
+from faultdesk.charts.line_chart import line_chart
 from faultdesk.i18n import msg, number, significant, tr
 from faultdesk.model.cases import FaultType
 from faultdesk.model.problems import StudyError
 from faultdesk.model.study import Study
-from faultdesk.report.blocks import Block, Bullets, Column, Figure, Finding, Heading, Paragraph, Table
+from faultdesk.report.blocks import Block, Bullets, Column, Figure, Heading, Paragraph, SummaryLine, Table
 from faultdesk.report.context import Context
 from faultdesk.report.section import Section, failure
 from faultdesk.report.sections import feeder_tables as tables
@@ -17,12 +17,12 @@ from faultdesk.studies.feeder.finding import feeders_of
 from faultdesk.studies.feeder.profile import KINDS, Profile
 from faultdesk.studies.feeder.run import FeederResult, run_feeder
 from faultdesk.studies.feeder.verdicts import feeder_verdicts
-from faultdesk.studies.worked.feeder import fault_working, setting_working
+from faultdesk.studies.feeder.working import fault_working, setting_working
 
 _CHARTED: tuple[FaultType, ...] = ("3ph", "slg")
 
 
-def _blocks(context: Context) -> Iterator[Block | Finding]:
+def _blocks(context: Context) -> Iterator[Block | SummaryLine]:
     feeders = feeders_of(context.study)
     # One feeder's parts are the chapter's sections. Of several, each is a section.
     level = 2 if len(feeders) == 1 else 3
@@ -43,7 +43,7 @@ def _blocks(context: Context) -> Iterator[Block | Finding]:
         yield from _feeder(result, title, level, worked=bool(context.study.feeder_studies) or not done)
 
 
-def _feeder(result: FeederResult, title: str, level: int, worked: bool) -> Iterator[Block | Finding]:
+def _feeder(result: FeederResult, title: str, level: int, worked: bool) -> Iterator[Block | SummaryLine]:
     profile = result.profile
     yield from _introduction(profile)
     yield from (Paragraph(str(problem), "caution") for problem in result.warnings)
@@ -72,7 +72,7 @@ def _feeder(result: FeederResult, title: str, level: int, worked: bool) -> Itera
     yield from (Paragraph(verdict.text, verdict.tone) for verdict in verdicts if verdict.tone != "plain")
     method = tr("classical method, c = 1")
     headlines = [verdicts[0], *(verdict for verdict in verdicts if verdict.tone == "fail")]
-    yield from (Finding(f"{title} ({method}). {verdict.text}", verdict.tone) for verdict in headlines)
+    yield from (SummaryLine(f"{title} ({method}). {verdict.text}", verdict.tone) for verdict in headlines)
 
 
 def _introduction(profile: Profile) -> Iterator[Block]:
@@ -97,7 +97,7 @@ def _introduction(profile: Profile) -> Iterator[Block]:
     yield Table(tr("Sections of the feeder"), columns, rows)
 
 
-def _figure(chart: tables.Chart) -> Figure:
+def _figure(chart: tables.FeederChart) -> Figure:
     picture = line_chart(chart.x_axis, chart.y_axis, chart.series, marks=chart.marks, rules=chart.rules, height=320)
     return Figure(chart.caption, picture)
 

@@ -5,29 +5,28 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from faultdesk.diagram.charts.axes import Axis
-from faultdesk.diagram.charts.line_chart import Mark, Rule, Series, series_colour
+from faultdesk.charts.axes import Axis
+from faultdesk.charts.line_chart import ChartMark, Rule, Series, series_colour
 from faultdesk.i18n import tr
-from faultdesk.model.cases import FAULT_NAMES, FaultType
-from faultdesk.model.devices import QUANTITY_NAMES
-from faultdesk.protection.ranges import curve_name
+from faultdesk.model.cases import FAULT_NAMES, SHORT_NAMES, FaultType
+from faultdesk.model.devices.kinds import QUANTITY_NAMES
+from faultdesk.protection.devices.ranges import curve_name
 from faultdesk.report.blocks import Cell, Column, Marked, Table
-from faultdesk.studies.feeder.profile import KINDS, Point, Profile, Sample
+from faultdesk.studies.feeder.profile import KINDS, Profile, ProfilePoint, ProfileSample
 from faultdesk.studies.feeder.run import FeederResult
 from faultdesk.studies.feeder.settings import FeederSettings
 
-SHORT_NAMES: dict[FaultType, str] = {"3ph": "3ph", "ll": "LL", "llg": "LLG", "slg": "SLG"}
 _DASHES: dict[FaultType, tuple[float, ...]] = {"3ph": (), "ll": (7, 3), "llg": (2, 2), "slg": ()}
 _CALCULATED_DASH = (6.0, 3.0)
 
 
 @dataclass(frozen=True)
-class Chart:
+class FeederChart:
     caption: str
     x_axis: Axis
     y_axis: Axis
     series: list[Series]
-    marks: list[Mark]
+    marks: list[ChartMark]
     rules: list[Rule]
 
 
@@ -35,7 +34,7 @@ def _place_columns() -> tuple[Column, ...]:
     return Column(tr("Position"), "%", 1), Column(tr("Distance"), "km", 2), Column(tr("Just beyond"))
 
 
-def _place_cells(profile: Profile, point: Point) -> list[Cell]:
+def _place_cells(profile: Profile, point: ProfilePoint) -> list[Cell]:
     place = point.place
     name = ", ".join(place.devices) or ("" if place.is_step else place.element)
     return [profile.path.percent(place), place.km, name]
@@ -83,7 +82,7 @@ def time_table(result: FeederResult, kind: FaultType) -> Table:
     return Table(caption, (*_place_columns(), Column(tr("Current"), "A", 1), *columns), rows, note)
 
 
-def _times(result: FeederResult, points: Sequence[Sample], kind: FaultType) -> tuple[np.ndarray, np.ndarray]:
+def _times(result: FeederResult, points: Sequence[ProfileSample], kind: FaultType) -> tuple[np.ndarray, np.ndarray]:
     installed = result.profile.times(points, kind)
     return installed, result.profile.times(points, kind, result.settings.study) if result.settings else installed
 
@@ -121,24 +120,24 @@ def _rules(profile: Profile) -> list[Rule]:
     return [Rule(place.km, name) for name, place in profile.path.device_places.items() if place.km]
 
 
-def current_chart(profile: Profile) -> Chart:
+def current_chart(profile: Profile) -> FeederChart:
     series, marks = [], []
     for count, kind in enumerate(KINDS):
         if kind in profile.curve[0].amps:
             colour, km = series_colour(count), [point.place.km for point in profile.curve]
             amps = [point.amps.get(kind, np.nan) for point in profile.curve]
             series.append(Series(tr(FAULT_NAMES[kind]), km, amps, colour, _DASHES[kind]))
-            marks += [Mark(p.place.km, p.amps[kind], colour=colour) for p in _dotted(profile) if kind in p.amps]
+            marks += [ChartMark(p.place.km, p.amps[kind], colour=colour) for p in _dotted(profile) if kind in p.amps]
     axes = _distance_axis(profile), Axis(tr("Fault current (A)"), low=0)
-    return Chart(tr("Fault current against distance"), *axes, series, marks, _rules(profile))
+    return FeederChart(tr("Fault current against distance"), *axes, series, marks, _rules(profile))
 
 
-def _dotted(profile: Profile) -> list[Point]:
+def _dotted(profile: Profile) -> list[ProfilePoint]:
     """More dots than this would hide the line."""
     return profile.stations if len(profile.stations) <= 26 else []
 
 
-def time_chart(result: FeederResult, kind: FaultType) -> Chart:
+def time_chart(result: FeederResult, kind: FaultType) -> FeederChart:
     profile, series, marks = result.profile, [], []
     km = [point.place.km for point in profile.curve]
     installed, calculated = _times(result, profile.curve, kind)
@@ -148,7 +147,7 @@ def time_chart(result: FeederResult, kind: FaultType) -> Chart:
         if np.isfinite(installed[:, k]).any():
             series.append(Series(timed.label, km, installed[:, k], colour))
             marks += [
-                Mark(point.place.km, float(time_s), colour=colour)
+                ChartMark(point.place.km, float(time_s), colour=colour)
                 for point, time_s in zip(profile.curve, installed[:, k], strict=True)
                 if point.place.order in dotted and np.isfinite(time_s)
             ]
@@ -160,4 +159,4 @@ def time_chart(result: FeederResult, kind: FaultType) -> Chart:
     is_log = bool(len(positive)) and positive.max() > 12 * positive.min()
     y_axis = Axis(tr("Operating time (s)"), log=bool(is_log), low=None if is_log else 0)
     caption = tr("Operating time against distance: {fault}", fault=tr(FAULT_NAMES[kind]).lower())
-    return Chart(caption, _distance_axis(profile), y_axis, series, marks, _rules(profile))
+    return FeederChart(caption, _distance_axis(profile), y_axis, series, marks, _rules(profile))

@@ -4,11 +4,11 @@ from collections.abc import Iterator, Sequence
 
 from faultdesk.i18n import msg, number, tr
 from faultdesk.model.choice_names import choice_name
-from faultdesk.model.devices import STAGE_FIELDS, Overcurrent, Stage
+from faultdesk.model.devices.kinds import STAGE_FIELDS, Overcurrent, Stage
 from faultdesk.model.element import Element
 from faultdesk.model.fields import FieldSpec, Record, field_specs
 from faultdesk.model.study import ELEMENT_TYPES, Study
-from faultdesk.protection.curves import stage_curve_names
+from faultdesk.protection.devices.curves import stage_curve_names
 from faultdesk.report.blocks import Block, Cell, Column, Marked, Paragraph, Table, Value
 from faultdesk.report.cells import text_of
 from faultdesk.report.context import Context

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from faultdesk.diagram.levels_overlay import levels_overlay
+from faultdesk.diagram.overlays.levels import levels_overlay
 from faultdesk.diagram.picture import diagram_picture
 from faultdesk.i18n import msg, significant, tr
 from faultdesk.model.cases import Method
-from faultdesk.report.blocks import Block, Cell, Column, Finding, Heading, Marked, Paragraph, Table
+from faultdesk.report.blocks import Block, Cell, Column, Heading, Marked, Paragraph, SummaryLine, Table
 from faultdesk.report.context import Context
 from faultdesk.report.section import Section
 from faultdesk.report.sections.network import with_diagram
@@ -91,7 +91,7 @@ def _table(
     return Table(f"{caption} ({levels.caption})", columns, rows, note)
 
 
-def _method_blocks(context: Context, method: Method, drawn: bool) -> Iterator[Block | Finding]:
+def _method_blocks(context: Context, method: Method, drawn: bool) -> Iterator[Block | SummaryLine]:
     study = context.study
     levels = fault_levels(study, method)
     if not levels.energised.any():
@@ -131,18 +131,18 @@ def _method_blocks(context: Context, method: Method, drawn: bool) -> Iterator[Bl
             yield Paragraph(str(warning), "caution")
         row = int(np.nanargmax(levels.columns["3ph_ka"]))
         highest = {"level": significant(float(levels.columns["3ph_ka"][row])), "bus": study.buses[row].id}
-        yield Finding(
+        yield SummaryLine(
             tr("The highest three-phase level is {level} kA, at “{bus}” ({method}).", method=levels.caption, **highest)
         )
     if levels.rating_checks:
         yield ratings_table(levels)
         over = [check for check in ranked_checks(levels) if check.over]
-        yield from (Finding(f"{check.problem()} ({levels.caption})", "fail") for check in over[:_MOST_FINDINGS])
+        yield from (SummaryLine(f"{check.problem()} ({levels.caption})", "fail") for check in over[:_MOST_FINDINGS])
         if not over:
-            yield Finding(tr("All switchgear is within its ratings ({method}).", method=levels.caption), "pass")
+            yield SummaryLine(tr("All switchgear is within its ratings ({method}).", method=levels.caption), "pass")
 
 
-def _blocks(context: Context) -> Iterator[Block | Finding]:
+def _blocks(context: Context) -> Iterator[Block | SummaryLine]:
     methods: list[Method] = ["classical", "iec60909"]
     if any(case.method == "iec60909" for case in context.study.cases):
         methods.reverse()

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from faultdesk.diagram.load_flow_overlay import USUAL_VOLTAGE_PU, load_flow_overlay
+from faultdesk.diagram.overlays.load_flow import USUAL_VOLTAGE_PU, load_flow_overlay
 from faultdesk.diagram.picture import diagram_picture
 from faultdesk.i18n import msg, number, significant, tr
-from faultdesk.report.blocks import Block, Cell, Column, Finding, Marked, Paragraph, Table
+from faultdesk.report.blocks import Block, Cell, Column, Marked, Paragraph, SummaryLine, Table
 from faultdesk.report.context import Context
 from faultdesk.report.section import Section
 from faultdesk.report.sections.network import with_diagram
@@ -65,7 +65,7 @@ def load_flow_summary(flow: LoadFlowResult) -> str:
     )
 
 
-def _blocks(context: Context) -> Iterator[Block | Finding]:
+def _blocks(context: Context) -> Iterator[Block | SummaryLine]:
     study = context.study
     flow = solver_for(study).load_flow()
     wording = tr(
@@ -84,7 +84,7 @@ def _blocks(context: Context) -> Iterator[Block | Finding]:
         yield from with_diagram(tables, tr("Load flow"), diagram_picture(context.drawn, [load_flow_overlay(flow)]))
     loadings = [(flow.loading_percent(element.id) or 0, element.id) for element in study.all_elements()]
     if (worst := max(loadings))[0] > 100:
-        yield Finding(
+        yield SummaryLine(
             tr("“{name}” is loaded to {percent} % in the load flow.", name=worst[1], percent=number(worst[0], 0)),
             "caution",
         )

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
+from faultdesk.diagram.overlays.searches import location_overlay
 from faultdesk.diagram.picture import diagram_picture
-from faultdesk.diagram.search_overlays import location_overlay
 from faultdesk.i18n import msg, number, significant, tr
 from faultdesk.model.cases import FAULT_NAMES
-from faultdesk.report.blocks import Block, Cell, Column, Facts, Figure, Finding, Paragraph, Table
+from faultdesk.report.blocks import Block, Cell, Column, Facts, Figure, Paragraph, SummaryLine, Table
 from faultdesk.report.context import Context
 from faultdesk.report.section import Section
 from faultdesk.studies.location.locate import Location
@@ -55,7 +55,7 @@ def _facts(found: Location) -> Iterator[tuple[str, str]]:
         yield name, tr("saw it") if saw else tr("did not see it")
 
 
-def _blocks(context: Context) -> Iterator[Block | Finding]:
+def _blocks(context: Context) -> Iterator[Block | SummaryLine]:
     if (found := context.supplied(Location)) is None:
         return
     yield Facts(tuple(_facts(found)))
@@ -67,7 +67,7 @@ def _blocks(context: Context) -> Iterator[Block | Finding]:
             yield Figure(
                 tr("Fault location"), diagram_picture(context.drawn, [location_overlay(found)], found.conditions)
             )
-    yield Finding(
+    yield SummaryLine(
         tr("Places that fit the record of “{relay}”: {count}.", relay=found.reading.relay, count=len(found.candidates))
     )
 

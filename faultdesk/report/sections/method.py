@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 from faultdesk.i18n import msg, tr
 from faultdesk.model.study import Study
-from faultdesk.report.blocks import Block, Bullets, Finding, Heading, Paragraph
+from faultdesk.report.blocks import Block, Bullets, Heading, Paragraph, SummaryLine
 from faultdesk.report.context import Context
 from faultdesk.report.section import Section
 
 
-def _blocks(context: Context) -> Iterator[Block | Finding]:
+def _blocks(context: Context) -> Iterator[Block | SummaryLine]:
     yield Paragraph(
         tr(
             "Faults are calculated by symmetrical components. The positive-, negative- and zero-sequence networks are "
@@ -32,7 +32,7 @@ def _blocks(context: Context) -> Iterator[Block | Finding]:
             "Values that the source data did not give, and that were assumed: {count}. Check them.", count=assumed
         )
         yield Paragraph(text, "caution")
-        yield Finding(text, "caution")
+        yield SummaryLine(text, "caution")
 
 
 def _case_assumptions(context: Context) -> Iterator[str]:

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from faultdesk.diagram.case_overlay import case_overlay
+from faultdesk.diagram.overlays.case import case_overlay
 from faultdesk.diagram.picture import diagram_picture
-from faultdesk.diagram.primitives import Picture
+from faultdesk.graphics.primitives import VectorImage
 from faultdesk.i18n import msg, tr
 from faultdesk.report.blocks import Block, Figure, Paragraph, Table
 from faultdesk.report.context import Context
@@ -29,7 +29,7 @@ def _blocks(context: Context) -> Iterator[Block]:
         yield Paragraph(f"{tr('The diagram is much reduced to fit the page.')} {advice}", "note")
 
 
-def with_diagram(tables: list[Table], caption: str, picture: Picture) -> list[Block]:
+def with_diagram(tables: list[Table], caption: str, picture: VectorImage) -> list[Block]:
     """Tables come first, to fill a page that has no room for the diagram. A sheet of its own opens the section."""
     figure = Figure(caption, picture)
     return [figure, *tables] if has_own_sheet(picture) else [*tables, figure]

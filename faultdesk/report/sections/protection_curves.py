@@ -2,28 +2,28 @@
 
 from collections.abc import Iterator
 
-from faultdesk.diagram.display import method_text
-from faultdesk.diagram.time_current import chart_of
+from faultdesk.charts.time_current import chart_of
+from faultdesk.graphics.display_options import method_text
 from faultdesk.i18n import msg, tr
-from faultdesk.model.devices import QUANTITY_NAMES
+from faultdesk.model.devices.kinds import QUANTITY_NAMES
 from faultdesk.model.element import Device
 from faultdesk.model.plots import Plot
 from faultdesk.model.problems import StudyError
 from faultdesk.model.study import Study
-from faultdesk.protection.plot_devices import devices_for
-from faultdesk.protection.response import element_stages
-from faultdesk.protection.time_current import TimeCurrent, time_current
-from faultdesk.protection.zones import Topology
+from faultdesk.protection.devices.response import element_stages
+from faultdesk.protection.devices.zones import ZoneMap
+from faultdesk.protection.plot.devices import devices_for
+from faultdesk.protection.plot.time_current import TimeCurrent, time_current
 from faultdesk.report.blocks import (
     FIGURE_WIDTH,
     Block,
     Cell,
     Column,
     Figure,
-    Finding,
     Heading,
     Marked,
     Paragraph,
+    SummaryLine,
     Table,
 )
 from faultdesk.report.context import Context
@@ -36,7 +36,7 @@ _MOST_CHAINS = 6
 _PHASE_FAULTS = ("3ph", "3phg", "ll")
 
 
-def _blocks(context: Context) -> Iterator[Block | Finding]:
+def _blocks(context: Context) -> Iterator[Block | SummaryLine]:
     study = context.study
     plots = [(plot, "") for plot in study.plots if plot.devices]
     if not plots:
@@ -69,7 +69,7 @@ def _blocks(context: Context) -> Iterator[Block | Finding]:
 
 def _furthest_devices(study: Study) -> list[str]:
     """Those that back up no other, the ones furthest out first."""
-    topology = Topology(study)
+    topology = ZoneMap(study)
     ends = [zone.device for zone in topology.zones().values() if not zone.downstream] or list(topology.zones())
     return sorted(ends, key=lambda name: -topology.depth.get(study.get(Device, name).bus, 0))
 

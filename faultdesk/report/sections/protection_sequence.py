@@ -2,13 +2,24 @@
 
 from collections.abc import Iterator
 
-from faultdesk.diagram.display import method_text
-from faultdesk.diagram.timeline import Timeline
+from faultdesk.charts.timeline import Timeline
+from faultdesk.graphics.display_options import method_text
 from faultdesk.i18n import msg, tr
 from faultdesk.model.problems import StudyError
-from faultdesk.protection.operation import OUTCOME_NAMES, Operation, Outcome
-from faultdesk.protection.sequence import operate
-from faultdesk.report.blocks import FIGURE_WIDTH, Block, Cell, Column, Facts, Figure, Finding, Heading, Marked, Table
+from faultdesk.protection.sequence.operation import OUTCOME_NAMES, Operation, Outcome
+from faultdesk.protection.sequence.simulation import operate
+from faultdesk.report.blocks import (
+    FIGURE_WIDTH,
+    Block,
+    Cell,
+    Column,
+    Facts,
+    Figure,
+    Heading,
+    Marked,
+    SummaryLine,
+    Table,
+)
 from faultdesk.report.context import Context
 from faultdesk.report.section import Section, failure
 from faultdesk.report.sections.case_words import fault_description
@@ -17,7 +28,7 @@ from faultdesk.report.sections.protection_tables import events_table
 _MOST_NAMES = 30
 
 
-def _blocks(context: Context) -> Iterator[Block | Finding]:
+def _blocks(context: Context) -> Iterator[Block | SummaryLine]:
     cases = [result.case for result in context.detailed if result.faults]
     operations = []
     for done, case in enumerate(cases):
@@ -56,7 +67,7 @@ def _outcomes(operations: list[Operation], has_loads: bool) -> Table:
     return Table(tr("Outcome of each case"), columns[:count], [row[:count] for row in rows], note)
 
 
-def _one_case(operation: Operation) -> Iterator[Block | Finding]:
+def _one_case(operation: Operation) -> Iterator[Block | SummaryLine]:
     case, lost = operation.case, operation.lost_loads
     facts = (
         (
@@ -74,7 +85,7 @@ def _one_case(operation: Operation) -> Iterator[Block | Finding]:
         yield Figure(tr("Timeline of “{case}”", case=case.id), Timeline(operation).picture(FIGURE_WIDTH))
         yield events_table(operation)
     if operation.outcome == "not_cleared":
-        yield Finding(tr("The fault of “{case}” is not cleared by the protection.", case=case.id), "fail")
+        yield SummaryLine(tr("The fault of “{case}” is not cleared by the protection.", case=case.id), "fail")
 
 
 def _applies(context: Context) -> bool:

@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 
 from faultdesk.i18n import msg, number, tr
-from faultdesk.model.devices import Overcurrent, Recloser, Relay, Stage
+from faultdesk.model.devices.kinds import Overcurrent, Recloser, Relay, Stage
 from faultdesk.model.study import Study
-from faultdesk.protection.checks import check_devices
-from faultdesk.protection.fuses import fuse_curve_names
-from faultdesk.protection.point_curves import users_of
-from faultdesk.protection.ranges import curve_name
-from faultdesk.report.blocks import Block, Cell, Column, Finding, Paragraph, Table
+from faultdesk.protection.devices.checks import check_devices
+from faultdesk.protection.devices.fuses import fuse_curve_names
+from faultdesk.protection.devices.point_curves import users_of
+from faultdesk.protection.devices.ranges import curve_name
+from faultdesk.report.blocks import Block, Cell, Column, Paragraph, SummaryLine, Table
 from faultdesk.report.context import Context
 from faultdesk.report.section import Section
 from faultdesk.report.sections.protection_tables import points_table, range_text, shots_text, stage_list_name
@@ -18,7 +18,7 @@ _DIRECTIONS = {"forward": msg("Forward"), "reverse": msg("Reverse")}
 _MOST_WARNINGS = 30
 
 
-def _blocks(context: Context) -> Iterator[Block | Finding]:
+def _blocks(context: Context) -> Iterator[Block | SummaryLine]:
     study = context.study
     tables = (_devices(study), _stages(study), _reclosers(study), _fuses(study), _sectionalisers(study))
     yield from (table for table in tables if table.rows)
@@ -26,7 +26,7 @@ def _blocks(context: Context) -> Iterator[Block | Finding]:
     for problem in problems[:_MOST_WARNINGS]:
         yield Paragraph(str(problem), "fail" if problem.severity == "error" else "caution")
     if problems:
-        yield Finding(tr("Settings that cannot be set as they stand: {count}.", count=len(problems)), "caution")
+        yield SummaryLine(tr("Settings that cannot be set as they stand: {count}.", count=len(problems)), "caution")
     yield from (points_table(curve) for curve in study.curves if users_of(study, curve.id))
 
 

@@ -4,14 +4,14 @@ from collections.abc import Sequence
 
 from faultdesk.i18n import msg, number, tr
 from faultdesk.model.cases import METHOD_NAMES
-from faultdesk.model.devices import QUANTITY_NAMES, Fuse, Overcurrent, PointCurve, Recloser
+from faultdesk.model.devices.kinds import QUANTITY_NAMES, Fuse, Overcurrent, PointCurve, Recloser
 from faultdesk.model.study import Study
 from faultdesk.protection.calculator import Settings
-from faultdesk.protection.curves import stage_curve_names
+from faultdesk.protection.devices.curves import stage_curve_names
 from faultdesk.protection.findings import FINDING_NAMES, Finding, PairMargin
 from faultdesk.protection.grading import TmsChange
 from faultdesk.protection.margins import ROUNDING_S
-from faultdesk.protection.operation import Operation
+from faultdesk.protection.sequence.operation import Operation
 from faultdesk.report.blocks import Cell, Column, Marked, Table
 
 STAGE_LIST_NAMES = {

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 from faultdesk.i18n import msg, tr
-from faultdesk.model.devices import Overcurrent
+from faultdesk.model.devices.kinds import Overcurrent
 from faultdesk.model.problems import StudyError
-from faultdesk.protection.zones import Topology
-from faultdesk.report.blocks import Block, Finding, Paragraph
+from faultdesk.protection.devices.zones import ZoneMap
+from faultdesk.report.blocks import Block, Paragraph, SummaryLine
 from faultdesk.report.context import Context
 from faultdesk.report.section import Section
 from faultdesk.report.sections import feeder
@@ -15,15 +15,15 @@ from faultdesk.report.sections.feeder_tables import settings_table
 from faultdesk.report.sections.working_blocks import report_blocks
 from faultdesk.studies.feeder.finding import feeders_of
 from faultdesk.studies.feeder.run import run_feeder
+from faultdesk.studies.feeder.setting_working import MOST_WORKED_DEVICES, work_settings
 from faultdesk.studies.feeder.settings import calculate_settings
 from faultdesk.studies.worked.blocks import Working
-from faultdesk.studies.worked.feeder_settings import MOST_WORKED_DEVICES, work_settings
 
 _MOST_DEVICES = 30
 
 
-def _blocks(context: Context) -> Iterator[Block | Finding]:
-    study, topology = context.study, Topology(context.study)
+def _blocks(context: Context) -> Iterator[Block | SummaryLine]:
+    study, topology = context.study, ZoneMap(context.study)
     covered = set(_in_feeder_studies(context))
     live = [item for item in topology.devices if isinstance(item, Overcurrent) and item.bus in topology.depth]
     names = [item.id for item in sorted(live, key=lambda item: topology.depth[item.branch]) if item.id not in covered]

@@ -1,33 +1,48 @@
 """The sections in reading order. Each module has a `SECTION`. The summary comes before them all."""
 
-from importlib import import_module
-
 from faultdesk.report.section import Section
+from faultdesk.report.sections import (
+    cases,
+    feeder,
+    input_data,
+    levels,
+    load_flow,
+    location,
+    method,
+    network,
+    protection_check,
+    protection_curves,
+    protection_sequence,
+    protection_settings,
+    protection_working,
+    screening,
+    working,
+)
 
-_MODULES: tuple[str, ...] = (
+_SECTIONS: tuple[Section, ...] = (
     # What was studied, and how
-    "method",
-    "network",
-    "input_data",
+    method.SECTION,
+    network.SECTION,
+    input_data.SECTION,
     # Results for the whole network
-    "load_flow",
-    "levels",
+    load_flow.SECTION,
+    levels.SECTION,
     # Results for each case
-    "cases",
+    cases.SECTION,
     # Guided studies and their working
-    "feeder",
-    "working",
+    feeder.SECTION,
+    working.SECTION,
     # Protection
-    "protection_settings",
-    "protection_working",
-    "protection_curves",
-    "protection_check",
-    "protection_sequence",
+    protection_settings.SECTION,
+    protection_working.SECTION,
+    protection_curves.SECTION,
+    protection_check.SECTION,
+    protection_sequence.SECTION,
     # Run on demand
-    "location",
-    "screening",
+    location.SECTION,
+    screening.SECTION,
 )
 
 
 def sections() -> list[Section]:
-    return [import_module(f"{__package__}.{name}").SECTION for name in _MODULES]
+    return list(_SECTIONS)

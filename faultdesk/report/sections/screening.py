@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator
 
-from faultdesk.diagram.charts.heat_map import heat_map
-from faultdesk.diagram.display import fault_title
+from faultdesk.charts.heat_map import heat_map
+from faultdesk.diagram.overlays.searches import pair_overlay
 from faultdesk.diagram.picture import diagram_picture
-from faultdesk.diagram.search_overlays import pair_overlay
-from faultdesk.i18n import msg, tr
+from faultdesk.graphics.display_options import fault_title
+from faultdesk.i18n import msg, tr, tr_count
 from faultdesk.model.cases import Fault
-from faultdesk.report.blocks import Block, Cell, Column, Figure, Finding, Marked, Paragraph, Table
+from faultdesk.report.blocks import Block, Cell, Column, Figure, Marked, Paragraph, SummaryLine, Table
 from faultdesk.report.context import Context
 from faultdesk.report.section import Section
 from faultdesk.studies.screening.search import KIND_NAMES, RANKINGS, Screening
@@ -44,15 +44,27 @@ def pairs_table(found: Screening) -> Table:
 
 
 def screening_summary(found: Screening) -> str:
-    parts = [tr("{count} pairs of bolted faults tried (classical method, voltage factor 1).", count=found.pair_count)]
+    parts = [
+        tr_count(
+            "{count} pair of bolted faults tried (classical method, voltage factor 1).",
+            "{count} pairs of bolted faults tried (classical method, voltage factor 1).",
+            count=found.pair_count,
+        )
+    ]
     if found.undetermined_count:
-        parts.append(tr("{count} have no single answer and are left out.", count=found.undetermined_count))
+        parts.append(
+            tr_count(
+                "{count} has no single answer and is left out.",
+                "{count} have no single answer and are left out.",
+                count=found.undetermined_count,
+            )
+        )
     if found.ranking == "unseen" and not found.pairs:
         parts.append(tr("A device sees every pair."))
     return " ".join([*parts, *map(str, found.warnings)])
 
 
-def _blocks(context: Context) -> Iterator[Block | Finding]:
+def _blocks(context: Context) -> Iterator[Block | SummaryLine]:
     if (found := context.supplied(Screening)) is None:
         return
     yield Paragraph(f"{tr(KIND_NAMES[found.kind])}. {screening_summary(found)}")
@@ -70,7 +82,7 @@ def _blocks(context: Context) -> Iterator[Block | Finding]:
     wording = tr(
         "The worst double fault ({ranking}) is {first} with {second}.", ranking=tr(label), first=first, second=second
     )
-    yield Finding(wording, "caution" if found.ranking == "unseen" else "plain")
+    yield SummaryLine(wording, "caution" if found.ranking == "unseen" else "plain")
 
 
 SECTION = Section(

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 
-from faultdesk.diagram.display import format_size, method_text
+from faultdesk.graphics.display_options import format_size, method_text
 from faultdesk.i18n import msg, tr
 from faultdesk.model.problems import StudyError
-from faultdesk.report.blocks import Block, Bullets, Cell, Column, Finding, Heading, Marked, Paragraph, Table
+from faultdesk.report.blocks import Block, Bullets, Cell, Column, Heading, Marked, Paragraph, SummaryLine, Table
 from faultdesk.report.context import Context, fault_amps
 from faultdesk.report.section import Failure
 from faultdesk.report.sections.case_words import fault_kind, fault_place, within_case
@@ -28,7 +28,7 @@ def cause_of(error: StudyError) -> str:
     return f"{cause} {tr('… and {count} more.', count=others)}" if others else cause
 
 
-def blocks(context: Context, findings: Sequence[Finding]) -> Iterator[Block]:
+def blocks(context: Context, findings: Sequence[SummaryLine]) -> Iterator[Block]:
     faults = [(result, fault) for result in context.results for fault in result.faults]
     faults.sort(key=lambda pair: fault_amps(pair[1]), reverse=True)
     by_tone = {tone: [f for f in findings if f.tone == tone] for tone in ("fail", "caution", "pass", "plain")}
@@ -74,7 +74,7 @@ def _headline(faults: _Ranked) -> Iterator[Block]:
         yield Paragraph(text)
 
 
-def _listed(findings: Sequence[Finding]) -> Iterator[Block]:
+def _listed(findings: Sequence[SummaryLine]) -> Iterator[Block]:
     for finding in findings[:_MOST_FINDINGS_OF_A_TONE]:
         yield Paragraph(finding.text, finding.tone)
     if len(findings) > _MOST_FINDINGS_OF_A_TONE:

@@ -2,11 +2,11 @@
 
 from dataclasses import replace
 
-from faultdesk.diagram.overlay import Overlay
-from faultdesk.diagram.palette import level_colour
+from faultdesk.diagram.overlays.overlay import Overlay
 from faultdesk.diagram.picture import diagram_picture
-from faultdesk.diagram.primitives import Picture
-from faultdesk.model.buses import Bus
+from faultdesk.graphics.palette import level_colour
+from faultdesk.graphics.primitives import VectorImage
+from faultdesk.model.equipment.buses import Bus
 from faultdesk.model.study import ELEMENT_TYPES, Study
 from faultdesk.solver.results import CaseResult
 
@@ -14,7 +14,7 @@ _MOST_BUSES = 8
 _MOST_BUSES_NEXT_TO_THE_FAULTS = 16
 
 
-def surroundings(study: Study, result: CaseResult, overlay: Overlay) -> Picture:
+def surroundings(study: Study, result: CaseResult, overlay: Overlay) -> VectorImage:
     buses = _buses_round(study, result)
     kept = buses | {e.id for e in study.all_elements() if e.terminals and buses.issuperset(e.terminals)}
     kept |= {element.id for element in study.all_elements() if getattr(element, "branch", "") in kept}

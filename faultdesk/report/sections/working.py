@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from faultdesk.i18n import msg, tr
 from faultdesk.model.graph import NetworkGraph
 from faultdesk.model.problems import StudyError
-from faultdesk.report.blocks import Block, Finding, Heading, Paragraph
+from faultdesk.report.blocks import Block, Heading, Paragraph, SummaryLine
 from faultdesk.report.context import Context
 from faultdesk.report.section import Section, failure
 from faultdesk.report.sections.working_blocks import report_blocks
@@ -15,7 +15,7 @@ from faultdesk.studies.worked.case import work_case
 from faultdesk.studies.worked.generator import work_generators
 
 
-def _blocks(context: Context) -> Iterator[Block | Finding]:
+def _blocks(context: Context) -> Iterator[Block | SummaryLine]:
     if not context.results:
         return
     study = context.study
@@ -50,7 +50,7 @@ def _blocks(context: Context) -> Iterator[Block | Finding]:
         else:
             # A generator in danger belongs in the summary even where its case is not printed.
             verdicts = work_generators(Working(), study, result, {})
-        yield from (Finding(f"{title}. {item.text}", "fail") for item in verdicts if item.tone == "fail")
+        yield from (SummaryLine(f"{title}. {item.text}", "fail") for item in verdicts if item.tone == "fail")
 
 
 SECTION = Section(

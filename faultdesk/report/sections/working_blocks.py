@@ -14,11 +14,11 @@ def report_blocks(blocks: Iterable[worked.Block], level: int = 3) -> Iterator[Bl
         match block:
             case Step():
                 yield block
-            case worked.Heading(text):
+            case worked.WorkingHeading(text):
                 yield Heading(text, level)
             case worked.Remark(text, tone):
                 yield Paragraph(text, tone)
             case worked.Listing(caption, headings, rows):
                 yield Table(caption, [Column(text, right=bool(k)) for k, text in enumerate(headings)], rows)
-            case worked.Connection():
+            case worked.NetworkConnection():
                 yield Figure(block.caption, connection_picture(block))

@@ -2,10 +2,10 @@
 
 from collections.abc import Callable
 
-from faultdesk.diagram.geometry import Point
-from faultdesk.diagram.primitives import Circle, Path, Picture, Primitive, Text, rectangle
+from faultdesk.graphics.geometry import Point
+from faultdesk.graphics.primitives import Circle, Path, Primitive, Text, VectorImage, rectangle
 from faultdesk.i18n import tr
-from faultdesk.studies.worked.blocks import BALANCED, Connection, Joining
+from faultdesk.studies.worked.blocks import BALANCED, Joining, NetworkConnection
 
 _SEQUENCES = "120"
 _PITCH, _RAIL_GAP, _BOX_WIDTH = 104, 50, 210
@@ -46,29 +46,29 @@ class _Sketch:
         self.symbol(middle + 3, y + 20, name, sub)
 
 
-def connection_picture(connection: Connection) -> Picture:
-    sketch = _Sketch()
+def connection_picture(connection: NetworkConnection) -> VectorImage:
+    draft = _Sketch()
     two_ports = len(connection.joinings) == 2
     count = 1 if connection.joinings == ("balanced",) else 3
     left = 190 if two_ports else 6
     right = left + _BOX_WIDTH
     titles = (tr("Positive sequence"), tr("Negative sequence"), tr("Zero sequence"))
     for place in range(count):
-        sketch.frame(left, _top(place) - 26, _BOX_WIDTH, _RAIL_GAP + 38, dashed=not two_ports)
-        sketch.text((left + right) / 2, _top(place) - 12, titles[place])
+        draft.frame(left, _top(place) - 26, _BOX_WIDTH, _RAIL_GAP + 38, dashed=not two_ports)
+        draft.text((left + right) / 2, _top(place) - 12, titles[place])
         if two_ports:
-            _two_port(sketch, (left + right) / 2, place)
+            _two_port(draft, (left + right) / 2, place)
         else:
-            _one_port(sketch, left, right, place, connection.zero_is_open and place == 2)
+            _one_port(draft, left, right, place, connection.zero_is_open and place == 2)
     sides: list[tuple[float, float]] = [(left, -1), (right, 1)] if two_ports else [(right, 1)]
     for port, (edge, outward) in enumerate(sides):
         name = str(port + 1) if two_ports else ""
         for place in range(count):
-            _terminals(sketch, edge, outward, place, name)
+            _terminals(draft, edge, outward, place, name)
         start = edge + outward * (84 if two_ports else 44)
-        _join(sketch, start, outward, connection.joinings[port], connection.has_impedance[port], name)
+        _join(draft, start, outward, connection.joinings[port], connection.has_impedance[port], name)
     width, height = right + (190 if two_ports else 150), _top(count - 1) + _RAIL_GAP + 30
-    return Picture(width, height, tuple(sketch.parts))
+    return VectorImage(width, height, tuple(draft.parts))
 
 
 def _top(place: int) -> int:
@@ -76,77 +76,77 @@ def _top(place: int) -> int:
     return 30 + _PITCH * place
 
 
-def _one_port(sketch: _Sketch, left: float, right: float, place: int, is_open: bool) -> None:
+def _one_port(draft: _Sketch, left: float, right: float, place: int, is_open: bool) -> None:
     x, top = left + 50, _top(place)
     middle, bottom = top + _RAIL_GAP / 2, top + _RAIL_GAP
-    sketch.impedance(x, right, top, "Z", _SEQUENCES[place])
-    sketch.wire((right, bottom), (x, bottom), (x, middle + 12))
-    sketch.wire((x, top), (x, middle - 12))
+    draft.impedance(x, right, top, "Z", _SEQUENCES[place])
+    draft.wire((right, bottom), (x, bottom), (x, middle + 12))
+    draft.wire((x, top), (x, middle - 12))
     if place == 0:
-        sketch.circle(x, middle, 12, filled=False)
-        sketch.text(x, middle + 5, "~", 16)
-        sketch.symbol(x - 26, middle + 4, "V", "F")
+        draft.circle(x, middle, 12, filled=False)
+        draft.text(x, middle + 5, "~", 16)
+        draft.symbol(x - 26, middle + 4, "V", "F")
     elif is_open:
-        sketch.wire((x, middle + 12), (x - 10, middle - 9))
+        draft.wire((x, middle + 12), (x - 10, middle - 9))
     else:
-        sketch.wire((x, middle - 12), (x, middle + 12))
+        draft.wire((x, middle - 12), (x, middle + 12))
 
 
-def _two_port(sketch: _Sketch, x: float, place: int) -> None:
+def _two_port(draft: _Sketch, x: float, place: int) -> None:
     law = "V = Vz − Z I" if place == 0 else "V = −Z I"
-    sketch.text(x, _top(place) + 28, law, 13)
+    draft.text(x, _top(place) + 28, law, 13)
 
 
-def _terminals(sketch: _Sketch, edge: float, outward: float, place: int, port: str) -> None:
+def _terminals(draft: _Sketch, edge: float, outward: float, place: int, port: str) -> None:
     top, sequence = _top(place), _SEQUENCES[place]
     sub = f"{port}({sequence})" if port else sequence
     for y in (top, top + _RAIL_GAP):
-        sketch.wire((edge, y), (edge + 44 * outward, y))
+        draft.wire((edge, y), (edge + 44 * outward, y))
         if port:
-            sketch.wire((edge + 76 * outward, y), (edge + 84 * outward, y))
+            draft.wire((edge + 76 * outward, y), (edge + 84 * outward, y))
     middle = edge + 22 * outward - (6 if port else 0)
-    sketch.arrow(edge + 28 * outward, top, outward)
-    sketch.symbol(middle, top - 9, "I", sub)
-    sketch.symbol(middle, top + 29, "V", sub)
+    draft.arrow(edge + 28 * outward, top, outward)
+    draft.symbol(middle, top - 9, "I", sub)
+    draft.symbol(middle, top + 29, "V", sub)
     if port:
-        sketch.frame(edge + 60 * outward - 16, top - 8, 32, _RAIL_GAP + 16)
-        sketch.symbol(edge + 60 * outward - 6, top + 29, "n", sub)
+        draft.frame(edge + 60 * outward - 16, top - 8, 32, _RAIL_GAP + 16)
+        draft.symbol(edge + 60 * outward - 6, top + 29, "n", sub)
 
 
-def _join(sketch: _Sketch, start: float, outward: float, joining: Joining, has_impedance: bool, port: str) -> None:
+def _join(draft: _Sketch, start: float, outward: float, joining: Joining, has_impedance: bool, port: str) -> None:
     near, far = start + 18 * outward, start + 92 * outward
 
     def lead(from_x: float, y: float, impedance: str) -> None:
         if impedance and has_impedance:
-            sketch.impedance(from_x, far, y, impedance, "f" + port)
+            draft.impedance(from_x, far, y, impedance, "f" + port)
         else:
-            sketch.wire((from_x, y), (far, y))
+            draft.wire((from_x, y), (far, y))
 
     if joining in BALANCED:
         for place in range(1 if not port else 2 if joining == "balanced" else 3):
             lead(start, _top(place), "Z")
-            sketch.wire((far, _top(place)), (far, _top(place) + _RAIL_GAP), (start, _top(place) + _RAIL_GAP))
+            draft.wire((far, _top(place)), (far, _top(place) + _RAIL_GAP), (start, _top(place) + _RAIL_GAP))
     elif joining == "series":
         lead(start, _top(0), "3Z")
-        sketch.wire((far, _top(0)), (far, _top(2) + _RAIL_GAP), (start, _top(2) + _RAIL_GAP))
+        draft.wire((far, _top(0)), (far, _top(2) + _RAIL_GAP), (start, _top(2) + _RAIL_GAP))
         for place in range(2):
             above, below = _top(place) + _RAIL_GAP, _top(place + 1)
-            sketch.wire((start, above), (near, above), (near, below), (start, below))
+            draft.wire((start, above), (near, above), (near, below), (start, below))
     else:
-        _join_in_parallel(sketch, (start, near, far), 2 if joining == "parallel" else 1, lead)
+        _join_in_parallel(draft, (start, near, far), 2 if joining == "parallel" else 1, lead)
 
 
 def _join_in_parallel(
-    sketch: _Sketch, across: tuple[float, float, float], last: int, lead: Callable[[float, float, str], None]
+    draft: _Sketch, across: tuple[float, float, float], last: int, lead: Callable[[float, float, str], None]
 ) -> None:
     start, near, far = across
     for place in range(last + 1):
         top = _top(place)
-        sketch.wire((start, top), (near, top))
+        draft.wire((start, top), (near, top))
         lead(near, top, "" if place < last else "3Z" if last == 2 else "Z")
-        sketch.wire((start, top + _RAIL_GAP), (near, top + _RAIL_GAP))
+        draft.wire((start, top + _RAIL_GAP), (near, top + _RAIL_GAP))
         if 0 < place < last:
-            sketch.circle(far, top)
-            sketch.circle(near, top + _RAIL_GAP)
-    sketch.wire((far, _top(0)), (far, _top(last)))
-    sketch.wire((near, _top(0) + _RAIL_GAP), (near, _top(last) + _RAIL_GAP))
+            draft.circle(far, top)
+            draft.circle(near, top + _RAIL_GAP)
+    draft.wire((far, _top(0)), (far, _top(last)))
+    draft.wire((near, _top(0) + _RAIL_GAP), (near, _top(last) + _RAIL_GAP))

@@ -3,7 +3,17 @@
 import re
 
 from faultdesk.report.word.markup import literal
-from faultdesk.studies.maths.notation import Fenced, Grid, Notation, Operator, Radical, Row, Scripted, Stacked, Text
+from faultdesk.studies.maths.notation import (
+    Fenced,
+    MatrixNotation,
+    Notation,
+    Operator,
+    Radical,
+    RowNotation,
+    Scripted,
+    Stacked,
+    TextNotation,
+)
 
 _NUMBER = re.compile(r"[0-9]+([.,][0-9]+)?")
 _UPRIGHT = '<m:sty m:val="p"/>'
@@ -12,7 +22,9 @@ _FONT = '<w:rPr><w:rFonts w:ascii="Cambria Math" w:hAnsi="Cambria Math"/>{}</w:r
 
 def equation(shape: Notation) -> str:
     # LibreOffice takes a line that starts with an operator for a mistake.
-    opening = _run("\u200b", "<m:nor/>") if isinstance(shape, Row) and isinstance(shape.items[0], Operator) else ""
+    opening = (
+        _run("\u200b", "<m:nor/>") if isinstance(shape, RowNotation) and isinstance(shape.items[0], Operator) else ""
+    )
     left = '<m:oMathParaPr><m:jc m:val="left"/></m:oMathParaPr>'
     return f"<m:oMathPara>{left}<m:oMath>{opening}{_omml(shape)}</m:oMath></m:oMathPara>"
 
@@ -43,20 +55,20 @@ def _fenced(content: str, left: str, right: str) -> str:
 
 def _is_one_line_high(shape: Notation) -> bool:
     match shape:
-        case Row(items):
+        case RowNotation(items):
             return all(map(_is_one_line_high, items))
         case Scripted(inner) | Fenced(inner):
             return _is_one_line_high(inner)
-    return isinstance(shape, Text | Operator)
+    return isinstance(shape, TextNotation | Operator)
 
 
 def _omml(shape: Notation) -> str:
     match shape:
-        case Text(text, italic, bold):
+        case TextNotation(text, italic, bold):
             return _text(text, italic, bold)
         case Operator(sign):
             return _run(sign, _UPRIGHT)
-        case Row(items):
+        case RowNotation(items):
             return "".join(map(_omml, items))
         case Scripted(base, sub, sup):
             scripts = (_within("sub", sub) if sub else "") + (_within("sup", sup) if sup else "")
@@ -71,6 +83,6 @@ def _omml(shape: Notation) -> str:
             return _run("(", _UPRIGHT) + _omml(inner) + _run(")", _UPRIGHT)
         case Fenced(inner, left, right):
             return _fenced(_omml(inner), left, right)
-        case Grid(rows):
+        case MatrixNotation(rows):
             body = "".join("<m:mr>" + "".join(_within("e", cell) for cell in cells) + "</m:mr>" for cells in rows)
             return _fenced(f"<m:m>{body}</m:m>", "[", "]")

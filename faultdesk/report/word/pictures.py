@@ -8,9 +8,9 @@ from docx.opc.constants import RELATIONSHIP_TYPE
 from docx.opc.part import Part
 from docx.shared import Pt
 
-from faultdesk.diagram.svg import to_svg
-from faultdesk.diagram.text_metrics import one_line
 from faultdesk.files.diagram_export import picture_bytes
+from faultdesk.graphics.svg import to_svg
+from faultdesk.graphics.text_metrics import one_line
 from faultdesk.report.blocks import Figure
 from faultdesk.report.paper import placing
 from faultdesk.report.word.markup import elements

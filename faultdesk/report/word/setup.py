@@ -13,7 +13,7 @@ from docx.section import Section
 from docx.shared import Pt
 
 from faultdesk import __version__
-from faultdesk.diagram.text_metrics import one_line
+from faultdesk.graphics.text_metrics import one_line
 from faultdesk.i18n import tr
 from faultdesk.report import paper
 from faultdesk.report.blocks import Report
@@ -57,7 +57,7 @@ def new_document(report: Report) -> Document:
     return document
 
 
-def set_page(section: Section, sheet: paper.Sheet) -> None:
+def set_page(section: Section, sheet: paper.PaperSheet) -> None:
     section.orientation = WD_ORIENT.LANDSCAPE if sheet.width > sheet.height else WD_ORIENT.PORTRAIT
     section.page_width, section.page_height = Pt(sheet.width), Pt(sheet.height)
     section.left_margin = section.right_margin = Pt(paper.SIDE_MARGIN)

@@ -136,7 +136,7 @@ def _step(step: Step) -> str:
     return "".join(pieces)
 
 
-def _change_sheet(document: Document, sheet: paper.Sheet) -> None:
+def _change_sheet(document: Document, sheet: paper.PaperSheet) -> None:
     document.add_section()
     # The paragraph that ends a section must take no room.
     document.element.body[-2].style = "TableEnd"

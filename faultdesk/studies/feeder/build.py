@@ -5,24 +5,24 @@ from collections.abc import Iterator
 
 from faultdesk.i18n import tr
 from faultdesk.model import catalogue
-from faultdesk.model.branches import Line
-from faultdesk.model.buses import Bus
 from faultdesk.model.cases import FAULT_NAMES, Case, FaultType
-from faultdesk.model.devices import Overcurrent, ProtectionRules, Recloser, Relay, Stage
-from faultdesk.model.edits import put
+from faultdesk.model.devices.kinds import Overcurrent, ProtectionRules, Recloser, Relay, Stage
+from faultdesk.model.editing.edits import put
 from faultdesk.model.element import Element
+from faultdesk.model.equipment.branches import Line
+from faultdesk.model.equipment.buses import Bus
+from faultdesk.model.equipment.sources import Grid
+from faultdesk.model.equipment.transformers import Transformer
 from faultdesk.model.feeder_study import FeederStudy
 from faultdesk.model.graph import NetworkGraph
 from faultdesk.model.problems import Problem, StudyError
-from faultdesk.model.sources import Grid
 from faultdesk.model.study import Study
-from faultdesk.model.transformers import Transformer
 from faultdesk.model.validation import build
 from faultdesk.progress import Progress, no_progress
+from faultdesk.protection.devices.ratings import rated_current_a
 from faultdesk.protection.grading import grade
-from faultdesk.protection.ratings import rated_current_a
 from faultdesk.studies.feeder.design import ConductorSection, FeederDesign
-from faultdesk.studies.feeder.path import FeederPath, Place
+from faultdesk.studies.feeder.path import FeederPath, PathPoint
 from faultdesk.studies.feeder.profile import KINDS
 from faultdesk.studies.feeder.settings import calculate_settings
 
@@ -30,7 +30,7 @@ _SAME_KM = 1e-6
 _MOST_CASES = 100
 
 
-def section_of(entry: catalogue.Entry, length_km: float) -> ConductorSection:
+def section_of(entry: catalogue.CatalogueEntry, length_km: float) -> ConductorSection:
     """A catalogue conductor. Capacitance is left out, as the hand method leaves it."""
     values = {name: value for name, value in entry.values.items() if name in ConductorSection.model_fields}
     return build(ConductorSection, {**values, "conductor": entry.name, "length_km": length_km})
@@ -154,7 +154,7 @@ def _as_installed(design: FeederDesign, study: Study) -> Study:
 
 def _cases(design: FeederDesign, path: FeederPath) -> Iterator[Case]:
     first, *between, last = path.stations
-    chosen: list[tuple[Place, FaultType]] = [(first, "3ph"), (first, "slg")]
+    chosen: list[tuple[PathPoint, FaultType]] = [(first, "3ph"), (first, "slg")]
     chosen += [(place, "3ph") for place in between if place.devices]
     chosen += [(last, "ll"), (last, "slg")]
     if design.cases == "all":

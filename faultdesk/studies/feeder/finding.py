@@ -7,14 +7,14 @@ from typing import Any
 import networkx as nx
 
 from faultdesk.i18n import tr
-from faultdesk.model.branches import Line, Reactor
-from faultdesk.model.buses import Bus, Switch
-from faultdesk.model.edits import fresh_name
+from faultdesk.model.editing.edits import fresh_name
+from faultdesk.model.equipment.branches import Line, Reactor
+from faultdesk.model.equipment.buses import Bus, Switch
+from faultdesk.model.equipment.transformers import ThreeWindingTransformer, Transformer
 from faultdesk.model.feeder_study import FeederStudy
 from faultdesk.model.graph import NetworkGraph
 from faultdesk.model.problems import Problem, StudyError
 from faultdesk.model.study import Study
-from faultdesk.model.transformers import ThreeWindingTransformer, Transformer
 
 MOST_IMPLIED = 4
 """Of more feeders than this, the longest are taken."""

@@ -9,10 +9,10 @@ from typing import Any
 import networkx as nx
 
 from faultdesk.i18n import tr
-from faultdesk.model.branches import Line
-from faultdesk.model.buses import Bus, Switch
 from faultdesk.model.cases import Fault, FaultType
 from faultdesk.model.element import Device
+from faultdesk.model.equipment.branches import Line
+from faultdesk.model.equipment.buses import Bus, Switch
 from faultdesk.model.feeder_study import FeederStudy
 from faultdesk.model.graph import NetworkGraph
 from faultdesk.model.problems import Problem, StudyError
@@ -23,7 +23,7 @@ _SAME_KM = 1e-9
 
 
 @dataclass(frozen=True)
-class Section:
+class PathSection:
     line: Line
     start_bus: str
     start_km: float
@@ -36,13 +36,13 @@ class Section:
 
 
 @dataclass(frozen=True)
-class Place:
+class PathPoint:
     """A point on the path: a bus, or a share of the way along a line."""
 
     index: int
     km: float
     bus: str = ""
-    section: Section | None = None
+    section: PathSection | None = None
     share: float = 0.0
     is_step: bool = False
     devices: tuple[str, ...] = ()
@@ -75,31 +75,33 @@ class FeederPath:
         """Bus, equipment, bus and so on."""
         lines = [(k, item) for k, name in enumerate(self.ids) if isinstance(item := self.study.elements[name], Line)]
         starts = accumulate((line.length_km for _, line in lines), initial=0.0)
-        self.sections = [Section(line, self.ids[k - 1], km, k) for (k, line), km in zip(lines, starts, strict=False)]
+        self.sections = [
+            PathSection(line, self.ids[k - 1], km, k) for (k, line), km in zip(lines, starts, strict=False)
+        ]
         self.length_km = self.sections[-1].end_km if self.sections else 0.0
         if not self.length_km:
             raise _refusal(feeder, "to_bus", tr("This path has no length. Choose ends with a line between them."))
 
-    def percent(self, place: Place) -> float:
+    def percent(self, place: PathPoint) -> float:
         return 100 * place.km / self.length_km
 
-    def at_km(self, km: float) -> Place:
+    def at_km(self, km: float) -> PathPoint:
         """Where two lines meet, the start of the second. At the full length, the last bus."""
         for section in self.sections:
             if km < section.end_km - _SAME_KM * self.length_km and section.line.length_km:
                 share = max(0.0, (km - section.start_km) / section.line.length_km)
-                return Place(section.index, km, section=section, share=share)
+                return PathPoint(section.index, km, section=section, share=share)
         return self.at_index(len(self.ids) - 1)
 
-    def at_index(self, index: int) -> Place:
+    def at_index(self, index: int) -> PathPoint:
         """A bus, or the start of a line. Other equipment gives the bus beyond it."""
         km = max((section.end_km for section in self.sections if section.index < index), default=0.0)
         if section := next((section for section in self.sections if section.index == index), None):
-            return Place(index, km, section=section)
-        return Place(index + index % 2, km, bus=self.ids[index + index % 2])
+            return PathPoint(index, km, section=section)
+        return PathPoint(index + index % 2, km, bus=self.ids[index + index % 2])
 
     @cached_property
-    def device_places(self) -> dict[str, Place]:
+    def device_places(self) -> dict[str, PathPoint]:
         """For each device on the path, the first place beyond it, in the path's order."""
         index_of = {name: index for index, name in enumerate(self.ids)}
         found: list[tuple[int, int, Device]] = [
@@ -112,7 +114,7 @@ class FeederPath:
         }
 
     @cached_property
-    def stations(self) -> list[Place]:
+    def stations(self) -> list[PathPoint]:
         """Each step, each device, and both sides of each transformer or reactor."""
         step = self.feeder.step_percent
         percents = [count * step for count in range(math.ceil(100 / step - 1e-9))] + [100.0]
@@ -129,7 +131,7 @@ class FeederPath:
                     places.setdefault(place.order, place)
         return [places[order] for order in sorted(places)]
 
-    def title(self, place: Place) -> str:
+    def title(self, place: PathPoint) -> str:
         """Such as "50 %" or "40 %, beyond “Recloser”"."""
         text = tr("{percent} %", percent=round(self.percent(place), 1))
         if place.devices and not place.is_step:

@@ -7,20 +7,20 @@ import numpy as np
 
 from faultdesk.i18n import tr
 from faultdesk.model.cases import Case, FaultType
-from faultdesk.model.devices import Recloser, Sectionaliser
+from faultdesk.model.devices.kinds import Recloser, Sectionaliser
 from faultdesk.model.element import Device
 from faultdesk.model.problems import Problem, StudyError, raise_errors
 from faultdesk.model.study import Study
 from faultdesk.progress import Progress, no_progress
-from faultdesk.protection.checks import check_devices
-from faultdesk.protection.measuring import Meters, magnitudes
+from faultdesk.protection.devices.checks import check_devices
+from faultdesk.protection.devices.measuring import Meters, magnitudes
+from faultdesk.protection.devices.response import device_times, readings
+from faultdesk.protection.devices.zones import devices_to_source
 from faultdesk.protection.probe import Probe
-from faultdesk.protection.response import device_times, readings
 from faultdesk.protection.spots import Kind, Spot
-from faultdesk.protection.zones import devices_to_source
 from faultdesk.solver.phasors import Floats
 from faultdesk.solver.solve import Solver
-from faultdesk.studies.feeder.path import FeederPath, Place
+from faultdesk.studies.feeder.path import FeederPath, PathPoint
 
 KINDS: tuple[FaultType, ...] = ("3ph", "ll", "llg", "slg")
 _CURVE_POINTS = 48
@@ -43,8 +43,8 @@ class Timed:
 
 
 @dataclass(frozen=True)
-class Sample:
-    place: Place
+class ProfileSample:
+    place: PathPoint
     amps: Mapping[FaultType, float]
     """The largest phase current. Earth faults are absent where zero-sequence data is missing."""
     seen: Mapping[FaultType, Floats]
@@ -52,7 +52,7 @@ class Sample:
 
 
 @dataclass(frozen=True)
-class Point(Sample):
+class ProfilePoint(ProfileSample):
     kv: float
     """Line to line, before the fault."""
     z_ohm: tuple[complex | None, complex, complex]
@@ -65,12 +65,12 @@ class Profile:
     path: FeederPath
     timed: list[Timed]
     """From the source onwards."""
-    stations: list[Point]
-    curve: list[Sample]
+    stations: list[ProfilePoint]
+    curve: list[ProfileSample]
     """The stations with points between them, for plots."""
     warnings: tuple[Problem, ...]
 
-    def times(self, points: Sequence[Sample], kind: FaultType, study: Study | None = None) -> Floats:
+    def times(self, points: Sequence[ProfileSample], kind: FaultType, study: Study | None = None) -> Floats:
         """Shape (points, timed); NaN where it does not operate. `study` may hold other settings."""
         study, nothing = study or self.path.study, np.zeros((len(self.timed), 3))
         seen = np.array([point.seen.get(kind, nothing) for point in points])
@@ -117,7 +117,7 @@ def _timed(path: FeederPath) -> list[Timed]:
     return timed
 
 
-def _between(solver: Solver, path: FeederPath, devices: list[Device], kinds: list[FaultType]) -> list[Sample]:
+def _between(solver: Solver, path: FeederPath, devices: list[Device], kinds: list[FaultType]) -> list[ProfileSample]:
     """Enough places for a smooth plot, solved in one batch for each fault type."""
     # The current changes fastest near the source, so the places crowd there.
     places = [path.at_km(path.length_km * (count / _CURVE_POINTS) ** 1.5) for count in range(_CURVE_POINTS)]
@@ -135,14 +135,16 @@ def _between(solver: Solver, path: FeederPath, devices: list[Device], kinds: lis
         solved = probe.solve(sort, [Spot(sort, fault.bus, fault.line, fault.percent or 0.0) for fault in faults])
         amps[kind], seen[kind] = magnitudes(solved.fault_amps)[:, 0], meters.read(solved.amps[:, :-1], solved.kv)
     return [
-        Sample(place, {kind: float(amps[kind][row]) for kind in kinds}, {kind: seen[kind][row] for kind in kinds})
+        ProfileSample(
+            place, {kind: float(amps[kind][row]) for kind in kinds}, {kind: seen[kind][row] for kind in kinds}
+        )
         for row, place in enumerate(places)
     ]
 
 
 def _point(
-    solver: Solver, path: FeederPath, place: Place, devices: list[Device], warnings: dict[Problem, None]
-) -> Point:
+    solver: Solver, path: FeederPath, place: PathPoint, devices: list[Device], warnings: dict[Problem, None]
+) -> ProfilePoint:
     feeder = path.feeder
     amps, seen, llg_earth_a = {}, {}, 0.0
     for kind in KINDS:
@@ -168,4 +170,4 @@ def _point(
     z0, z1, z2 = (complex(z) for z in solved.z_ohm[:, 0, 0])
     has_zero = solved.zero_sequence_known and not solved.floating[0, 0]
     kv = float(abs(solved.open_circuit_pu[0]) * solved.nominal_kv[0])
-    return Point(place, amps, seen, kv, (z0 if has_zero else None, z1, z2), llg_earth_a)
+    return ProfilePoint(place, amps, seen, kv, (z0 if has_zero else None, z1, z2), llg_earth_a)

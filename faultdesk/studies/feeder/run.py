@@ -4,7 +4,7 @@ from collections import deque
 from dataclasses import dataclass
 
 from faultdesk.i18n import language
-from faultdesk.model.devices import Overcurrent
+from faultdesk.model.devices.kinds import Overcurrent
 from faultdesk.model.feeder_study import FeederStudy
 from faultdesk.model.graph import NetworkGraph
 from faultdesk.model.problems import Problem, StudyError
@@ -15,7 +15,7 @@ from faultdesk.studies.feeder.finding import MOST_IMPLIED
 from faultdesk.studies.feeder.path import FeederPath
 from faultdesk.studies.feeder.profile import Profile, feeder_profile
 from faultdesk.studies.feeder.settings import FeederSettings, calculate_settings
-from faultdesk.studies.worked.feeder_supply import Supply, work_supply
+from faultdesk.studies.feeder.supply_working import Supply, work_supply
 
 
 @dataclass(frozen=True)

@@ -3,12 +3,12 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from faultdesk.model.devices import Overcurrent, Quantity, Stage
-from faultdesk.model.edits import put
+from faultdesk.model.devices.kinds import Overcurrent, Quantity, Stage
+from faultdesk.model.editing.edits import put
 from faultdesk.model.study import Study
 from faultdesk.progress import Progress, no_progress
 from faultdesk.protection.calculator import ElementSetting, Settings, apply_settings, calculate
-from faultdesk.protection.curves import stage_time
+from faultdesk.protection.devices.curves import stage_time
 from faultdesk.protection.grading import Grading, grade
 
 

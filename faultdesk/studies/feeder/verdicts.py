@@ -9,7 +9,7 @@ import numpy as np
 
 from faultdesk.i18n import number, significant, tr
 from faultdesk.model.cases import FAULT_NAMES
-from faultdesk.model.devices import QUANTITY_NAMES, Overcurrent
+from faultdesk.model.devices.kinds import QUANTITY_NAMES, Overcurrent, Relay
 from faultdesk.protection.margins import ROUNDING_S
 from faultdesk.studies.feeder.profile import KINDS, Profile
 from faultdesk.studies.feeder.run import FeederResult
@@ -17,12 +17,12 @@ from faultdesk.studies.feeder.settings import FeederSettings
 
 
 @dataclass(frozen=True)
-class Verdict:
+class FeederVerdict:
     text: str
     tone: Literal["plain", "pass", "caution", "fail"] = "plain"
 
 
-def feeder_verdicts(result: FeederResult) -> list[Verdict]:
+def feeder_verdicts(result: FeederResult) -> list[FeederVerdict]:
     """The first is the range of the currents."""
     verdicts = [*_currents(result.profile)]
     if result.settings:
@@ -32,7 +32,7 @@ def feeder_verdicts(result: FeederResult) -> list[Verdict]:
     return verdicts
 
 
-def _currents(profile: Profile) -> Iterator[Verdict]:
+def _currents(profile: Profile) -> Iterator[FeederVerdict]:
     first, last = profile.stations[0].amps, profile.stations[-1].amps
     for kind in KINDS:
         if kind in first and kind in last:
@@ -42,10 +42,10 @@ def _currents(profile: Profile) -> Iterator[Verdict]:
                 start=number(first[kind], 1),
                 end=number(last[kind], 1),
             )
-            yield Verdict(text)
+            yield FeederVerdict(text)
 
 
-def _settings(calculated: FeederSettings) -> Iterator[Verdict]:
+def _settings(calculated: FeederSettings) -> Iterator[FeederVerdict]:
     for item in calculated.comparisons:
         stage, installed = item.calculated, item.installed
         text = tr(
@@ -58,14 +58,14 @@ def _settings(calculated: FeederSettings) -> Iterator[Verdict]:
         )
         if installed and (installed.pickup_a, installed.tms) != (stage.pickup_a, stage.tms):
             text += " " + tr("Installed: {amps} A with TMS {tms}.", amps=installed.pickup_a, tms=installed.tms)
-        yield Verdict(text)
+        yield FeederVerdict(text)
     names = {settings.device for settings in calculated.settings}
     for finding in calculated.grading.conflicts:
         if not names.isdisjoint(finding.devices):
-            yield Verdict(tr("With the calculated settings: {problem}", problem=finding.message), "caution")
+            yield FeederVerdict(tr("With the calculated settings: {problem}", problem=finding.message), "caution")
 
 
-def _coverage(profile: Profile) -> Iterator[Verdict]:
+def _coverage(profile: Profile) -> Iterator[FeederVerdict]:
     is_covered = True
     for kind in KINDS:
         unseen = [np.isnan(times).all() for times in profile.times(profile.curve, kind)]
@@ -79,12 +79,14 @@ def _coverage(profile: Profile) -> Iterator[Verdict]:
                 fault=tr(FAULT_NAMES[kind]).lower(),
                 amps=number(missed[-1].amps[kind], 1),
             )
-            yield Verdict(text, "fail")
+            yield FeederVerdict(text, "fail")
     if is_covered:
-        yield Verdict(tr("With the installed settings, a device operates for every fault calculated here."), "pass")
+        yield FeederVerdict(
+            tr("With the installed settings, a device operates for every fault calculated here."), "pass"
+        )
 
 
-def _margins(profile: Profile) -> Iterator[Verdict]:
+def _margins(profile: Profile) -> Iterator[FeederVerdict]:
     """Between each relay or recloser and the next, on delayed curves, for faults beyond both."""
     path, wanted_s = profile.path, profile.path.study.protection.margin_s
     times = np.array([profile.times(profile.curve, kind) for kind in KINDS])
@@ -92,7 +94,8 @@ def _margins(profile: Profile) -> Iterator[Verdict]:
     for (behind, backup), (ahead, primary) in pairwise(graded):
         start = path.device_places.get(primary)
         # A device at the far end of a line protects what lies behind it, in a ring.
-        if start is None or path.study.elements[primary].__dict__.get("direction", "none") != "none":
+        device = path.study.elements[primary]
+        if start is None or (isinstance(device, Relay) and device.direction != "none"):
             continue
         beyond = np.array([point.place.order >= start.order for point in profile.curve])
         margins = np.where(beyond, times[:, :, behind] - times[:, :, ahead], np.nan)
@@ -108,4 +111,4 @@ def _margins(profile: Profile) -> Iterator[Verdict]:
                 km=significant(profile.curve[row].place.km, 3),
                 wanted=wanted_s,
             )
-            yield Verdict(text, "pass" if margins[kind, row] >= wanted_s - ROUNDING_S else "fail")
+            yield FeederVerdict(text, "pass" if margins[kind, row] >= wanted_s - ROUNDING_S else "fail")

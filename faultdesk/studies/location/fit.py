@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from faultdesk.solver.line_sweep import Places
+from faultdesk.solver.line_sweep import PlaceEquivalents
 from faultdesk.solver.phasors import SEQUENCE_TO_PHASE, Complexes, Floats
 from faultdesk.studies.location.reading import Reading, loop_values
 
@@ -33,7 +33,7 @@ def halve(is_past: Callable[[Floats], np.ndarray], before: Floats, past: Floats,
 
 
 class Fitter:
-    def __init__(self, reading: Reading, places: Places) -> None:
+    def __init__(self, reading: Reading, places: PlaceEquivalents) -> None:
         self._reading, self._places = reading, places
         self._tolerance = reading.tolerance_percent / 100
         self._count = len(places.open_circuit)

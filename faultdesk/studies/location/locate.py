@@ -6,17 +6,17 @@ from itertools import groupby
 import networkx as nx
 import numpy as np
 
-from faultdesk.i18n import number, significant, tr
-from faultdesk.model.branches import Line
+from faultdesk.i18n import number, significant, tr, tr_count
 from faultdesk.model.cases import Case, Fault
 from faultdesk.model.element import Device
+from faultdesk.model.equipment.branches import Line
 from faultdesk.model.problems import Problem, StudyError, raise_errors
 from faultdesk.model.study import Study
 from faultdesk.progress import Progress, no_progress
-from faultdesk.protection.checks import check_devices
-from faultdesk.protection.measuring import magnitudes
-from faultdesk.protection.response import picks_up
-from faultdesk.protection.zones import Topology, can_trip
+from faultdesk.protection.devices.checks import check_devices
+from faultdesk.protection.devices.measuring import magnitudes
+from faultdesk.protection.devices.response import picks_up
+from faultdesk.protection.devices.zones import ZoneMap, can_trip
 from faultdesk.solver.line_sweep import LineSweep
 from faultdesk.solver.phasors import Floats, Indices, Mask
 from faultdesk.solver.prefault import Prefault
@@ -38,7 +38,7 @@ _FLAG_DOUBT = 0.1
 
 
 @dataclass(frozen=True)
-class Candidate:
+class LocationCandidate:
     line: str
     percent: float
     distance_km: float
@@ -47,7 +47,7 @@ class Candidate:
 
 
 @dataclass(frozen=True)
-class Band:
+class LocationBand:
     """A stretch of one line that fits within the uncertainty."""
 
     line: str
@@ -61,11 +61,11 @@ class Band:
 class Location:
     reading: Reading
     conditions: Case
-    candidates: tuple[Candidate, ...]
-    bands: tuple[Band, ...]
+    candidates: tuple[LocationCandidate, ...]
+    bands: tuple[LocationBand, ...]
     notes: tuple[str, ...]
 
-    def fault(self, candidate: Candidate) -> Fault:
+    def fault(self, candidate: LocationCandidate) -> Fault:
         phases, r_ohm = self.reading.faulted_phases, round(candidate.r_ohm, 3)
         return Fault(
             type=self.reading.type, phases=phases, line=candidate.line, percent=round(candidate.percent, 3), r_ohm=r_ohm
@@ -100,7 +100,7 @@ class _Search:
         self.sweep = LineSweep(prefault, np.array(terminals))
 
     def _lines_in_front(self) -> dict[int, tuple[float, float]]:
-        topology, relay = Topology(self.study, self.prefault.case.switching), self.relay
+        topology, relay = ZoneMap(self.study, self.prefault.case.switching), self.relay
         if relay not in topology.devices or relay.bus not in topology.depth:
             message = tr("It is open or not energised, so it records no current. Close it first.")
             raise StudyError(Problem("not-energised", message, relay.id))
@@ -140,9 +140,13 @@ class _Search:
                 Problem("no-zero-sequence", message, *zero.lacking[int(zero.part[zero.node[points[0]]])][0])
             )
         self.lines = self.lines[~lacking]
-        return [tr("{count} lines are left out for want of zero-sequence data.", count=int(lacking.sum()))] * bool(
-            lacking.any()
-        )
+        return [
+            tr_count(
+                "{count} line is left out for want of zero-sequence data.",
+                "{count} lines are left out for want of zero-sequence data.",
+                count=int(lacking.sum()),
+            )
+        ] * bool(lacking.any())
 
     def _distance_km(self, line: int, share: float) -> float:
         (start_km, end_km), length_km = self.entries[line], self.study.lines[line].length_km
@@ -207,8 +211,8 @@ class _Search:
         bus = self.study.lines[line].terminals[int(share)]
         return bus == self.relay.bus or sum(bus in self.study.lines[other].terminals for other in self.lines) == 1
 
-    def _candidates(self, found: list[tuple[int, float, Fit, int]]) -> tuple[Candidate, ...]:
-        by_place: dict[object, Candidate] = {}
+    def _candidates(self, found: list[tuple[int, float, Fit, int]]) -> tuple[LocationCandidate, ...]:
+        by_place: dict[object, LocationCandidate] = {}
         for position, share, fit, row in sorted(found, key=lambda entry: min(self.entries[entry[0]])):
             line = self.study.lines[position]
             at_bus = min(share, 1 - share) < _AT_BUS_SHARE
@@ -219,11 +223,11 @@ class _Search:
                 float(fit.amps[row]),
             )
             by_place.setdefault(
-                line.terminals[round(share)] if at_bus else (position, share), Candidate(line.id, *values)
+                line.terminals[round(share)] if at_bus else (position, share), LocationCandidate(line.id, *values)
             )
         return tuple(sorted(by_place.values(), key=lambda candidate: candidate.distance_km))
 
-    def _bands(self, lines: Indices, shares: Floats, slack: Floats) -> tuple[Band, ...]:
+    def _bands(self, lines: Indices, shares: Floats, slack: Floats) -> tuple[LocationBand, ...]:
         edges = dict(zip(*(part.tolist() for part in self._crossings(lines, shares, slack, "slack", 0.8)), strict=True))
         bands = []
         for (line, inside), run in groupby(range(len(lines)), key=lambda k: (int(lines[k]), slack[k] >= 0)):
@@ -232,11 +236,13 @@ class _Search:
                 last = rest[-1] if rest else first
                 start, end = float(edges.get(first - 1, shares[first])), float(edges.get(last, shares[last]))
                 distances = [self._distance_km(line, share) for share in (start, *shares[first : last + 1], end)]
-                bands.append(Band(self.study.lines[line].id, 100 * start, 100 * end, min(distances), max(distances)))
+                bands.append(
+                    LocationBand(self.study.lines[line].id, 100 * start, 100 * end, min(distances), max(distances))
+                )
         return tuple(sorted(bands, key=lambda band: band.near_km))
 
     def _remarks(
-        self, lines: Indices, sampled: Fit, candidates: tuple[Candidate, ...], bands: tuple[Band, ...]
+        self, lines: Indices, sampled: Fit, candidates: tuple[LocationCandidate, ...], bands: tuple[LocationBand, ...]
     ) -> list[str]:
         reading, notes = self.reading, []
         line_kv = self.prefault.table[Line].bus_kv[lines, 0]

@@ -16,14 +16,14 @@ import numpy as np
 from faultdesk.studies.maths.notation import (
     THIN_SPACE,
     Fenced,
-    Grid,
+    MatrixNotation,
     Notation,
     Operator,
     Radical,
-    Row,
+    RowNotation,
     Scripted,
     Stacked,
-    Text,
+    TextNotation,
     row,
 )
 from faultdesk.studies.maths.numbers import Form, number_notation
@@ -107,10 +107,12 @@ class Symbol(Expr):
         if numbers:
             return number_notation(self.value, self.form, self.figures)
         is_matrix = isinstance(self.value, np.ndarray)
-        base = Text(self.name, italic=not _is_word(self) and not is_matrix, bold=is_matrix)
+        base = TextNotation(self.name, italic=not _is_word(self) and not is_matrix, bold=is_matrix)
         if not (self.sub or self.sup):
             return base
-        return Scripted(base, Text(self.sub) if self.sub else None, Text(self.sup) if self.sup else None)
+        return Scripted(
+            base, TextNotation(self.sub) if self.sub else None, TextNotation(self.sup) if self.sup else None
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,7 +126,7 @@ class Constant(Expr):
         return self.value
 
     def notation(self, numbers: bool = False) -> Notation:
-        return Text(self.name)
+        return TextNotation(self.name)
 
 
 @dataclass(frozen=True, eq=False)
@@ -141,7 +143,7 @@ class Sum(Expr):
         for sign, term in self.terms:
             shape = term.notation(numbers)
             if items or sign < 0:
-                items.append(Operator("+" if sign > 0 else "−") if items else Text("−"))
+                items.append(Operator("+" if sign > 0 else "−") if items else TextNotation("−"))
             alone = len(self.terms) == 1 and sign > 0
             items.append(Fenced(shape) if not alone and (_is_sum(shape) or (items and _is_signed(shape))) else shape)
         return row(*items)
@@ -160,7 +162,7 @@ class Product(Expr):
             shape = factor.notation(numbers)
             if before is not None and before is not J:
                 side_by_side = not numbers and _can_touch(before, factor)
-                items.append(Text(THIN_SPACE) if side_by_side else Operator("×"))
+                items.append(TextNotation(THIN_SPACE) if side_by_side else Operator("×"))
             bracketed = _is_sum(shape) or _is_polar(shape) or (before is not None and _is_signed(shape))
             items.append(Fenced(shape) if bracketed else shape)
         return row(*items)
@@ -178,8 +180,8 @@ class Fraction(Expr):
 
     def notation(self, numbers: bool = False) -> Notation:
         over, under = self.over.notation(numbers), self.under.notation(numbers)
-        if self.slashed and not any(isinstance(shape, Row) for shape in (over, under)):
-            return row(over, Text(f"{THIN_SPACE}/{THIN_SPACE}"), under)
+        if self.slashed and not any(isinstance(shape, RowNotation) for shape in (over, under)):
+            return row(over, TextNotation(f"{THIN_SPACE}/{THIN_SPACE}"), under)
         return Stacked(over, under)
 
 
@@ -196,7 +198,9 @@ class Power(Expr):
         base, exponent = self.base.notation(numbers), self.exponent.notation(numbers)
         if isinstance(base, Scripted) and base.sup is None:
             return Scripted(base.base, base.sub, exponent)
-        simple = isinstance(base, Fenced | Grid) or (isinstance(base, Text) and set(base.text).isdisjoint("−j∠"))
+        simple = isinstance(base, Fenced | MatrixNotation) or (
+            isinstance(base, TextNotation) and set(base.text).isdisjoint("−j∠")
+        )
         return Scripted(base if simple else Fenced(base), None, exponent)
 
 
@@ -226,8 +230,8 @@ class Function(Expr):
         if self.name == "abs":
             return Fenced(shapes[0], "|", "|")
         # A comma would read as a decimal sign in Indonesian.
-        listed = [part for shape in shapes for part in (Text(";" + THIN_SPACE), shape)][1:]
-        return row(Text(self.name), Fenced(row(*listed)))
+        listed = [part for shape in shapes for part in (TextNotation(";" + THIN_SPACE), shape)][1:]
+        return row(TextNotation(self.name), Fenced(row(*listed)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -238,7 +242,7 @@ class Matrix(Expr):
         return np.array([[cell.evaluate() for cell in cells] for cells in self.rows], dtype=complex)
 
     def notation(self, numbers: bool = False) -> Notation:
-        return Grid(tuple(tuple(cell.notation(numbers) for cell in cells) for cells in self.rows))
+        return MatrixNotation(tuple(tuple(cell.notation(numbers) for cell in cells) for cells in self.rows))
 
 
 J = Constant("j", 1j)
@@ -289,16 +293,18 @@ def _without_residue(value: Any, scale: Any) -> Any:
 
 
 def _is_sum(shape: Notation) -> bool:
-    return isinstance(shape, Row) and any(isinstance(item, Operator) and item.sign != "×" for item in shape.items)
+    return isinstance(shape, RowNotation) and any(
+        isinstance(item, Operator) and item.sign != "×" for item in shape.items
+    )
 
 
 def _is_signed(shape: Notation) -> bool:
-    first = shape.items[0] if isinstance(shape, Row) else shape
-    return isinstance(first, Text) and first.text.startswith("−")
+    first = shape.items[0] if isinstance(shape, RowNotation) else shape
+    return isinstance(first, TextNotation) and first.text.startswith("−")
 
 
 def _is_polar(shape: Notation) -> bool:
-    return isinstance(shape, Text) and "∠" in shape.text
+    return isinstance(shape, TextNotation) and "∠" in shape.text
 
 
 def _can_touch(left: Expr, right: Expr) -> bool:

@@ -12,7 +12,7 @@ _NARROW = f".,; {THIN_SPACE}j"
 
 
 @dataclass(frozen=True)
-class Text:
+class TextNotation:
     text: str
     italic: bool = False
     bold: bool = False
@@ -26,7 +26,7 @@ class Operator:
 
 
 @dataclass(frozen=True)
-class Row:
+class RowNotation:
     items: tuple["Notation", ...]
 
 
@@ -60,28 +60,30 @@ class Fenced:
 
 
 @dataclass(frozen=True)
-class Grid:
+class MatrixNotation:
     """A matrix, in square brackets."""
 
     rows: tuple[tuple["Notation", ...], ...]
 
 
-Notation: TypeAlias = Text | Operator | Row | Scripted | Stacked | Radical | Fenced | Grid
+Notation: TypeAlias = TextNotation | Operator | RowNotation | Scripted | Stacked | Radical | Fenced | MatrixNotation
 
 
-def row(*items: Notation) -> Row:
+def row(*items: Notation) -> RowNotation:
     """A row with no rows directly inside it."""
-    return Row(tuple(inner for item in items for inner in (item.items if isinstance(item, Row) else (item,))))
+    return RowNotation(
+        tuple(inner for item in items for inner in (item.items if isinstance(item, RowNotation) else (item,)))
+    )
 
 
 def width_em(shape: Notation | None) -> float:
     """A generous estimate, for deciding where lines break."""
     match shape:
-        case Text(text):
+        case TextNotation(text):
             return _text_width_em(text)
         case Operator():
             return 1.3
-        case Row(items):
+        case RowNotation(items):
             return sum(map(width_em, items))
         case Scripted(base, sub, sup):
             return width_em(base) + 0.75 * max(width_em(sub), width_em(sup))
@@ -89,7 +91,7 @@ def width_em(shape: Notation | None) -> float:
             return 0.3 + max(width_em(over), width_em(under))
         case Radical(inner) | Fenced(inner):
             return 0.9 + width_em(inner)
-        case Grid(rows):
+        case MatrixNotation(rows):
             return 0.6 + sum(0.8 + max(map(width_em, column)) for column in zip(*rows, strict=True))
     return 0.0
 
@@ -102,11 +104,11 @@ def _text_width_em(text: str) -> float:
 def plain_text(shape: Notation | None) -> str:
     """On one line, for spreadsheets, the clipboard and screen readers."""
     match shape:
-        case Text(text):
+        case TextNotation(text):
             return text.replace(THIN_SPACE, " ")
         case Operator(sign):
             return f" {sign} "
-        case Row(items):
+        case RowNotation(items):
             return "".join(map(plain_text, items))
         case Scripted(base, sub, sup):
             return plain_text(base) + (f"_{plain_text(sub)}" if sub else "") + (f"^{_as_one(sup)}" if sup else "")
@@ -116,11 +118,11 @@ def plain_text(shape: Notation | None) -> str:
             return f"√{_as_one(inner)}"
         case Fenced(inner, left, right):
             return left + plain_text(inner) + right
-        case Grid(rows):
+        case MatrixNotation(rows):
             return "[" + "; ".join("  ".join(map(_as_one, cells)) for cells in rows) + "]"
     return ""
 
 
 def _as_one(shape: Notation) -> str:
-    compound = isinstance(shape, Stacked) or (isinstance(shape, Row) and len(shape.items) > 1)
+    compound = isinstance(shape, Stacked) or (isinstance(shape, RowNotation) and len(shape.items) > 1)
     return f"({plain_text(shape)})" if compound else plain_text(shape)

@@ -7,7 +7,7 @@ from typing import Any, Literal
 import numpy as np
 
 from faultdesk.i18n import decimal_sign, number, significant
-from faultdesk.studies.maths.notation import THIN_SPACE, Grid, Notation, Operator, Text, row
+from faultdesk.studies.maths.notation import THIN_SPACE, MatrixNotation, Notation, Operator, TextNotation, row
 
 Form = Literal["rectangular", "polar"]
 
@@ -34,17 +34,17 @@ def polar_text(value: complex, figures: int = 5) -> str:
 def number_notation(value: Any, form: Form = "rectangular", figures: int = 5) -> Notation:
     if isinstance(value, np.ndarray):
         rows = value.reshape(len(value), -1).tolist()
-        return Grid(tuple(tuple(number_notation(cell, form, figures) for cell in cells) for cells in rows))
+        return MatrixNotation(tuple(tuple(number_notation(cell, form, figures) for cell in cells) for cells in rows))
     if form == "polar":
-        return Text(polar_text(value, figures))
+        return TextNotation(polar_text(value, figures))
     real, imaginary = (0.0 if abs(part) < _ROUNDING * abs(value) else part for part in (value.real, value.imag))
     if imaginary == 0:
-        return Text(real_text(real, figures))
+        return TextNotation(real_text(real, figures))
     size = "j" + real_text(abs(imaginary), figures)
     if real == 0:
-        return Text(size if imaginary > 0 else "−" + size)
-    return row(Text(real_text(real, figures)), Operator("+" if imaginary > 0 else "−"), Text(size))
+        return TextNotation(size if imaginary > 0 else "−" + size)
+    return row(TextNotation(real_text(real, figures)), Operator("+" if imaginary > 0 else "−"), TextNotation(size))
 
 
 def with_unit(shape: Notation, unit: str) -> Notation:
-    return row(shape, Text(THIN_SPACE + unit)) if unit else shape
+    return row(shape, TextNotation(THIN_SPACE + unit)) if unit else shape

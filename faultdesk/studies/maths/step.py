@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from faultdesk.studies.maths.expressions import Expr, Symbol
-from faultdesk.studies.maths.notation import Fenced, Notation, Operator, Row, plain_text, row, width_em
+from faultdesk.studies.maths.notation import Fenced, Notation, Operator, RowNotation, plain_text, row, width_em
 from faultdesk.studies.maths.numbers import Form, number_notation, with_unit
 
 PAGE_WIDTH_EM = 40.0
@@ -16,7 +16,7 @@ class Equation:
     """`left`, then `lines` one under another, aligned at their starts. Each line begins with an operator."""
 
     left: Notation
-    lines: tuple[Row, ...]
+    lines: tuple[RowNotation, ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +41,10 @@ class Step:
         working = [self.formula.notation(), self.formula.notation(self.substituted)] if self.formula else []
         last = values[-1]
         before = dict.fromkeys(side for side in (*working, *values) if side != last)
-        return [*before, with_unit(Fenced(last) if isinstance(last, Row) and result.unit else last, result.unit)]
+        return [
+            *before,
+            with_unit(Fenced(last) if isinstance(last, RowNotation) and result.unit else last, result.unit),
+        ]
 
     def equation(self, room_em: float = PAGE_WIDTH_EM) -> Equation:
         """On one line if it fits in `room_em`; else the formula, the numbers and the result each start a line."""
@@ -77,16 +80,16 @@ def work(
     return Step(label, result, formula, both_forms, substituted)
 
 
-def _fit(lines: list[Row], room_em: float) -> bool:
+def _fit(lines: list[RowNotation], room_em: float) -> bool:
     return sum(map(width_em, lines)) <= room_em
 
 
-def _split(line: Row, signs: str) -> list[Row]:
+def _split(line: RowNotation, signs: str) -> list[RowNotation]:
     starts = [k for k, item in enumerate(line.items) if not k or (isinstance(item, Operator) and item.sign in signs)]
-    return [Row(line.items[start:end]) for start, end in zip(starts, [*starts[1:], None], strict=True)]
+    return [RowNotation(line.items[start:end]) for start, end in zip(starts, [*starts[1:], None], strict=True)]
 
 
-def _wrapped(side: Row, room_em: float) -> Iterator[Row]:
+def _wrapped(side: RowNotation, room_em: float) -> Iterator[RowNotation]:
     """Break between terms, and within a term only if it is too long by itself."""
     terms = _split(side, "+−")
     line, *pieces = (piece for term in terms for piece in ([term] if _fit([term], room_em) else _split(term, "×")))

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from faultdesk.model.switching import is_closed
-from faultdesk.protection.response import picks_up
+from faultdesk.protection.devices.response import picks_up
 from faultdesk.solver.fault_pairs import Ports, solve_pairs
 from faultdesk.solver.phasors import SEQUENCE_TO_PHASE, SQRT3, Complexes, Floats, Indices, Mask
 from faultdesk.solver.stamps import NEGATIVE, POSITIVE, ZERO

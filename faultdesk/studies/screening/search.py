@@ -6,12 +6,12 @@ from typing import Literal
 
 import numpy as np
 
-from faultdesk.i18n import msg, tr
-from faultdesk.model.branches import Line
+from faultdesk.i18n import msg, tr, tr_count
 from faultdesk.model.cases import Case, Fault
+from faultdesk.model.equipment.branches import Line
+from faultdesk.model.equipment.transformers import Transformer
 from faultdesk.model.problems import Problem, StudyError
 from faultdesk.model.study import Study
-from faultdesk.model.transformers import Transformer
 from faultdesk.progress import Progress, no_progress
 from faultdesk.solver.fault_circuit import PHASES
 from faultdesk.solver.fault_pairs import Ports
@@ -39,7 +39,7 @@ _MOST_COLUMN_ENTRIES = 300_000
 
 
 @dataclass(frozen=True)
-class Pair:
+class FaultPair:
     faults: tuple[Fault, Fault]
     amps: float
     overvoltage_pu: float
@@ -54,7 +54,7 @@ class Screening:
     kind: Kind
     ranking: Ranking
     conditions: Case
-    pairs: tuple[Pair, ...]
+    pairs: tuple[FaultPair, ...]
     """Worst first, with the first fault on phase a. Turning both faults on by one phase gives the same sizes."""
     pair_count: int
     undetermined_count: int
@@ -151,8 +151,10 @@ def _buses(prefault: Prefault, within: Collection[str] | None) -> tuple[Indices,
         return buses, ()
     zero = prefault.network[ZERO]
     element, field = zero.lacking[int(zero.part[zero.node[buses[lacking][0]]])][0]
-    message = tr(
-        "{count} buses are left out for want of zero-sequence data. Fill in this field.", count=int(lacking.sum())
+    message = tr_count(
+        "{count} bus is left out for want of zero-sequence data. Fill in this field.",
+        "{count} buses are left out for want of zero-sequence data. Fill in this field.",
+        count=int(lacking.sum()),
     )
     problem = Problem("no-zero-sequence", message, element, field, severity="error" if lacking.all() else "warning")
     if lacking.all():
@@ -195,10 +197,10 @@ def _scores(tile: Tile, ranking: Ranking) -> Floats:
     return np.where(tile.seen, -np.inf, tile.solved.amps) if ranking == "unseen" else tile.solved.amps
 
 
-def _measured(faults: tuple[Fault, Fault], tile: Tile, at: tuple[int, int, int]) -> Pair:
+def _measured(faults: tuple[Fault, Fault], tile: Tile, at: tuple[int, int, int]) -> FaultPair:
     heating = float(tile.generator_heating_per_s[at])
     seen = bool(tile.seen[at]) if tile.prefault.study.devices else None
-    return Pair(
+    return FaultPair(
         faults,
         float(tile.solved.amps[at]),
         float(tile.overvoltage_pu[at]),

@@ -13,7 +13,7 @@ WITHOUT_ZERO: tuple[Joining, ...] = ("balanced", "parallel-without-zero")
 
 
 @dataclass(frozen=True)
-class Heading:
+class WorkingHeading:
     text: str
 
 
@@ -33,7 +33,7 @@ class Listing:
 
 
 @dataclass(frozen=True)
-class Connection:
+class NetworkConnection:
     """A figure of how the sequence networks connect, at one fault or at two."""
 
     caption: str
@@ -43,7 +43,7 @@ class Connection:
     zero_is_open: bool = False
 
 
-Block: TypeAlias = Heading | Remark | Step | Listing | Connection
+Block: TypeAlias = WorkingHeading | Remark | Step | Listing | NetworkConnection
 
 
 @dataclass
@@ -58,13 +58,13 @@ class Working:
 
     def add_unless_shown(self, heading: str, blocks: list[Block]) -> None:
         fresh = [block for block in blocks if _identity(block) not in self.shown]
-        self.blocks += [Heading(heading), *fresh] if fresh else []
+        self.blocks += [WorkingHeading(heading), *fresh] if fresh else []
         if 0 < len(fresh) < len(blocks):
             self.remark(tr("What an earlier case has already worked out is not repeated here."))
         self.shown.update(map(_identity, fresh))
 
     def heading(self, text: str) -> None:
-        self.blocks.append(Heading(text))
+        self.blocks.append(WorkingHeading(text))
 
     def remark(self, text: str, tone: Literal["plain", "caution", "pass", "fail"] = "plain") -> None:
         self.blocks.append(Remark(text, tone))
@@ -92,11 +92,11 @@ def _identity(block: Block) -> object:
 
 def as_text(block: Block) -> str:
     match block:
-        case Heading(text) | Remark(text):
+        case WorkingHeading(text) | Remark(text):
             return text
         case Step():
             return f"{block.label}: {block}" if block.label else str(block)
         case Listing(caption, headings, rows):
             return "\n".join([caption, *("\t".join(cells) for cells in (headings, *rows))])
-        case Connection():
+        case NetworkConnection():
             return block.caption

@@ -6,8 +6,8 @@ import numpy as np
 
 from faultdesk.i18n import significant, tr
 from faultdesk.model.cases import Case
+from faultdesk.model.equipment.transformers import ThreeWindingTransformer, Transformer
 from faultdesk.model.graph import NetworkGraph
-from faultdesk.model.transformers import ThreeWindingTransformer, Transformer
 from faultdesk.solver.phasors import base_amps
 from faultdesk.solver.results import CaseResult, FaultResult
 from faultdesk.solver.solve import Solver
@@ -16,7 +16,7 @@ from faultdesk.studies.maths import Expr
 from faultdesk.studies.worked.blocks import WITHOUT_ZERO, Working
 from faultdesk.studies.worked.bus_matrices import show_bus_matrices
 from faultdesk.studies.worked.equivalent import reduce_to_fault, small_network_conversions
-from faultdesk.studies.worked.generator import Verdict, current_from_fault, work_generators
+from faultdesk.studies.worked.generator import GeneratorVerdict, current_from_fault, work_generators
 from faultdesk.studies.worked.ports import NoWorking, PortValues, describe, joining_of
 from faultdesk.studies.worked.single_fault import work_single_fault
 from faultdesk.studies.worked.two_faults import port_bases, port_rank, work_two_faults
@@ -29,7 +29,7 @@ class WorkedCase:
     """What the hand formulas give at each fault, in the case's order. Empty where they do not apply."""
     by_hand: tuple[bool, bool] = (False, False)
     """Whether Z1 and Z2, and whether Z0, were added up from the nameplates."""
-    verdicts: list[Verdict] = field(default_factory=list)
+    verdicts: list[GeneratorVerdict] = field(default_factory=list)
 
 
 def work_case(solver: Solver, graph: NetworkGraph, result: CaseResult, shown: set[object] | None = None) -> WorkedCase:

@@ -5,11 +5,11 @@ import math
 from dataclasses import dataclass
 
 from faultdesk.i18n import tr
-from faultdesk.model.buses import Bus
 from faultdesk.model.cases import Case
+from faultdesk.model.equipment.buses import Bus
+from faultdesk.model.equipment.sources import Generator
+from faultdesk.model.equipment.transformers import Transformer
 from faultdesk.model.graph import NetworkGraph
-from faultdesk.model.sources import Generator
-from faultdesk.model.transformers import Transformer
 from faultdesk.solver.phasors import BASE_MVA
 from faultdesk.solver.thevenin import PortEquivalent
 from faultdesk.studies.maths import Expr, Number, Symbol, total
@@ -17,7 +17,7 @@ from faultdesk.studies.worked.blocks import Block, Working
 from faultdesk.studies.worked.impedances import Converter, Convertible, zero_path
 from faultdesk.studies.worked.ports import joining_of
 from faultdesk.studies.worked.route import (
-    Link,
+    RouteLink,
     SeriesTerms,
     is_same,
     route_to,
@@ -35,7 +35,7 @@ MOST_CONVERTED = 14
 class Reduced:
     equivalent: Equivalent
     bases: Bases
-    route: list[Link]
+    route: list[RouteLink]
     """Empty unless the positive-sequence impedance was added up by hand."""
     zero_by_hand: bool
     source_base_kv: float
@@ -101,7 +101,7 @@ def not_in_series(reason: str) -> str:
 
 
 def _convert_route(
-    sheet: Working, graph: NetworkGraph, case: Case, route: list[Link], base_mva: float, kv: float, with_zero: bool
+    sheet: Working, graph: NetworkGraph, case: Case, route: list[RouteLink], base_mva: float, kv: float, with_zero: bool
 ) -> tuple[SeriesTerms, float]:
     """Base voltages follow the transformers' ratios, so that no ideal transformer is left. Also the source's base."""
     base_kv: dict[str, float] = {}
@@ -140,7 +140,7 @@ def small_network_conversions(graph: NetworkGraph, case: Case) -> list[Block]:
 
 
 def _prefault_voltage(
-    sheet: Working, graph: NetworkGraph, case: Case, route: list[Link], source_base_kv: float, solved: complex
+    sheet: Working, graph: NetworkGraph, case: Case, route: list[RouteLink], source_base_kv: float, solved: complex
 ) -> Symbol:
     if route:
         formula: Expr = Symbol("c", "", case.prefault_pu)
@@ -165,7 +165,7 @@ def _prefault_voltage(
     return sheet.given(label, Symbol("V", "F", solved if abs(solved) > 1e-13 else 0j, "pu", "polar", 5))
 
 
-def _lag_deg(link: Link) -> int:
+def _lag_deg(link: RouteLink) -> int:
     if not isinstance(link.element, Transformer):
         return 0
     return 30 * link.element.group.windings[1].clock * (1 if link.bus == link.element.lv_bus else -1)

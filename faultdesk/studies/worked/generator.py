@@ -4,12 +4,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
 
-from faultdesk.i18n import significant, tr
+from faultdesk.i18n import significant, tr, tr_count
+from faultdesk.model.equipment.sources import Generator
 from faultdesk.model.problems import StudyError
-from faultdesk.model.sources import Generator
 from faultdesk.model.study import Study
-from faultdesk.protection.limits import continuous_i2_pu
-from faultdesk.protection.sequence import Operation, operate
+from faultdesk.protection.devices.limits import continuous_i2_pu
+from faultdesk.protection.sequence.simulation import Operation, operate
 from faultdesk.solver.results import CaseResult
 from faultdesk.studies.maths import Expr, Symbol, sqrt, total
 from faultdesk.studies.worked.blocks import Working
@@ -20,7 +20,7 @@ _LOWEST_CONTINUOUS_PU = 0.05
 
 
 @dataclass(frozen=True)
-class Verdict:
+class GeneratorVerdict:
     generator: str
     i2_pu: float
     permitted_s: float
@@ -38,7 +38,9 @@ def current_from_fault(reduced: Reduced, i2: Symbol) -> dict[str, Expr]:
     return {reduced.route[0].element.id: abs(i2) * (1000 * reduced.bases.mva / (sqrt(3) * base_kv))}
 
 
-def work_generators(sheet: Working, study: Study, result: CaseResult, by_hand: Mapping[str, Expr]) -> list[Verdict]:
+def work_generators(
+    sheet: Working, study: Study, result: CaseResult, by_hand: Mapping[str, Expr]
+) -> list[GeneratorVerdict]:
     """Of the generators that have a limit K, the most loaded first. `by_hand` holds formulas for their currents."""
     duties = result.generators
     names = sorted((name for name in duties if duties[name].withstand_s), key=lambda name: -duties[name].i2_pu)
@@ -57,7 +59,11 @@ def work_generators(sheet: Working, study: Study, result: CaseResult, by_hand: M
         page.remark(verdicts[-1].text, verdicts[-1].tone)
     if len(names) > MOST_GENERATORS:
         sheet.remark(
-            tr("{count} more generators carry less negative-sequence current.", count=len(names) - MOST_GENERATORS)
+            tr_count(
+                "{count} more generator carries less negative-sequence current.",
+                "{count} more generators carry less negative-sequence current.",
+                count=len(names) - MOST_GENERATORS,
+            )
         )
     return verdicts
 
@@ -85,14 +91,18 @@ def _per_unit_current(sheet: Working, generator: Generator, result: CaseResult, 
     return i2
 
 
-def _judge(sheet: Working, generator: Generator, i2: Symbol, operation: Operation | None, refusal: str) -> Verdict:
+def _judge(
+    sheet: Working, generator: Generator, i2: Symbol, operation: Operation | None, refusal: str
+) -> GeneratorVerdict:
     name, continuous = generator.id, continuous_i2_pu(generator)
     limit = sheet.given(tr("Its limit on I2²t"), Symbol("K", "", generator.i2t_limit_s, "s"))
     permitted_s = sheet.step(tr("Permitted time"), "t", "max", limit / i2**2, "s").value
     words = {"name": name, "permitted": significant(permitted_s)}
 
-    def verdict(tone: Literal["pass", "fail", "caution"], text: str, clearing_s: float | None = None) -> Verdict:
-        return Verdict(name, i2.value, permitted_s, clearing_s, tone, text)
+    def verdict(
+        tone: Literal["pass", "fail", "caution"], text: str, clearing_s: float | None = None
+    ) -> GeneratorVerdict:
+        return GeneratorVerdict(name, i2.value, permitted_s, clearing_s, tone, text)
 
     # The typical limit that was assumed may be more than this machine's.
     is_sure = generator.i2_continuous_pu is not None or i2.value <= _LOWEST_CONTINUOUS_PU

@@ -5,15 +5,15 @@ from collections.abc import Sequence
 from typing import Literal, TypeAlias
 
 from faultdesk.i18n import tr
-from faultdesk.model.branches import Line, Reactor
-from faultdesk.model.buses import Bus
 from faultdesk.model.element import Element
+from faultdesk.model.equipment.branches import Line, Reactor
+from faultdesk.model.equipment.buses import Bus
+from faultdesk.model.equipment.sources import Generator, Grid
+from faultdesk.model.equipment.transformers import Transformer
 from faultdesk.model.fields import field_specs
-from faultdesk.model.sources import Generator, Grid
 from faultdesk.model.study import Study
-from faultdesk.model.transformers import Transformer
 from faultdesk.studies.maths import Expr, J, Symbol, sqrt
-from faultdesk.studies.worked.scales import Scale
+from faultdesk.studies.worked.scales import ImpedanceScale
 
 Convertible: TypeAlias = Grid | Generator | Transformer | Line | Reactor
 ZeroPath = Literal["through", "to earth", "open", "unknown"]
@@ -25,7 +25,9 @@ _LETTERS = {Grid: "S", Generator: "G", Transformer: "T", Line: "L", Reactor: "R"
 class Converter:
     """Writes each element's impedances on a scale's sheet, once."""
 
-    def __init__(self, study: Study, scale: Scale, elements: Sequence[Convertible], minimum: bool = False) -> None:
+    def __init__(
+        self, study: Study, scale: ImpedanceScale, elements: Sequence[Convertible], minimum: bool = False
+    ) -> None:
         self.study, self.scale, self.minimum = study, scale, minimum
         self._values: dict[tuple[str, str], Symbol] = {}
         self._positive: dict[str, Symbol] = {}

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import networkx as nx
 
 from faultdesk.i18n import tr
-from faultdesk.model.branches import Line
-from faultdesk.model.buses import Bus, Switch
 from faultdesk.model.cases import Case, Fault
+from faultdesk.model.equipment.branches import Line
+from faultdesk.model.equipment.buses import Bus, Switch
+from faultdesk.model.equipment.transformers import Transformer
 from faultdesk.model.graph import NetworkGraph
-from faultdesk.model.transformers import Transformer
 from faultdesk.studies.maths import Expr
 from faultdesk.studies.worked.impedances import Converter, Convertible, ZeroPath, zero_path
 
@@ -20,7 +20,7 @@ _SAME = 1e-7
 
 
 @dataclass(frozen=True)
-class Link:
+class RouteLink:
     element: Convertible
     bus: str
     """Its end towards the fault."""
@@ -35,7 +35,7 @@ class SeriesTerms:
     zero_ends: ZeroPath
 
 
-def route_to(graph: NetworkGraph, case: Case, fault: Fault) -> list[Link]:
+def route_to(graph: NetworkGraph, case: Case, fault: Fault) -> list[RouteLink]:
     """From the source onwards. Empty where there is none that hand formulas can follow."""
     study, last = graph.study, []
     if fault.line:
@@ -44,27 +44,27 @@ def route_to(graph: NetworkGraph, case: Case, fault: Fault) -> list[Link]:
         path = min((path for path in paths if path and line.id not in path), key=len, default=[])
         share = (fault.percent or 0) / 100
         if path:
-            last = [Link(line, path[-1], share if path[-1] == line.from_bus else 1 - share)]
+            last = [RouteLink(line, path[-1], share if path[-1] == line.from_bus else 1 - share)]
     else:
         path = graph.path_from_source(fault.bus, case.switching)
     links = []
     for name, bus in zip(path[::2], path[1::2], strict=True):
         element = study.elements[name]
         if isinstance(element, Convertible):
-            links.append(Link(element, bus))
+            links.append(RouteLink(element, bus))
         elif not isinstance(element, Switch):
             return []
     return [*links, *last] if len(links) < MOST_LINKS else []
 
 
-def transformer_ends(link: Link) -> tuple[Transformer, str, str] | None:
+def transformer_ends(link: RouteLink) -> tuple[Transformer, str, str] | None:
     """The transformer with its bus towards the fault and its bus towards the source."""
     if not isinstance(link.element, Transformer):
         return None
     return link.element, link.bus, next(bus for bus in link.element.terminals if bus != link.bus)
 
 
-def series_terms(converter: Converter, route: list[Link], with_zero: bool = True) -> SeriesTerms:
+def series_terms(converter: Converter, route: list[RouteLink], with_zero: bool = True) -> SeriesTerms:
     """Convert each link, and list what adds up to each Thevenin impedance."""
     in_zero: set[str] = set()
     ends: ZeroPath = "unknown"

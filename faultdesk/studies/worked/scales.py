@@ -9,7 +9,7 @@ from faultdesk.studies.maths import Expr, Symbol, sqrt
 from faultdesk.studies.worked.blocks import Working
 
 
-class Scale(ABC):
+class ImpedanceScale(ABC):
     """Each method writes its steps on the sheet and returns the converted impedance."""
 
     unit: str
@@ -31,7 +31,7 @@ class Scale(ABC):
         """From ohms at the voltage of `bus`."""
 
 
-class OhmScale(Scale):
+class OhmScale(ImpedanceScale):
     unit = "Ω"
 
     def __init__(self, sheet: Working, ratios: Mapping[str, Expr], kv: float) -> None:
@@ -50,7 +50,7 @@ class OhmScale(Scale):
         return self.sheet.step(label, "Z′", sub, there * self.ratios[bus] ** 2, "Ω")
 
 
-class PerUnitScale(Scale):
+class PerUnitScale(ImpedanceScale):
     unit = "pu"
 
     def __init__(self, sheet: Working, base_mva: float, base_kv: Mapping[str, float]) -> None:

@@ -3,10 +3,10 @@
 import math
 
 from faultdesk.i18n import msg, tr
-from faultdesk.model.devices import Overcurrent, Quantity, Stage
+from faultdesk.model.devices.kinds import Overcurrent, Quantity, Stage
 from faultdesk.model.study import Study
 from faultdesk.protection.calculator import Candidate, ElementSetting, Settings
-from faultdesk.protection.ranges import curve_name
+from faultdesk.protection.devices.ranges import curve_name
 from faultdesk.studies.maths import Symbol, function, sqrt
 from faultdesk.studies.maths.numbers import real_text
 from faultdesk.studies.worked.blocks import Working

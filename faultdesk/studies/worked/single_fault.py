@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from faultdesk.i18n import tr
 from faultdesk.model.cases import Fault
 from faultdesk.studies.maths import Expr, Number, Symbol, total
-from faultdesk.studies.worked.blocks import BALANCED, Connection, Joining, Working
+from faultdesk.studies.worked.blocks import BALANCED, Joining, NetworkConnection, Working
 from faultdesk.studies.worked.ports import PortValues, fault_impedance, joining_of, odd_phase, phase_values, turn
 from faultdesk.studies.worked.scales import Bases
 
@@ -29,7 +29,7 @@ def work_single_fault(
     joining = "balanced" if joining in BALANCED else joining
     sheet.heading(tr("Connection of the sequence networks"))
     zf = fault_impedance(sheet, fault, bases)
-    sheet.blocks.append(Connection(_caption(joining), (joining,), (zf is not None,), zero_is_open))
+    sheet.blocks.append(NetworkConnection(_caption(joining), (joining,), (zf is not None,), zero_is_open))
     voltage = equivalent.voltage
     if reference:
         label = tr(

@@ -1,9 +1,9 @@
 """A stage's curve as a formula: the time for a multiplier, and the multiplier for a time."""
 
 from faultdesk.i18n import tr
-from faultdesk.model.devices import Overcurrent, Stage
+from faultdesk.model.devices.kinds import Overcurrent, Stage
 from faultdesk.model.study import Study
-from faultdesk.protection.curves import FormulaCurve, formula_curves, unit_times
+from faultdesk.protection.devices.curves import FormulaCurve, formula_curves, unit_times
 from faultdesk.studies.maths import Expr, Number, Symbol, function, total
 from faultdesk.studies.maths.expressions import Fraction
 from faultdesk.studies.worked.blocks import Working

@@ -13,7 +13,7 @@ from faultdesk.model.cases import Fault
 from faultdesk.solver.phasors import BASE_MVA, Complexes
 from faultdesk.solver.thevenin import PortEquivalent
 from faultdesk.studies.maths import Expr, Number, Symbol, column, matrix, total
-from faultdesk.studies.worked.blocks import BALANCED, WITHOUT_ZERO, Connection, Working
+from faultdesk.studies.worked.blocks import BALANCED, WITHOUT_ZERO, NetworkConnection, Working
 from faultdesk.studies.worked.ports import (
     NoWorking,
     PortValues,
@@ -101,7 +101,7 @@ class _TwoPort:
         self.zf = [fault_impedance(sheet, self.faults[p], self.bases[p], f"f{p + 1}") for p in _PORTS]
         caption = (tr("Parallel-parallel connection"), tr("Series-parallel connection"), tr("Series-series connection"))
         sheet.blocks.append(
-            Connection(caption[self.series_count], self.joinings, tuple(z is not None for z in self.zf))
+            NetworkConnection(caption[self.series_count], self.joinings, tuple(z is not None for z in self.zf))
         )
         sheet.remark(
             tr(

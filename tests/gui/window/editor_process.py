@@ -9,8 +9,8 @@ from faultdesk.gui import app  # isort: skip
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication
 
-from faultdesk.model.buses import Bus
-from faultdesk.model.edits import put
+from faultdesk.model.editing.edits import put
+from faultdesk.model.equipment.buses import Bus
 
 
 def hang(descriptor):

@@ -8,8 +8,8 @@ from faultdesk.files.study_file import dumps, loads
 from faultdesk.gui.panels.data_model import table_specs
 from faultdesk.gui.panels.data_paste import pasted, place_block, split_cells
 from faultdesk.gui.widgets.grid_view import sort_order
-from faultdesk.model.branches import Line
-from faultdesk.model.buses import Bus
+from faultdesk.model.equipment.branches import Line
+from faultdesk.model.equipment.buses import Bus
 from faultdesk.model.problems import StudyError
 from tests.gui.harness import settle, show
 from tests.gui.window.helpers import feeder
@@ -57,7 +57,7 @@ def test_rows_pasted_into_a_table_are_drawn_solved_and_edited_together(window):
     paste(window, table, "L2\tB\tC\t2,5\t0,2\t0,4\nL3\tC\tD\t1.5\t0.2\t0.4")
     assert lengths(window) == [10, 2.5, 1.5]
     assert window.bench.results.current.bus_rows.keys() == {"A", "B", "C", "D"}
-    assert all(window.bench.canvas.editor.scene.figure(name).shapes for name in ("C", "D", "L2", "L3"))
+    assert all(window.bench.canvas.editor.scene.shape_of(name).shapes for name in ("C", "D", "L2", "L3"))
 
     select(table, 1, 2, LENGTH)
     assert window.document.selection == ("L2", "L3")

@@ -8,10 +8,10 @@ from PySide6.QtGui import QAction, QDropEvent
 from PySide6.QtWidgets import QToolButton
 
 from faultdesk.files.study_file import load, save
+from faultdesk.gui.error_log import log_path
+from faultdesk.gui.recovery import leftovers, offer_recovery, recover
 from faultdesk.gui.session import recent
 from faultdesk.gui.session.autosave import recovery_folder
-from faultdesk.gui.session.error_log import log_path
-from faultdesk.gui.session.recovery import leftovers, offer_recovery, recover
 from tests.gui.harness import settle, trigger
 from tests.gui.window.helpers import feeder
 
@@ -46,7 +46,7 @@ def test_a_change_of_language_keeps_the_welcome_and_the_offer_of_recovery(window
     save(feeder(), recovery_folder() / "left.fdesk")
     offer_recovery(window.bench)
     trigger(window, "Bahasa Indonesia")
-    (window,) = window.desk.windows
+    (window,) = window.manager.windows
     assert window.welcome.isVisible()
     assert window.bench.banner.shows("recovery")
 
@@ -58,7 +58,7 @@ def test_closing_asks_and_the_drawing_is_there_after_reopening(window, path):
     assert window.isWindowModified()
     assert not window.close()
 
-    other = window.desk.new_window()
+    other = window.manager.new_window()
     window.bench.dialogs.answers.append("save")
     assert window.close()
     assert recent.paths() == [path]
@@ -126,7 +126,7 @@ def test_a_file_changed_on_disk_is_noticed_and_never_overwritten_unasked(window,
 
 
 def test_an_unexpected_exception_is_shown_and_logged_and_the_study_still_saves(window, path, monkeypatch):
-    monkeypatch.setattr(sys, "excepthook", window.desk.handle_exception)
+    monkeypatch.setattr(sys, "excepthook", window.manager.handle_exception)
     window.document.changed.connect(lambda change: {}["<b>broken</b>"])
     action = QAction(window)
     action.triggered.connect(lambda: retitle(window))

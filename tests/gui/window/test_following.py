@@ -4,15 +4,15 @@ import pytest
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtTest import QTest
 
-from faultdesk.diagram.case_overlay import case_overlay
-from faultdesk.diagram.overlay import Overlay, Tag
+from faultdesk.diagram.overlays.case import case_overlay
+from faultdesk.diagram.overlays.overlay import Overlay, Tag
 from faultdesk.files.study_file import load
 from faultdesk.gui.canvas.backdrop import fault_dots
 from faultdesk.gui.canvas.items import OWNER
 from faultdesk.gui.canvas.toolbox import SELECT
 from faultdesk.gui.document import empty_study
-from faultdesk.model.edits import put
-from faultdesk.model.fault_edits import replace_fault
+from faultdesk.model.editing.edits import put
+from faultdesk.model.editing.fault_edits import replace_fault
 from faultdesk.model.study import Study
 from faultdesk.resource_files import resource_path
 from faultdesk.studies.case_run import run

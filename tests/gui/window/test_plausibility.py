@@ -1,12 +1,12 @@
 import pytest
 
 from faultdesk.files.study_file import load
-from faultdesk.model.edits import put
-from faultdesk.model.new_equipment import new_element
+from faultdesk.model.editing.edits import put
+from faultdesk.model.editing.new_equipment import new_element
+from faultdesk.model.equipment.shunts import Load
+from faultdesk.model.equipment.sources import Generator
+from faultdesk.model.equipment.transformers import Transformer
 from faultdesk.model.plausibility import implausible_values
-from faultdesk.model.shunts import Load
-from faultdesk.model.sources import Generator
-from faultdesk.model.transformers import Transformer
 from faultdesk.resource_files import resource_path
 from tests.gui.window.helpers import feeder
 

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QPushButton
 
 from faultdesk.cli import main
 from faultdesk.files.study_file import load, save
-from faultdesk.gui.session.recovery import leftovers, offer_recovery
+from faultdesk.gui.recovery import leftovers, offer_recovery
 from tests.gui.harness import settle, trigger
 from tests.gui.window.helpers import feeder
 

@@ -4,14 +4,14 @@ from PySide6.QtTest import QTest
 
 from faultdesk.gui.forms.earthing import neutral_field
 from faultdesk.gui.forms.element_fields import VECTOR_GROUPS, form_fields
-from faultdesk.gui.forms.field_text import read_number
 from faultdesk.gui.forms.impedance_units import ImpedanceUnit
-from faultdesk.model.edits import put
-from faultdesk.model.new_equipment import new_element
-from faultdesk.model.sources import Generator, Grid
+from faultdesk.gui.widgets.number_text import read_number
+from faultdesk.model.editing.edits import put
+from faultdesk.model.editing.new_equipment import new_element
+from faultdesk.model.equipment.sources import Generator, Grid
+from faultdesk.model.equipment.transformers import ThreeWindingTransformer, Transformer
+from faultdesk.model.equipment.vector_group import parse_vector_group
 from faultdesk.model.study import ELEMENT_TYPES
-from faultdesk.model.transformers import ThreeWindingTransformer, Transformer
-from faultdesk.model.vector_group import parse_vector_group
 from tests.gui.harness import settle, show, trigger
 from tests.gui.window.helpers import choose, feeder, properties_of, type_into
 

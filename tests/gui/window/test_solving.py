@@ -10,7 +10,7 @@ from faultdesk.gui import live_results
 from faultdesk.gui.forms.fault_fields import edited_fault, new_fault
 from faultdesk.model.cases import FAULT_NAMES, Case
 from faultdesk.model.checks import check_case
-from faultdesk.model.edits import put, remove
+from faultdesk.model.editing.edits import put, remove
 from tests.gui.harness import settle, show, trigger
 from tests.gui.window.helpers import PHASE_VOLTS, choose, fault_amps, feeder, properties_of, rows_of, type_into
 

@@ -2,6 +2,7 @@ import re
 import threading
 from collections import Counter
 
+import polib
 from PySide6.QtCore import QCoreApplication, QEvent, Qt
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtTest import QTest
@@ -23,8 +24,8 @@ from faultdesk.gui.panels.result_sheets import SHEETS
 from faultdesk.gui.search import find_command, find_element
 from faultdesk.gui.theme import is_dark
 from faultdesk.model.cases import FAULT_NAMES
-from faultdesk.model.edits import put, rename
-from faultdesk.model.new_equipment import new_element
+from faultdesk.model.editing.edits import put, rename
+from faultdesk.model.editing.new_equipment import new_element
 from faultdesk.model.study import EQUIPMENT_TYPES
 from faultdesk.resource_files import resource_path
 from tests.gui.harness import settle, show, trigger
@@ -58,7 +59,7 @@ def texts_in(window):
 
 def test_the_whole_window_speaks_indonesian_and_fits_a_small_screen(window):
     trigger(window, "Bahasa Indonesia")
-    (window,) = window.desk.windows
+    (window,) = window.manager.windows
     window.showNormal()
     window.resize(1366, 700)
     study = load(resource_path("examples", "feeder-protection.fdesk"))
@@ -79,7 +80,7 @@ def test_the_whole_window_speaks_indonesian_and_fits_a_small_screen(window):
         properties_of(window, element.id)
     texts.update(texts_in(window))
 
-    indonesian = i18n.catalogue("id")
+    indonesian = {entry.msgid: entry.msgstr for entry in polib.pofile(str(i18n.po_path("id")))}
     english = indonesian.keys() - indonesian.values()
     # Text that nobody marked for translation is in no catalogue, but gives itself away by its small words.
     english |= {text for text in texts if ENGLISH_WORDS.search(text)}
@@ -98,11 +99,11 @@ def test_a_change_of_language_or_theme_keeps_the_work_and_the_layout(window):
     window.bench.docks.by_name["minimap"].close()
     trigger(window, "Dark")
     assert is_dark()
-    layout, desk = shown_docks(window), window.desk
+    layout, manager = shown_docks(window), window.manager
 
     trigger(window, "Bahasa Indonesia")
     QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
-    (window,) = desk.windows
+    (window,) = manager.windows
     settle(window)
     assert shown_docks(window) == layout == {"palette", "study", "results"}
     assert (window.document.study.title, window.isWindowModified()) == ("One", True)
@@ -133,7 +134,7 @@ def test_every_command_has_a_key(window):
     assert not [keys for _, keys in commands if "Ctrl+Alt" in keys], "on Windows that is AltGr, which types ²"
     assert all(len({keys[-1] for text, keys in commands if text == name}) == 1 for name in FAULT_NAMES.values())
     QTest.keySequence(window, QKeySequence("Ctrl+J, D"))
-    assert window.desk.theme == "dark"
+    assert window.manager.theme == "dark"
 
 
 def test_find_by_name_and_search_for_a_command(window):

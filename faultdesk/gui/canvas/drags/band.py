@@ -1,8 +1,8 @@
 """Selects with a rubber band."""
 
 from faultdesk.diagram.editing.picking import enclosed
-from faultdesk.diagram.geometry import Point, overlap, segment_box
-from faultdesk.diagram.primitives import rectangle
+from faultdesk.graphics.geometry import Point, overlap, segment_box
+from faultdesk.graphics.primitives import rectangle
 from faultdesk.gui.canvas.drags.drag import Drag
 from faultdesk.gui.canvas.editor import Editor, Feedback
 from faultdesk.i18n import tr

@@ -1,8 +1,10 @@
 """Which drag a press on each thing begins."""
 
-from faultdesk.diagram.editing.places import has_position, rides
-from faultdesk.diagram.geometry import distance
+from faultdesk.diagram.editing.places import has_position, is_mounted
+from faultdesk.graphics.geometry import distance
 from faultdesk.gui.canvas.drags.band import BandDrag
+from faultdesk.gui.canvas.drags.busbar_end import BusbarEndDrag
+from faultdesk.gui.canvas.drags.device import DeviceDrag
 from faultdesk.gui.canvas.drags.drag import Drag
 from faultdesk.gui.canvas.drags.fault import FaultDrag
 from faultdesk.gui.canvas.drags.label import LabelDrag
@@ -10,13 +12,11 @@ from faultdesk.gui.canvas.drags.move import MoveDrag
 from faultdesk.gui.canvas.drags.plot_size import PlotSizeDrag
 from faultdesk.gui.canvas.drags.pull import PullDrag
 from faultdesk.gui.canvas.drags.reconnect import ReconnectDrag
-from faultdesk.gui.canvas.drags.rider import RiderDrag
-from faultdesk.gui.canvas.drags.stretch import StretchDrag
 from faultdesk.gui.canvas.drags.waypoint import WaypointDrag
 from faultdesk.gui.canvas.editor import Editor, Pointer
 from faultdesk.gui.canvas.handles import Handle
 from faultdesk.gui.canvas.hits import Hit
-from faultdesk.model.buses import Bus
+from faultdesk.model.equipment.buses import Bus
 
 _END_GRIP = 16.0
 
@@ -42,11 +42,11 @@ def drag_for(editor: Editor, pointer: Pointer, hit: Hit, handle: Handle | None) 
     if isinstance(element, Bus) and not is_selected and not pointer.extends:
         return PullDrag(editor, start, hit.id)
     editor.select([hit.id])
-    if rides(element):
-        return RiderDrag(editor, start, hit.id)
+    if is_mounted(element):
+        return DeviceDrag(editor, start, hit.id)
     if not hit.on_wire:
         return MoveDrag(editor, start) if has_position(element) else Drag(editor, start)
-    if not element.terminals[hit.end] or distance(editor.scene.figure(hit.id).wires[hit.end][0], start) <= _END_GRIP:
+    if not element.terminals[hit.end] or distance(editor.scene.shape_of(hit.id).wires[hit.end][0], start) <= _END_GRIP:
         return ReconnectDrag(editor, start, hit.id, hit.end)
     return WaypointDrag(editor, start, hit.id, hit.end)
 
@@ -54,7 +54,7 @@ def drag_for(editor: Editor, pointer: Pointer, hit: Hit, handle: Handle | None) 
 def _by_handle(editor: Editor, pointer: Pointer, handle: Handle) -> Drag:
     match handle.kind:
         case "stretch":
-            return StretchDrag(editor, pointer.at, handle)
+            return BusbarEndDrag(editor, pointer.at, handle)
         case "pull":
             return PullDrag(editor, handle.point, handle.owner)
         case "end":

@@ -1,6 +1,6 @@
-"""What every drag answers to."""
+"""The base classes of the drags."""
 
-from faultdesk.diagram.geometry import Point
+from faultdesk.graphics.geometry import Point
 from faultdesk.gui.canvas.editor import Editor
 from faultdesk.model.study import Study
 

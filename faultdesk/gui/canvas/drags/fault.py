@@ -1,14 +1,14 @@
 """Drags a fault along its line, and on to other lines and buses. The results follow."""
 
-from faultdesk.diagram.editing.faults import Spot, fault_point, fed_from_start, moved_to, spot_at, spot_on
+from faultdesk.diagram.editing.faults import FaultTarget, fault_point, fed_from_start, moved_to, spot_at, spot_on
 from faultdesk.diagram.editing.picking import gap_to_wire, nearest_bus
-from faultdesk.diagram.geometry import Point, distance
+from faultdesk.graphics.geometry import Point, distance
 from faultdesk.gui.canvas.drags.drag import LiveDrag
 from faultdesk.gui.canvas.editor import Editor, Feedback
-from faultdesk.gui.canvas.tools.fault import describe, describe_end
+from faultdesk.gui.canvas.feedback import describe, describe_end
 from faultdesk.i18n import tr
 from faultdesk.model.cases import Case
-from faultdesk.model.fault_edits import replace_fault
+from faultdesk.model.editing.fault_edits import replace_fault
 from faultdesk.model.study import Study
 
 _CLING_PX = 60.0
@@ -21,7 +21,7 @@ class FaultDrag(LiveDrag):
         fault = self._fault = case.faults[position]
         self._other_circuit = fault.type == "contact" and self._is_other_circuit()
         self._line = fault.to_line if self._other_circuit else fault.line
-        self._spot: Spot | None = None
+        self._spot: FaultTarget | None = None
         self._study = self.base
 
     def study_at(self, point: Point) -> Study:
@@ -38,16 +38,16 @@ class FaultDrag(LiveDrag):
         if self._spot:
             self.editor.show(Feedback(hint=(describe_end if self._fault.type == "open" else describe)(self._spot)))
 
-    def _spot_near(self, point: Point) -> Spot | None:
+    def _spot_near(self, point: Point) -> FaultTarget | None:
         editor, kind = self.editor, self._fault.type
         spot = spot_at(editor.scene, point, editor.reach, kind, editor.on_grid)
         if spot or kind == "open":
             return spot
         # A hand strays from the line, and a bolt's tail lies well off it.
-        if self._line and gap_to_wire(editor.scene.figure(self._line).wires[0], point) * editor.zoom <= _CLING_PX:
+        if self._line and gap_to_wire(editor.scene.shape_of(self._line).wires[0], point) * editor.zoom <= _CLING_PX:
             return spot_on(editor.scene, self._line, 0, point, editor.on_grid)
         bus = nearest_bus(editor.scene, point, 3 * editor.reach) if kind != "broken" else ""
-        return Spot(bus) if bus else None
+        return FaultTarget(bus) if bus else None
 
     def _is_other_circuit(self) -> bool:
         own, other = (fault_point(self.editor.scene, self._fault, side) for side in (False, True))

@@ -1,8 +1,8 @@
 """Drags a label away from its automatic place."""
 
 from faultdesk.diagram.editing.wiring import move_label
-from faultdesk.diagram.figure import Label
-from faultdesk.diagram.geometry import Point
+from faultdesk.diagram.shapes import Label
+from faultdesk.graphics.geometry import Point
 from faultdesk.gui.canvas.drags.drag import LiveDrag
 from faultdesk.gui.canvas.editor import Editor
 from faultdesk.i18n import tr

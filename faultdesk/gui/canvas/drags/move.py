@@ -1,22 +1,22 @@
 """Moves the selection. A free bus dropped on a line splits it, and a loose symbol dropped by a bus connects."""
 
 from faultdesk.diagram.editing.annotations import move_annotations
-from faultdesk.diagram.editing.hanging import HANGING_REACH, hang_loose
+from faultdesk.diagram.editing.draft import StudyDraft
 from faultdesk.diagram.editing.moving import move
+from faultdesk.diagram.editing.one_ports import HANGING_REACH, hang_loose
 from faultdesk.diagram.editing.picking import gap_to_wire, nearest_bus
 from faultdesk.diagram.editing.places import bar_ends, has_position, place_of
-from faultdesk.diagram.editing.sketch import Sketch
 from faultdesk.diagram.editing.splitting import drop_bus_on_line
 from faultdesk.diagram.editing.wiring import catch_loose_ends
-from faultdesk.diagram.geometry import Point, box_round
-from faultdesk.diagram.primitives import moved, rectangle
+from faultdesk.graphics.geometry import Point, box_round
+from faultdesk.graphics.primitives import moved, rectangle
 from faultdesk.gui.canvas.drags.drag import LiveDrag
 from faultdesk.gui.canvas.editor import Editor, Feedback
-from faultdesk.gui.canvas.tools.tool import ring
+from faultdesk.gui.canvas.feedback import ring
 from faultdesk.i18n import tr
-from faultdesk.model.branches import Line
-from faultdesk.model.buses import Bus
 from faultdesk.model.element import OnePort
+from faultdesk.model.equipment.branches import Line
+from faultdesk.model.equipment.buses import Bus
 from faultdesk.model.study import Study
 
 _MOST_MOVED_LIVE = 80
@@ -66,13 +66,13 @@ class MoveDrag(LiveDrag):
             return
         if only and self.shift_to(point) != (0, 0):
             self.move(point)
-            sketch = Sketch(editor.scene, editor.document.graph, editor.study)
+            draft = StudyDraft(editor.scene, editor.document.graph, editor.study)
             if isinstance(only, Bus):
-                catch_loose_ends(sketch, only.id)
+                catch_loose_ends(draft, only.id)
             elif bus := self._bus_to_hang_from():
-                hang_loose(sketch, only.id, bus)
-            if sketch.study is not editor.study:
-                editor.attempt(self.text, lambda: sketch.study)
+                hang_loose(draft, only.id, bus)
+            if draft.study is not editor.study:
+                editor.attempt(self.text, lambda: draft.study)
                 return
         super().finish(point)
 
@@ -87,7 +87,7 @@ class MoveDrag(LiveDrag):
             return {}
         lines = [line for name in editor.display.drawn_ids if isinstance(line := known[name], Line)]
         return {
-            line.id: editor.scene.figure(line.id).wires[0]
+            line.id: editor.scene.shape_of(line.id).wires[0]
             for line in lines
             if not attached or getattr(known.get(line.from_bus), "kv", None) == bus.kv
         }

@@ -1,7 +1,7 @@
 """Drags the corner of a pinned plot."""
 
 from faultdesk.diagram.editing.annotations import Annotation, resize_plot
-from faultdesk.diagram.geometry import Point
+from faultdesk.graphics.geometry import Point
 from faultdesk.gui.canvas.drags.drag import LiveDrag
 from faultdesk.gui.canvas.editor import Editor
 from faultdesk.i18n import tr

@@ -1,15 +1,15 @@
 """Pulls a wire out of a bus: to a new bus, to another bus, into a line, or to a loose symbol."""
 
 from faultdesk.diagram.editing.branches import add_branch, natural_type, straightened_end
+from faultdesk.diagram.editing.draft import StudyDraft
 from faultdesk.diagram.editing.places import nearest_on_bar
-from faultdesk.diagram.editing.sites import Site
-from faultdesk.diagram.editing.sketch import Sketch
+from faultdesk.diagram.editing.sites import WireLanding
 from faultdesk.diagram.editing.wiring import connect_at
-from faultdesk.diagram.geometry import GRID, Point, distance
-from faultdesk.diagram.primitives import Path
+from faultdesk.graphics.geometry import GRID, Point, distance
+from faultdesk.graphics.primitives import Path
 from faultdesk.gui.canvas.drags.drag import Drag
 from faultdesk.gui.canvas.editor import Editor, Feedback
-from faultdesk.gui.canvas.tools.tool import lit_by, ring
+from faultdesk.gui.canvas.feedback import lit_by, ring
 from faultdesk.i18n import tr
 
 _SHORTEST = 3 * GRID
@@ -18,7 +18,7 @@ _SHORTEST = 3 * GRID
 class PullDrag(Drag):
     def __init__(self, editor: Editor, start: Point, bus_id: str) -> None:
         super().__init__(editor, start)
-        self._from = Site(nearest_on_bar(editor.scene.places[bus_id], start, editor.on_grid), bus=bus_id)
+        self._from = WireLanding(nearest_on_bar(editor.scene.places[bus_id], start, editor.on_grid), bus=bus_id)
 
     def move(self, point: Point) -> None:
         signs = [ring(self._from.point, self.editor.zoom)]
@@ -26,7 +26,7 @@ class PullDrag(Drag):
             wire = Path((self._from.point, point), "selection")
             self.editor.show(Feedback([wire], signs, [loose[0]], hint=tr("Release to connect it.")))
         elif end := self._end_at(point):
-            ghost = self.editor.ghost(lit_by(self._from, end), lambda sketch: self._draw(sketch, end))
+            ghost = self.editor.ghost(lit_by(self._from, end), lambda draft: self._draw(draft, end))
             hint = tr("Release on a bus to join it, or on empty paper for a new bus. Esc cancels.")
             self.editor.show(Feedback(ghost, signs, lit_by(end), hint=hint))
         else:
@@ -37,14 +37,14 @@ class PullDrag(Drag):
             self.editor.rearrange(tr("Connect"), lambda s: connect_at(s, *loose, self._from.bus, self._from.point))
         elif end := self._end_at(point):
             kind = natural_type(
-                Sketch(self.editor.scene, self.editor.document.graph, self.editor.study), self._from, end
+                StudyDraft(self.editor.scene, self.editor.document.graph, self.editor.study), self._from, end
             )
-            self.editor.build(tr("Add: {noun}", noun=tr(kind.noun)), lambda sketch: self._draw(sketch, end))
+            self.editor.build(tr("Add: {noun}", noun=tr(kind.noun)), lambda draft: self._draw(draft, end))
 
-    def _draw(self, sketch: Sketch, end: Site) -> str:
-        return add_branch(sketch, natural_type(sketch, self._from, end), [self._from, end])
+    def _draw(self, draft: StudyDraft, end: WireLanding) -> str:
+        return add_branch(draft, natural_type(draft, self._from, end), [self._from, end])
 
-    def _end_at(self, point: Point) -> Site | None:
+    def _end_at(self, point: Point) -> WireLanding | None:
         end = self.editor.wire_site(point)
         nearest = nearest_on_bar(self.editor.scene.places[self._from.bus], end.point)
         if end.bus == self._from.bus or (not end.bus and distance(nearest, end.point) < _SHORTEST):

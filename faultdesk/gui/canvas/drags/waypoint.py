@@ -2,7 +2,7 @@
 
 from faultdesk.diagram.editing.places import place_of
 from faultdesk.diagram.editing.wiring import set_waypoints, waypoint_end, waypoint_slot
-from faultdesk.diagram.geometry import Point
+from faultdesk.graphics.geometry import Point
 from faultdesk.gui.canvas.drags.drag import LiveDrag
 from faultdesk.gui.canvas.editor import Editor
 from faultdesk.i18n import tr
@@ -16,7 +16,7 @@ class WaypointDrag(LiveDrag):
         self._id, self._index = element_id, waypoint_end(self.base, element_id, index)
         via = place_of(self.base, element_id).end(self._index).via
         if slot is None:
-            before = after = waypoint_slot(via, editor.scene.figure(element_id).wires[self._index], start)
+            before = after = waypoint_slot(via, editor.scene.shape_of(element_id).wires[self._index], start)
         else:
             before, after = slot, slot + 1
         self._before, self._after = via[:before], via[after:]

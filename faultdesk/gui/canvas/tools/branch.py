@@ -4,15 +4,16 @@ from typing import Any
 
 from faultdesk.diagram.editing.branch_drop import dropped_sites, flanking_sites
 from faultdesk.diagram.editing.branches import add_branch, straightened_end
-from faultdesk.diagram.editing.sites import Site
-from faultdesk.diagram.editing.sketch import Sketch
-from faultdesk.diagram.geometry import Point
-from faultdesk.diagram.primitives import Path
+from faultdesk.diagram.editing.draft import StudyDraft
+from faultdesk.diagram.editing.sites import WireLanding
+from faultdesk.graphics.geometry import Point
+from faultdesk.graphics.primitives import Path
 from faultdesk.gui.canvas.editor import Editor, Feedback, Pointer
-from faultdesk.gui.canvas.tools.tool import Tool, lit_by, ring
+from faultdesk.gui.canvas.feedback import lit_by, ring
+from faultdesk.gui.canvas.tools.tool import Tool
 from faultdesk.i18n import tr
-from faultdesk.model.branches import Line
 from faultdesk.model.element import Element
+from faultdesk.model.equipment.branches import Line
 
 
 class BranchTool(Tool):
@@ -20,7 +21,7 @@ class BranchTool(Tool):
         super().__init__(editor)
         self._type, self._values = element_type, values
         self._count = len(element_type.bus_fields)
-        self.sites: list[Site] = []
+        self.sites: list[WireLanding] = []
         self._pressed: Point | None = None
 
     def hover(self, pointer: Pointer) -> None:
@@ -55,7 +56,7 @@ class BranchTool(Tool):
             return tr("{noun}: click the next bus, or empty paper for a new one. Esc stops.", noun=noun)
         return tr("{noun}: click the first bus, or empty paper for a new one. Esc ends.", noun=noun)
 
-    def _with_next(self, pointer: Pointer) -> list[Site]:
+    def _with_next(self, pointer: Pointer) -> list[WireLanding]:
         site = self.editor.wire_site(pointer.at)
         if not self.sites:
             between = site.is_paper and self._type is not Line and self._count == 2
@@ -64,26 +65,26 @@ class BranchTool(Tool):
             return self.sites
         return [*self.sites, straightened_end(self.editor.scene, self.sites[0], site) if self._count == 2 else site]
 
-    def _dropped(self, pointer: Pointer) -> list[Site]:
+    def _dropped(self, pointer: Pointer) -> list[WireLanding]:
         return dropped_sites(self.editor.scene, self.editor.wire_site(pointer.at), self._count)
 
-    def _show(self, sites: list[Site]) -> None:
+    def _show(self, sites: list[WireLanding]) -> None:
         zoom = self.editor.zoom
         is_whole = len(sites) == self._count
-        ghost = self.editor.ghost(lit_by(*sites), lambda sketch: self._draw(sketch, sites)) if is_whole else []
+        ghost = self.editor.ghost(lit_by(*sites), lambda draft: self._draw(draft, sites)) if is_whole else []
         if not ghost and len(sites) > 1:
             ghost = [Path(tuple(site.point for site in sites), "selection", 1.5 / zoom, dash=(4 / zoom, 3 / zoom))]
         self.editor.show(Feedback(ghost, [ring(site.point, zoom) for site in sites], lit_by(*sites), hint=self.hint()))
 
-    def _take(self, sites: list[Site], go_on: bool = True) -> None:
+    def _take(self, sites: list[WireLanding], go_on: bool = True) -> None:
         if len(sites) < self._count:
             self.sites = sites
             return
         self.sites = []
-        name = self.editor.build(tr("Add: {noun}", noun=tr(self._type.noun)), lambda sketch: self._draw(sketch, sites))
+        name = self.editor.build(tr("Add: {noun}", noun=tr(self._type.noun)), lambda draft: self._draw(draft, sites))
         if name and go_on and self._type is Line and sites[-1].is_paper:
             # A feeder is one click for each section.
-            self.sites = [Site(sites[-1].point, bus=self.editor.study.elements[name].terminals[-1])]
+            self.sites = [WireLanding(sites[-1].point, bus=self.editor.study.elements[name].terminals[-1])]
 
-    def _draw(self, sketch: Sketch, sites: list[Site]) -> str:
-        return add_branch(sketch, self._type, sites, **self._values)
+    def _draw(self, draft: StudyDraft, sites: list[WireLanding]) -> str:
+        return add_branch(draft, self._type, sites, **self._values)

@@ -1,8 +1,9 @@
 """Adds a contact between two circuits: a click on each."""
 
-from faultdesk.diagram.editing.faults import Spot, contact_between
+from faultdesk.diagram.editing.faults import FaultTarget, contact_between
 from faultdesk.gui.canvas.editor import Editor, Feedback, Pointer
-from faultdesk.gui.canvas.tools.fault import FaultTool, describe, place_fault
+from faultdesk.gui.canvas.feedback import describe
+from faultdesk.gui.canvas.tools.fault import FaultTool, place_fault
 from faultdesk.i18n import tr
 
 
@@ -10,7 +11,7 @@ class ContactTool(FaultTool):
     """Given the first place, as by the right-click menu, it asks for the second and ends."""
 
     def __init__(
-        self, editor: Editor, first: Spot | None = None, phases: str = "ab", as_new_case: bool = False
+        self, editor: Editor, first: FaultTarget | None = None, phases: str = "ab", as_new_case: bool = False
     ) -> None:
         super().__init__(editor, "contact")
         self._first, self._phases, self._as_new_case = first, phases, as_new_case

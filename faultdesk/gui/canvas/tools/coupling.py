@@ -1,12 +1,12 @@
 """Couples two parallel lines: a click on each."""
 
-from faultdesk.diagram.editing.sketch import Sketch
-from faultdesk.diagram.geometry import distance
+from faultdesk.diagram.editing.draft import StudyDraft
+from faultdesk.graphics.geometry import distance
 from faultdesk.gui.canvas.editor import Editor, Feedback, Pointer
 from faultdesk.gui.canvas.tools.tool import Tool
 from faultdesk.i18n import tr
-from faultdesk.model.branches import Coupling
-from faultdesk.model.new_equipment import new_element
+from faultdesk.model.editing.new_equipment import new_element
+from faultdesk.model.equipment.branches import Coupling
 
 
 class CouplingTool(Tool):
@@ -24,7 +24,7 @@ class CouplingTool(Tool):
             self._first = line
         elif line and line != self._first:
             first, self._first = self._first, ""
-            self.editor.build(tr("Add: {noun}", noun=tr(Coupling.noun)), lambda sketch: _couple(sketch, first, line))
+            self.editor.build(tr("Add: {noun}", noun=tr(Coupling.noun)), lambda draft: _couple(draft, first, line))
 
     def drop(self, pointer: Pointer) -> None:
         self.press(pointer)
@@ -34,11 +34,11 @@ class CouplingTool(Tool):
         return was_started
 
 
-def _couple(sketch: Sketch, first: str, second: str) -> str:
-    coupling = new_element(sketch.study, Coupling, line_a=first, line_b=second)
+def _couple(draft: StudyDraft, first: str, second: str) -> str:
+    coupling = new_element(draft.study, Coupling, line_a=first, line_b=second)
     if coupling.direction != "auto":
         # They share no bus, so the drawing is the only hint of which way each runs.
-        a, b = (sketch.scene.figure(name).wires[0] for name in (first, second))
+        a, b = (draft.scene.shape_of(name).wires[0] for name in (first, second))
         crossed = distance(a[0], b[-1]) + distance(a[-1], b[0]) < distance(a[0], b[0]) + distance(a[-1], b[-1])
         coupling = coupling.changed(direction="opposite" if crossed else "same")
-    return sketch.add(coupling)
+    return draft.add(coupling)

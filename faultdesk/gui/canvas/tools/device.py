@@ -3,14 +3,14 @@
 from functools import partial
 from typing import Any
 
-from faultdesk.diagram.editing.riders import add_rider, branch_end_at
-from faultdesk.diagram.editing.room import make_room
-from faultdesk.diagram.editing.sketch import Sketch
+from faultdesk.diagram.editing.branch_ends import add_at_branch_end, branch_end_at
+from faultdesk.diagram.editing.draft import StudyDraft
+from faultdesk.diagram.editing.wire_length import make_room
 from faultdesk.gui.canvas.editor import Editor, Feedback, Pointer
 from faultdesk.gui.canvas.tools.tool import Tool
 from faultdesk.i18n import tr
-from faultdesk.model.buses import Switch
 from faultdesk.model.element import Device, Element
+from faultdesk.model.equipment.buses import Switch
 
 END_REACH_PX = 18.0
 
@@ -32,7 +32,9 @@ class DeviceTool(Tool):
             return
         others: list[Switch | Device] = [*self.editor.study.switches, *self.editor.study.devices]
         there = [other.id for other in others if other.branch == end[0]]
-        ghost = self.editor.ghost([end[0], *there], lambda sketch: add_rider(sketch, self._type, *end, **self._values))
+        ghost = self.editor.ghost(
+            [end[0], *there], lambda draft: add_at_branch_end(draft, self._type, *end, **self._values)
+        )
         hint = tr("{noun}: click to put it on “{branch}” at “{bus}”.", noun=noun, branch=end[0], bus=end[1])
         self.editor.show(Feedback(ghost, lit=[end[0]], hint=hint))
 
@@ -41,9 +43,9 @@ class DeviceTool(Tool):
             text = tr("Add: {noun}", noun=tr(self._type.noun))
             self.editor.build(text, partial(self._add, *end))
 
-    def _add(self, branch: str, bus: str, sketch: Sketch) -> str:
-        name = add_rider(sketch, self._type, branch, bus, **self._values)
-        make_room(sketch, branch, bus)
+    def _add(self, branch: str, bus: str, draft: StudyDraft) -> str:
+        name = add_at_branch_end(draft, self._type, branch, bus, **self._values)
+        make_room(draft, branch, bus)
         return name
 
     def drop(self, pointer: Pointer) -> None:

@@ -1,13 +1,14 @@
 """Adds a fault of one type wherever the user clicks."""
 
-from faultdesk.diagram.editing.faults import Spot, fault_at, fed_from_start, side_down, spot_at
-from faultdesk.diagram.geometry import Point
-from faultdesk.diagram.primitives import Primitive
+from faultdesk.diagram.editing.faults import FaultTarget, fault_at, fed_from_start, side_down, spot_at
+from faultdesk.graphics.geometry import Point
+from faultdesk.graphics.primitives import Primitive
 from faultdesk.gui.canvas.editor import Editor, Feedback, Pointer
-from faultdesk.gui.canvas.tools.tool import Tool, ring
+from faultdesk.gui.canvas.feedback import describe, describe_end, ring
+from faultdesk.gui.canvas.tools.tool import Tool
 from faultdesk.i18n import tr
 from faultdesk.model.cases import FAULT_NAMES, Fault, FaultType
-from faultdesk.model.fault_edits import add_fault
+from faultdesk.model.editing.fault_edits import add_fault
 from faultdesk.model.study import Study
 
 
@@ -16,7 +17,7 @@ class FaultTool(Tool):
         super().__init__(editor)
         self.fault_type = fault_type
 
-    def spot(self, pointer: Pointer) -> Spot | None:
+    def spot(self, pointer: Pointer) -> FaultTarget | None:
         return spot_at(self.editor.scene, pointer.at, 1.5 * self.editor.reach, self.fault_type, self.editor.on_grid)
 
     def hover(self, pointer: Pointer) -> None:
@@ -43,26 +44,16 @@ class FaultTool(Tool):
         if self.spot(pointer):
             super().drop(pointer)
 
-    def describe(self, spot: Spot) -> str:
+    def describe(self, spot: FaultTarget) -> str:
         return describe_end(spot) if self.fault_type == "open" else describe(spot)
 
-    def signs(self, spot: Spot, point: Point) -> list[Primitive]:
+    def signs(self, spot: FaultTarget, point: Point) -> list[Primitive]:
         scene = self.editor.scene
         if self.fault_type == "open":
-            point = scene.figure(spot.branch).wires[scene.study.elements[spot.branch].terminals.index(spot.bus)][0]
+            point = scene.shape_of(spot.branch).wires[scene.study.elements[spot.branch].terminals.index(spot.bus)][0]
         elif spot.percent is not None:
             point = scene.point_at(spot.branch, spot.percent)
         return [ring(point, self.editor.zoom, "fault")]
-
-
-def describe(spot: Spot) -> str:
-    if spot.percent is None:
-        return f"“{spot.bus}”"
-    return tr("{percent} % of “{line}”", percent=spot.percent, line=spot.branch)
-
-
-def describe_end(spot: Spot) -> str:
-    return tr("the “{bus}” end of “{branch}”", bus=spot.bus, branch=spot.branch)
 
 
 def is_fed_from_start(editor: Editor, line_id: str) -> bool:

@@ -7,19 +7,20 @@ from PySide6.QtCore import Qt
 
 from faultdesk.diagram.editing.annotations import Annotation
 from faultdesk.diagram.editing.picking import gap_to_wire
-from faultdesk.diagram.editing.places import nearest_on_bar, place_of, rides
+from faultdesk.diagram.editing.places import is_mounted, nearest_on_bar, place_of
 from faultdesk.diagram.editing.wiring import set_waypoints
-from faultdesk.diagram.geometry import Point
+from faultdesk.graphics.geometry import Point
 from faultdesk.gui.canvas.drags.choice import drag_for
 from faultdesk.gui.canvas.drags.drag import Drag
 from faultdesk.gui.canvas.editor import Editor, Feedback, Pointer
+from faultdesk.gui.canvas.feedback import ring
 from faultdesk.gui.canvas.handles import Handle, handle_at, move_grip
 from faultdesk.gui.canvas.hits import Hit
 from faultdesk.gui.canvas.switching import goes_to_case, is_switchgear, toggle
-from faultdesk.gui.canvas.tools.tool import Tool, ring
+from faultdesk.gui.canvas.tools.tool import Tool
 from faultdesk.i18n import msg, tr
-from faultdesk.model.buses import Bus
 from faultdesk.model.element import Device
+from faultdesk.model.equipment.buses import Bus
 from faultdesk.model.study import Study
 
 T = TypeVar("T")
@@ -111,7 +112,7 @@ class SelectTool(Tool):
         if self.editor.document.selection != (hit.id,) or element.branch not in self.editor.study.elements:
             return False
         return any(
-            gap_to_wire(wire, point) <= _BREAKER_HALF_WIDTH for wire in self.editor.scene.figure(element.branch).wires
+            gap_to_wire(wire, point) <= _BREAKER_HALF_WIDTH for wire in self.editor.scene.shape_of(element.branch).wires
         )
 
     def _grips(self) -> list[Handle]:
@@ -149,7 +150,7 @@ class SelectTool(Tool):
             return _Cursor.PointingHandCursor, tr("Click to switch it in every case. Ctrl+click only selects.")
         if hit.on_wire:
             return _Cursor.ArrowCursor, tr("Drag to route the wire. Right-click to fault it.")
-        if hit.on_body and rides(self.editor.study.elements[hit.id]):
+        if hit.on_body and is_mounted(self.editor.study.elements[hit.id]):
             return _Cursor.ArrowCursor, tr(
                 "Click to select it, and again to switch it. Drag it to the end of another branch."
             )

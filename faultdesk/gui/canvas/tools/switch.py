@@ -4,7 +4,7 @@ from faultdesk.gui.canvas.editor import Editor, Pointer
 from faultdesk.gui.canvas.tools.branch import BranchTool
 from faultdesk.gui.canvas.tools.device import DeviceTool
 from faultdesk.i18n import tr
-from faultdesk.model.buses import Switch
+from faultdesk.model.equipment.buses import Switch
 
 
 class SwitchTool(BranchTool):

@@ -1,8 +1,6 @@
-"""What every tool answers to."""
+"""The base class of the tools."""
 
-from faultdesk.diagram.editing.sites import Site
-from faultdesk.diagram.geometry import Point, distance
-from faultdesk.diagram.primitives import Circle, Primitive
+from faultdesk.graphics.geometry import Point, distance
 from faultdesk.gui.canvas.editor import Editor, Pointer
 
 _DRAG_PX = 5
@@ -46,12 +44,3 @@ class Tool:
     def has_moved(self, start: Point, end: Point) -> bool:
         """Whether it is a drag rather than a click."""
         return distance(start, end) * self.editor.zoom > _DRAG_PX
-
-
-def ring(point: Point, zoom: float, colour: str = "selection") -> Primitive:
-    """Marks where a wire would meet a bus or a line."""
-    return Circle(point[0], point[1], 5 / zoom, colour, 1.5 / zoom)
-
-
-def lit_by(*sites: Site) -> list[str]:
-    return [site.bus or site.line for site in sites if not site.is_paper]

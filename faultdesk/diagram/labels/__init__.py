@@ -1,0 +1,1 @@
+"""Chooses the labels and markers of the drawing, and places them on free paper."""

@@ -1,0 +1,84 @@
+"""The words beside each element: its name, and the few ratings that a one-line diagram carries."""
+
+from faultdesk.graphics.primitives import TEXT_SIZE
+from faultdesk.graphics.text_metrics import text_width
+from faultdesk.i18n import number, tr
+from faultdesk.model.devices.kinds import Relay
+from faultdesk.model.element import Element
+from faultdesk.model.equipment.branches import Line, Reactor
+from faultdesk.model.equipment.buses import Bus
+from faultdesk.model.equipment.shunts import EarthingTransformer, Load, Shunt
+from faultdesk.model.equipment.sources import Generator, Grid, Inverter, Motor
+from faultdesk.model.equipment.transformers import ThreeWindingTransformer, Transformer
+
+WIDEST_LABEL = 320.0
+_USUAL_DETAIL_WIDTHS: dict[type[Element], float] = {
+    Bus: 35, Line: 40, Transformer: 80, ThreeWindingTransformer: 90, Generator: 75, Relay: 50,
+}  # fmt: skip
+
+
+def _n(value: float) -> str:
+    return number(float(round(value)) if abs(value) >= 1000 else float(f"{value:.4g}"))
+
+
+def _rated(value: float, unit: str) -> str:
+    """In kilo where the figure in mega is small."""
+    return f"{_n(value * 1000)} k{unit}" if 0 < abs(value) < 1 else f"{_n(value)} M{unit}"
+
+
+def _neutrals(element: Element, *prefixes: str) -> list[str]:
+    rows = []
+    for prefix in prefixes:
+        ohms = [(name, getattr(element, f"{prefix}neutral_{name[0].lower()}_ohm")) for name in ("Rn", "Xn")]
+        rows += [f"{name} {_n(value)} Ω" for name, value in ohms if value]
+    return rows
+
+
+def _earthed_windings(transformer: Transformer | ThreeWindingTransformer) -> list[str]:
+    sides = zip(transformer.bus_fields, transformer.group.windings, strict=True)
+    return _neutrals(transformer, *(field[:3] for field, winding in sides if winding.earthed))
+
+
+def details(element: Element) -> list[str]:
+    match element:
+        case Bus():
+            return [f"{_n(element.kv)} kV"]
+        case Line():
+            return [*filter(None, [element.conductor]), f"{_n(element.length_km)} km"]
+        case Load() | Motor():
+            count = f"{element.count} × " if isinstance(element, Motor) and element.count > 1 else ""
+            return [count + _rated(element.mw, "W")]
+        case Transformer():
+            ratio = f"{_n(element.hv_kv)}/{_n(element.lv_kv)} kV"
+            rating = f"{_rated(element.mva, 'VA')}  {_n(element.uk_percent)} %"
+            return [rating, ratio, element.vector_group, *_earthed_windings(element)]
+        case ThreeWindingTransformer():
+            ratings = "/".join(map(_n, (element.hv_mva, element.mv_mva, element.lv_mva)))
+            ratio = "/".join(map(_n, (element.hv_kv, element.mv_kv, element.lv_kv)))
+            return [f"{ratings} MVA", f"{ratio} kV", element.vector_group, *_earthed_windings(element)]
+        case Grid():
+            return [f"{_n(element.sc_mva)} MVA"]
+        case Generator():
+            neutral = _neutrals(element, "") if element.earthed else []
+            return [f"{_rated(element.mva, 'VA')}  {_n(element.kv)} kV", *neutral]
+        case Inverter():
+            return [_rated(element.mva, "VA")]
+        case Shunt():
+            return [_rated(element.mvar, "var")]
+        case EarthingTransformer():
+            return [f"X0 {_n(element.x0_ohm)} Ω", *_neutrals(element, "")]
+        case Reactor():
+            return [f"{_n(element.x_ohm)} Ω"]
+        case Relay():
+            return [
+                tr("CT {primary}/{secondary}", primary=_n(element.ct_primary_a), secondary=_n(element.ct_secondary_a))
+            ]
+    return []
+
+
+def label_width(element: Element) -> float:
+    """About how wide its name label is. The layout asks this of every element, so it formats no numbers."""
+    width = max(text_width(element.id, TEXT_SIZE, True), _USUAL_DETAIL_WIDTHS.get(type(element), 55))
+    if isinstance(element, Line) and element.conductor:
+        width = max(width, text_width(element.conductor, TEXT_SIZE))
+    return min(width, WIDEST_LABEL)

@@ -1,0 +1,193 @@
+"""Places labels where they overlap nothing, and records the areas that they take."""
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+from functools import lru_cache
+from itertools import chain, product
+from typing import NamedTuple, TypeVar
+
+from faultdesk.diagram.labels.nameplates import WIDEST_LABEL
+from faultdesk.diagram.labels.positions import Size, aligned, further_out
+from faultdesk.diagram.shapes import Label
+from faultdesk.graphics.geometry import Box, Point, grown, nearest_in, point_along
+from faultdesk.graphics.primitives import TEXT_SIZE, Circle, Path, Primitive, Text
+from faultdesk.graphics.text_metrics import LINE_HEIGHT, one_line, text_width, wrapped
+
+_CELL = 128
+_PITCH = TEXT_SIZE * LINE_HEIGHT
+_MARK_ROOM = 15.0
+_LONGEST_GAP_WITHOUT_LEADER = 22.0
+_MOST_ROWS = 24
+_BASELINE = 9.4
+_SLACK = 1.0
+_MOST_UNUSED_WIDTH = 12.0
+
+T = TypeVar("T")
+_Cell = tuple[int, int]
+Row = tuple[str, str, bool]
+"""Text, colour, and whether it is bold."""
+
+
+class LabelRequest(NamedTuple):
+    key: str
+    layer: str
+    rows: list[Row]
+    anchor: Point
+    about: Box
+    """What it describes. A label that ends up far from this gets a leader."""
+    spots: Callable[[Size], Iterable[Point]]
+    mark: str = ""
+    wire: Sequence[Point] = ()
+    """From a bus. The label keeps to this side of it, or it would pass for another branch's current."""
+
+
+def _cells(box: Box) -> tuple[_Cell, ...]:
+    return _cells_between(box[0] // _CELL, box[1] // _CELL, box[2] // _CELL, box[3] // _CELL)
+
+
+@lru_cache(maxsize=1024)
+def _cells_between(left: float, top: float, right: float, bottom: float) -> tuple[_Cell, ...]:
+    return tuple(product(range(int(left), int(right) + 1), range(int(top), int(bottom) + 1)))
+
+
+def _within(cells: dict[_Cell, T], box: Box) -> list[_Cell]:
+    """Those of `cells` that a box meets, however large it is."""
+    if (box[2] - box[0] + _CELL) * (box[3] - box[1] + _CELL) <= min(len(cells), 400) * _CELL**2:
+        return [cell for cell in _cells(box) if cell in cells]
+    left, top, right, bottom = (edge // _CELL for edge in box)
+    return [(x, y) for x, y in cells if left <= x <= right and top <= y <= bottom]
+
+
+class LabelPlacer:
+    def __init__(self, solids_in: Callable[[Box], list[Box]]) -> None:
+        self._solids_in = solids_in
+        self._solids: dict[_Cell, list[Box]] = {}
+        self._taken: dict[_Cell, dict[tuple[str, str], Box]] = {}
+        self._last: dict[tuple[str, str], tuple[Label, LabelRequest, bool]] = {}
+
+    def forget_solids(self, boxes: Iterable[Box] | None = None) -> None:
+        if boxes is None:
+            self._solids.clear()
+        for box in boxes or ():
+            for cell in _within(self._solids, box):
+                del self._solids[cell]
+
+    def owners_in(self, box: Box) -> set[str]:
+        near = [self._taken[cell] for cell in _within(self._taken, box)]
+        left, top, right, bottom = box
+        return {
+            owner
+            for taken in near
+            for (owner, _), (a, b, c, d) in taken.items()
+            if a < right and left < c and b < bottom and top < d
+        }
+
+    def lift(self, label: Label) -> None:
+        for cell in _cells(label.box):
+            self._taken[cell].pop((label.owner, label.key), None)
+
+    def set(self, owner: str, request: LabelRequest, dragged: Point | None = None) -> Label:
+        rows, size = _measured(request)
+        if dragged:
+            (x, y), has_leader = (request.anchor[0] + dragged[0], request.anchor[1] + dragged[1]), True
+        else:
+            (x, y), has_leader = self._free_spot(request, size)
+        box = x, y, x + size[0], y + size[1]
+        for cell in _cells(box):
+            self._taken.setdefault(cell, {})[owner, request.key] = box
+        return self._written(owner, request, rows, box, has_leader)
+
+    def rewrite(self, label: Label, request: LabelRequest) -> Label | None:
+        """New words in the same place, if they fit. That spares the search, and live results do not jump about."""
+        _, old, has_leader = self._last[label.owner, label.key]
+        if (request.key, request.anchor, len(request.rows)) != (label.key, label.anchor, len(old.rows)):
+            return None
+        if (request.rows, request.mark, request.layer) == (old.rows, old.mark, label.layer):
+            return label
+        rows, (width, height) = _measured(request)
+        left, top, right, bottom = label.box
+        if not -_SLACK <= right - left - width <= _MOST_UNUSED_WIDTH or abs(bottom - top - height) > 1:
+            return None
+        return self._written(label.owner, request, rows, label.box, has_leader)
+
+    def _written(self, owner: str, request: LabelRequest, rows: list[Row], box: Box, has_leader: bool) -> Label:
+        shapes: list[Primitive] = []
+        x, y = box[0] + (_MARK_ROOM if request.mark else 0.0), box[1] + _BASELINE
+        for text, colour, bold in rows:
+            if request.key == "name":
+                x = aligned(box, text_width(text, TEXT_SIZE, bold), request.anchor[0])
+            shapes.append(Text(x, y, text, colour, TEXT_SIZE, bold))
+            y += _PITCH
+        if request.mark:
+            shapes += _mark_shapes(request.mark, box[0], box[1])
+        if has_leader:
+            shapes += _leader(box, request.about)
+        label = Label(owner, request.key, request.layer, request.anchor, box, tuple(shapes))
+        if (last := self._last.get((owner, request.key))) and last[0] == label:
+            label = last[0]
+        self._last[owner, request.key] = label, request, has_leader
+        return label
+
+    def _free_spot(self, request: LabelRequest, size: Size) -> tuple[Point, bool]:
+        width, height = size
+        for x, y in request.spots(size):
+            if self._is_free(x, y, x + width, y + height):
+                return (x, y), False
+        (from_x, from_y), (dx, dy) = point_along(request.wire, 0) if request.wire else (request.anchor, (0, 0))
+        for x, y in further_out(request.anchor, size):
+            is_on_side = (x + width / 2 - from_x) * dx + (y + height / 2 - from_y) * dy >= 0
+            if is_on_side and self._is_free(x, y, x + width, y + height):
+                return (x, y), True
+        return next(iter(chain(request.spots(size), [request.anchor]))), False
+
+    def _is_free(self, left: float, top: float, right: float, bottom: float) -> bool:
+        left, right = left - 2, right + 2
+        for cell in _cells((left - 3, top, right + 3, bottom)):
+            if (solids := self._solids.get(cell)) is None:
+                x, y = cell[0] * _CELL, cell[1] * _CELL
+                solids = self._solids[cell] = self._solids_in((x, y, x + _CELL, y + _CELL))
+            for a, b, c, d in solids:
+                if a < right and left < c and b < bottom and top < d:
+                    return False
+            for a, b, c, d in self._taken[cell].values() if cell in self._taken else ():
+                if a < right + 3 and left - 3 < c and b < bottom and top < d:
+                    return False
+        return True
+
+
+def _measured(request: LabelRequest) -> tuple[list[Row], Size]:
+    rows = request.rows
+    widths = [text_width(text, TEXT_SIZE, bold) if text.isprintable() else math.inf for text, _, bold in rows]
+    if len(rows) > _MOST_ROWS or max(widths, default=0.0) > WIDEST_LABEL:
+        rows = _fitted(rows)
+        widths = [text_width(text, TEXT_SIZE, bold) for text, _, bold in rows]
+    return rows, (max(widths, default=0.0) + (_MARK_ROOM if request.mark else 0.0), max(len(rows), 1) * _PITCH)
+
+
+def _fitted(rows: list[Row]) -> list[Row]:
+    fitted = []
+    for text, colour, bold in rows:
+        text = one_line(text)
+        if text_width(text, TEXT_SIZE, bold) <= WIDEST_LABEL:
+            fitted.append((text, colour, bold))
+        else:
+            fitted += [(part, colour, bold) for part in wrapped(text, TEXT_SIZE, WIDEST_LABEL, bold)]
+    return fitted if len(fitted) <= _MOST_ROWS else [*fitted[:_MOST_ROWS], ("…", "muted", False)]
+
+
+def _leader(box: Box, about: Box) -> list[Primitive]:
+    target = nearest_in(about, ((box[0] + box[2]) / 2, (box[1] + box[3]) / 2))
+    start = nearest_in(grown(box, 1), target)
+    if abs(start[0] - target[0]) + abs(start[1] - target[1]) <= _LONGEST_GAP_WITHOUT_LEADER:
+        return []
+    return [Path((start, target), "dead", 0.7)]
+
+
+def _mark_shapes(mark: str, x: float, y: float) -> list[Primitive]:
+    if mark == "ok":
+        return [Path(((x + 1, y + 6), (x + 4.5, y + 10), (x + 11, y + 2)), "ok", 1.8)]
+    return [
+        Path(((x + 6, y + 0.6), (x + 12, y + 11.2), (x, y + 11.2)), "warning", 0.8, True, "warning"),
+        Path(((x + 6, y + 4), (x + 6, y + 8)), "paper", 1.3),
+        Circle(x + 6, y + 9.7, 0.8, "", 0, "paper"),
+    ]

@@ -1,0 +1,1 @@
+"""Results to show on top of the drawing, as plain data."""

@@ -1,0 +1,38 @@
+"""Currents and voltages in the form that the display options ask for, for the drawing and tables alike."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from faultdesk.graphics.display_options import DisplayOptions
+from faultdesk.solver.phasors import SQRT3, Complexes, base_amps, line_to_line, to_sequences
+
+
+class Quantities(NamedTuple):
+    names: tuple[str, str, str]
+    values: Complexes
+    """The last axis follows `names`."""
+    unit: str
+
+
+def currents(phase_amps: Complexes, nominal_kv: Any, options: DisplayOptions) -> Quantities:
+    """Takes one triple, or an array of triples with an array of nominal voltages."""
+    values = to_sequences(phase_amps) if options.sequence else phase_amps
+    names = ("I0", "I1", "I2") if options.sequence else ("Ia", "Ib", "Ic")
+    if options.per_unit:
+        return Quantities(names, values / np.asarray(base_amps(nominal_kv))[..., None], "pu")
+    return Quantities(names, values, "A")
+
+
+def voltages(phase_kv: Complexes, nominal_kv: Any, options: DisplayOptions) -> Quantities:
+    """Takes phase-to-earth voltages. A healthy bus reads 1 pu both to earth and between lines."""
+    values = line_to_line(phase_kv) if options.line_to_line else phase_kv
+    if options.sequence:
+        values = to_sequences(values)
+        names = ("Vab0", "Vab1", "Vab2") if options.line_to_line else ("V0", "V1", "V2")
+    else:
+        names = ("Vab", "Vbc", "Vca") if options.line_to_line else ("Va", "Vb", "Vc")
+    if options.per_unit:
+        base_kv = np.asarray(nominal_kv)[..., None] / (1 if options.line_to_line else SQRT3)
+        return Quantities(names, values / base_kv, "pu")
+    return Quantities(names, values, "kV")

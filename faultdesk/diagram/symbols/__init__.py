@@ -1,0 +1,1 @@
+"""IEC 60617 symbols for equipment, switches and protective devices."""

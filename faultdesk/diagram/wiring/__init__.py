@@ -1,0 +1,1 @@
+"""Routes the wires between symbols and buses."""

@@ -1,0 +1,1 @@
+"""Reads COMTRADE disturbance records."""

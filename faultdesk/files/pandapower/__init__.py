@@ -1,0 +1,1 @@
+"""Reads and writes pandapower's JSON, without pandapower."""

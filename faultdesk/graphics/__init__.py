@@ -1,0 +1,1 @@
+"""Geometry, drawing primitives, colours, text widths and SVG, free of Qt."""

@@ -1,0 +1,59 @@
+"""A picture as SVG. Text stays text."""
+
+from html import escape
+
+from faultdesk.graphics.palette import colour_of
+from faultdesk.graphics.primitives import Circle, Path, Primitive, Text, VectorImage
+from faultdesk.graphics.text_metrics import FONT_FAMILIES, one_line
+
+# typst carries Libertinus, so a PDF has text even on a machine with no fonts. It is narrower, so labels still fit.
+_FONTS = ", ".join(f"'{family}'" for family in (*FONT_FAMILIES, "Libertinus Serif")) + ", sans-serif"
+
+
+def to_svg(picture: VectorImage, dark: bool = False, size_mm: tuple[float, float] | None = None) -> str:
+    width, height = _n(picture.width), _n(picture.height)
+    outer = (f"{_n(size_mm[0])}mm", f"{_n(size_mm[1])}mm") if size_mm else (width, height)
+    rows = [
+        f'<svg xmlns="http://www.w3.org/2000/svg" width="{outer[0]}" height="{outer[1]}"'
+        f' viewBox="0 0 {width} {height}" font-family="{_FONTS}" stroke-linejoin="round" xml:space="preserve">',
+        f'<rect width="{width}" height="{height}" fill="{colour_of("paper", dark)}"/>',
+        *(_element(item, dark) for item in picture.primitives),
+        "</svg>\n",
+    ]
+    return "\n".join(rows)
+
+
+def _n(value: float) -> str:
+    return f"{value:.{2 if abs(value) >= 5 else 4}f}".rstrip("0").rstrip(".")
+
+
+def _element(item: Primitive, dark: bool) -> str:
+    if isinstance(item, Text):
+        return _text(item, dark)
+    paint = f'fill="{colour_of(item.fill, dark) if item.fill else "none"}"'
+    if item.colour and item.width:
+        paint += f' stroke="{colour_of(item.colour, dark)}" stroke-width="{_n(item.width)}"'
+    if isinstance(item, Circle):
+        return f'<circle cx="{_n(item.x)}" cy="{_n(item.y)}" r="{_n(item.radius)}" {paint}/>'
+    return _path(item, paint)
+
+
+def _path(item: Path, paint: str) -> str:
+    if item.dash:
+        paint += f' stroke-dasharray="{" ".join(map(_n, item.dash))}"'
+    if item.opacity < 1:
+        paint += f' opacity="{_n(item.opacity)}"'
+    points = " ".join([f"{_n(x)},{_n(y)}" for x, y in item.points])
+    return f'<{"polygon" if item.closed else "polyline"} points="{points}" {paint}/>'
+
+
+def _text(item: Text, dark: bool) -> str:
+    x, y = _n(item.x), _n(item.y)
+    style = f'font-size="{_n(item.size)}" fill="{colour_of(item.colour, dark)}"'
+    if item.bold:
+        style += ' font-weight="bold"'
+    if item.anchor != "start":
+        style += f' text-anchor="{item.anchor}"'
+    if item.rotation_deg:
+        style += f' transform="rotate({_n(item.rotation_deg)} {x} {y})"'
+    return f'<text x="{x}" y="{y}" {style}>{escape(one_line(item.text), quote=False)}</text>'

@@ -1,1 +1,0 @@
-"""Panels for fault levels, the load flow, fault location and double-fault screening."""

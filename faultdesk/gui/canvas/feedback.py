@@ -1,0 +1,26 @@
+"""The signs and words with which tools and drags show what a click would do."""
+
+from faultdesk.diagram.editing.faults import FaultTarget
+from faultdesk.diagram.editing.sites import WireLanding
+from faultdesk.graphics.geometry import Point
+from faultdesk.graphics.primitives import Circle, Primitive
+from faultdesk.i18n import tr
+
+
+def ring(point: Point, zoom: float, colour: str = "selection") -> Primitive:
+    """Marks where a wire would meet a bus or a line."""
+    return Circle(point[0], point[1], 5 / zoom, colour, 1.5 / zoom)
+
+
+def lit_by(*sites: WireLanding) -> list[str]:
+    return [site.bus or site.line for site in sites if not site.is_paper]
+
+
+def describe(spot: FaultTarget) -> str:
+    if spot.percent is None:
+        return f"“{spot.bus}”"
+    return tr("{percent} % of “{line}”", percent=spot.percent, line=spot.branch)
+
+
+def describe_end(spot: FaultTarget) -> str:
+    return tr("the “{bus}” end of “{branch}”", bus=spot.bus, branch=spot.branch)

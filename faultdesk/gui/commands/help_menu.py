@@ -1,0 +1,32 @@
+"""The Help menu."""
+
+from PySide6 import __version__ as qt_version
+from PySide6.QtWidgets import QWidget
+
+from faultdesk import __version__
+from faultdesk.gui.error_log import open_log
+from faultdesk.gui.menus import action_text, shortcut_text
+from faultdesk.gui.workbench import Workbench
+from faultdesk.i18n import tr
+
+
+def install(bench: Workbench) -> None:
+    bench.add_dock("shortcuts", tr("Shortcuts"), lambda: _shortcuts(bench), "wide", menu="help", shortcut="F1")
+    bench.add_action("help", tr("Show the log"), open_log, "Ctrl+J, G")
+    about = tr(
+        "FaultDesk {version}: fault studies and protection grading. Built on Qt for Python {qt}.",
+        version=__version__,
+        qt=qt_version,
+    )
+    bench.add_action("help", tr("About FaultDesk"), lambda: bench.notify(about), "Shift+F1")
+
+
+def _shortcuts(bench: Workbench) -> QWidget:
+    from faultdesk.gui.panels.results_table import ResultsTable
+    from faultdesk.report.blocks import Column
+
+    table = ResultsTable(bench, "shortcuts")
+    rows = [(action_text(action), shortcut_text(action), path) for path, action in bench.menus.commands()]
+    table.show_rows([Column(tr("Command")), Column(tr("Keys")), Column(tr("Menu"))], [row for row in rows if row[1]])
+    table.resizeColumnsToContents()
+    return table

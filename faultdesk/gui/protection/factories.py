@@ -1,0 +1,59 @@
+"""Makes the protection panels and editors. Each is imported when first wanted, so that the window starts quickly."""
+
+from PySide6.QtWidgets import QWidget
+
+from faultdesk.gui.workbench import Workbench
+
+
+def curves_panel(bench: Workbench) -> QWidget:
+    from faultdesk.gui.protection.curves_panel import CurvesPanel
+
+    return CurvesPanel(bench)
+
+
+def calculator_panel(bench: Workbench) -> QWidget:
+    from faultdesk.gui.protection.calculator_panel import CalculatorPanel
+
+    return CalculatorPanel(bench)
+
+
+def grading_panel(bench: Workbench) -> QWidget:
+    from faultdesk.gui.protection.grading_panel import GradingPanel
+
+    return GradingPanel(bench)
+
+
+def coordination_panel(bench: Workbench) -> QWidget:
+    from faultdesk.gui.protection.coordination_panel import CoordinationPanel
+
+    return CoordinationPanel(bench)
+
+
+def sequence_panel(bench: Workbench) -> QWidget:
+    from faultdesk.gui.protection.sequence_panel import SequencePanel
+
+    return SequencePanel(bench)
+
+
+def makers_panel(bench: Workbench) -> QWidget:
+    from faultdesk.gui.protection.makers_panel import MakersPanel
+
+    return MakersPanel(bench)
+
+
+def overcurrent_editor(bench: Workbench) -> QWidget:
+    from faultdesk.gui.protection.overcurrent_editor import OvercurrentEditor
+
+    return OvercurrentEditor(bench)
+
+
+def fuse_editor(bench: Workbench) -> QWidget:
+    from faultdesk.gui.protection.fuse_editor import FuseEditor
+
+    return FuseEditor(bench)
+
+
+def sectionaliser_editor(bench: Workbench) -> QWidget:
+    from faultdesk.gui.protection.sectionaliser_editor import SectionaliserEditor
+
+    return SectionaliserEditor(bench)

@@ -1,0 +1,1 @@
+"""Protective devices, their stages, and the rules that they are set by."""

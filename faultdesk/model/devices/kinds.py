@@ -1,0 +1,169 @@
+"""Protective devices."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from faultdesk.i18n import msg, tr
+from faultdesk.model.devices.rules import ProtectionRules
+from faultdesk.model.devices.stages import PointCurve, Stage
+from faultdesk.model.element import Device
+from faultdesk.model.fields import About, Count, Flag, Name, NonNegative, Positive, Signed
+from faultdesk.model.validation import FieldError
+
+__all__ = [
+    "QUANTITY_NAMES", "STAGE_FIELDS", "Fuse", "Overcurrent", "PointCurve", "ProtectionRules", "Quantity", "Recloser",
+    "Relay", "Sectionaliser", "Stage",
+]  # fmt: skip
+
+MOST_STAGES = 10
+
+Quantity = Literal["phase", "earth", "negative"]
+"""What an element measures: the largest phase current, 3·I0, or I2."""
+QUANTITY_NAMES: dict[Quantity, str] = {
+    "phase": msg("Phase"),
+    "earth": msg("Earth"),
+    "negative": msg("Negative sequence"),
+}
+STAGE_FIELDS: dict[str, Quantity] = {
+    "phase": "phase",
+    "earth": "earth",
+    "negative": "negative",
+    "phase_fast": "phase",
+    "earth_fast": "earth",
+}
+"""Each field that can hold stages, and what they measure."""
+
+Stages = Annotated[tuple[Stage, ...], Field(max_length=MOST_STAGES)]
+CtPrimaryA = Annotated[Positive, About("CT primary", "A", "From the nameplate.", (5, 40_000))]
+CtSecondaryA = Annotated[Positive, About("CT secondary", "A", "From the nameplate.", (1, 5))]
+Shots = Annotated[int, Field(strict=True, ge=0, le=10)]
+
+_RANGE_HELP = msg("In secondary amperes. Empty: no limit.")
+
+
+class Overcurrent(Device):
+    """What relays and reclosers share: a CT, phase and earth stages, setting ranges and a breaker."""
+
+    ct_primary_a: CtPrimaryA
+    ct_secondary_a: CtSecondaryA
+    phase: Annotated[Stages, About("Phase stages", "", "They see the largest phase current.")] = ()
+    earth: Annotated[Stages, About("Earth stages", "", "They see 3·I0.")] = ()
+    breaker_s: Annotated[
+        NonNegative, About("Breaker time", "s", "From the trip until the current stops.", (0.01, 0.2))
+    ] = 0.06
+    locked: Annotated[Flag, About("Locked", "", "Automatic grading leaves its settings alone.")] = False
+    load_a: Annotated[
+        Positive | None, About("Largest load current", "A", "Empty: worked out from the loads.", advanced=True)
+    ] = None
+    tms_min: Annotated[Positive, About("Smallest multiplier", "", "The relay's range.", advanced=True)] = 0.05
+    tms_max: Annotated[Positive | None, About("Largest multiplier", "", "Empty: no limit.", advanced=True)] = None
+    tms_step: Annotated[Positive, About("Multiplier step", "", "The relay's range.", advanced=True)] = 0.01
+    pickup_min_secondary_a: Annotated[Positive | None, About("Smallest pickup", "A", _RANGE_HELP, advanced=True)] = None
+    pickup_max_secondary_a: Annotated[Positive | None, About("Largest pickup", "A", _RANGE_HELP, advanced=True)] = None
+    pickup_step_secondary_a: Annotated[
+        Positive | None, About("Pickup step", "A", "In secondary amperes. Empty: any value.", advanced=True)
+    ] = None
+
+    @property
+    def ct_ratio(self) -> float:
+        return self.ct_primary_a / self.ct_secondary_a
+
+    @property
+    def stage_lists(self) -> dict[str, tuple[Stage, ...]]:
+        """Its stages, by the field that holds them."""
+        return {field: getattr(self, field) for field in STAGE_FIELDS if field in type(self).model_fields}
+
+    def with_stage(self, field: str, index: int, stage: Stage) -> Self:
+        stages = self.stage_lists[field]
+        return self.changed(**{field: (*stages[:index], stage, *stages[index + 1 :])})
+
+    @model_validator(mode="after")
+    def _ranges_are_ordered(self) -> Self:
+        for low, high in (("tms_min", "tms_max"), ("pickup_min_secondary_a", "pickup_max_secondary_a")):
+            if getattr(self, high) is not None and (getattr(self, low) or 0) > getattr(self, high):
+                raise FieldError(low, tr("The lower limit is above the upper one. Swap them."))
+        return self
+
+
+class Relay(Overcurrent):
+    list_name, noun, plural = "relays", msg("Relay"), msg("Relays")
+
+    negative: Annotated[Stages, About("Negative-sequence stages", "", "They see I2.")] = ()
+    direction: Annotated[
+        Literal["none", "forward", "reverse"], About("Direction", "", "Forward is from its bus into its branch.")
+    ] = "none"
+    phase_angle_deg: Annotated[
+        Signed,
+        About("Phase characteristic angle", "°", "How far a forward current lags the voltage.", (0, 90), advanced=True),
+    ] = 45.0
+    earth_angle_deg: Annotated[
+        Signed,
+        About(
+            "Earth characteristic angle",
+            "°",
+            "How far a forward I0 lags −V0. Use −90 on an unearthed system.",
+            (-90, 90),
+            advanced=True,
+        ),
+    ] = 45.0
+
+
+class Recloser(Overcurrent):
+    """`phase` and `earth` are its delayed curves. They are active on every shot; the fast ones only on the first."""
+
+    list_name, noun, plural = "reclosers", msg("Recloser"), msg("Reclosers")
+
+    ct_primary_a: CtPrimaryA = 1000.0
+    ct_secondary_a: CtSecondaryA = 1.0
+    phase_fast: Annotated[Stages, About("Fast phase stages", "", "Active on the fast shots only.")] = ()
+    earth_fast: Annotated[Stages, About("Fast earth stages", "", "Active on the fast shots only.")] = ()
+    fast_shots: Annotated[Shots, About("Fast shots", "", "Trips on the fast curves. They come first.", (0, 3))] = 2
+    delayed_shots: Annotated[
+        Shots, About("Delayed shots", "", "Trips on the delayed curves. The last trip locks out.", (0, 4))
+    ] = 2
+    dead_times_s: Annotated[
+        tuple[Positive, ...],
+        Field(min_length=1, max_length=20),
+        About("Dead times", "s", "Open time after each trip. The last one repeats."),
+    ] = (2.0,)
+    reset_s: Annotated[
+        Positive, About("Reset time", "s", "Closed and quiet for this long, it starts its sequence anew.", (3, 300))
+    ] = 30.0
+
+    @property
+    def shots(self) -> int:
+        """Trips to lockout."""
+        return self.fast_shots + self.delayed_shots
+
+    def dead_time_s(self, trips: int) -> float:
+        """How long it stays open after its trip number `trips`, counted from 1."""
+        return self.dead_times_s[min(trips, len(self.dead_times_s)) - 1]
+
+    @model_validator(mode="after")
+    def _trips_at_least_once(self) -> Self:
+        if not self.shots:
+            raise FieldError("delayed_shots", tr("A recloser needs at least one shot. Add a fast or a delayed one."))
+        return self
+
+
+class Fuse(Device):
+    list_name, noun, plural = "fuses", msg("Fuse"), msg("Fuses")
+
+    rating_a: Annotated[Positive, About("Rated current", "A", "From the nameplate.", (0.5, 2000))]
+    curve: Annotated[Name, About("Curve", "", "gg, or one of the study's own curves.")] = "gg"
+    cooling_s: Annotated[
+        Positive,
+        About("Cooling time constant", "s", "How fast it loses heat between shots. A typical value.", advanced=True),
+    ] = 10.0
+
+
+class Sectionaliser(Device):
+    list_name, noun, plural = "sectionalisers", msg("Sectionaliser"), msg("Sectionalisers")
+
+    pickup_a: Annotated[Positive, About("Pickup", "A", "A phase current above this arms a count.")]
+    earth_pickup_a: Annotated[
+        Positive | None, About("Earth pickup", "A", "3·I0 above this arms a count. Empty: no earth sensing.")
+    ] = None
+    counts: Annotated[Count, About("Counts", "", "It opens, while dead, after this many interruptions.", (1, 4))] = 3
+    reset_s: Annotated[Positive, About("Reset time", "s", "It forgets its count after this long.", (3, 300))] = 60.0

@@ -1,0 +1,1 @@
+"""Buses, switches, sources, branches, transformers and shunts."""

@@ -1,0 +1,1 @@
+"""What a device measures, and how long it takes to operate."""

@@ -1,0 +1,1 @@
+"""The sequence of operation of one case."""

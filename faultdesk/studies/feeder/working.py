@@ -1,0 +1,29 @@
+"""The whole working of a feeder study."""
+
+from faultdesk.i18n import tr
+from faultdesk.studies.feeder.fault_working import work_faults
+from faultdesk.studies.feeder.run import FeederResult
+from faultdesk.studies.feeder.setting_working import work_settings, work_times
+from faultdesk.studies.worked.blocks import Working
+from faultdesk.studies.worked.route import is_same
+
+
+def fault_working(result: FeederResult) -> Working:
+    sheet = Working(list(result.supply.sheet.blocks))
+    places = work_faults(sheet, result.profile, result.supply)
+    pairs = [(amps.value, place.point.amps[kind]) for place in places for kind, amps in place.amps.items()]
+    if all(is_same(by_hand, solved) or max(by_hand, solved) < 1e-6 for by_hand, solved in pairs):
+        sheet.remark(tr("Check: the solution of the whole network gives the same currents."), "pass")
+        return sheet
+    sheet = Working()
+    sheet.remark(tr("The hand formulas do not capture all of this case. Use the result tables."), "caution")
+    return sheet
+
+
+def setting_working(result: FeederResult) -> Working:
+    """Empty without a relay or recloser."""
+    sheet = Working()
+    if result.settings:
+        work_settings(sheet, result.settings)
+    work_times(sheet, result.profile, work_faults(Working(), result.profile, result.supply))
+    return sheet

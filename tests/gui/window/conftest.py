@@ -1,1 +1,0 @@
-from tests.gui.harness import window  # noqa: F401
