@@ -18,7 +18,7 @@ from faultdesk.model.study import MOST_BUSES, Study
 from faultdesk.model.validation import build
 
 FORMAT = "faultdesk"
-VERSION = 1
+VERSION = 2
 
 _REQUIRED = object()
 _encode: Callable[[Any], str] = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode

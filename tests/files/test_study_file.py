@@ -52,7 +52,7 @@ FAULT = '{"type": "3ph", "bus": "Busbar"}'
         (FAULT, '{"type": "open", "phases": "a", "branch": "L", "bus": "Terminals"}', "is not an end of “L”"),
         (FAULT, ", ".join([FAULT] * 2), "undetermined"),
         (FAULT, ", ".join([FAULT] * 101), "It has 101 entries. The limit is 100."),
-        ('"version": 1', '"version": 2', "A newer FaultDesk saved this file"),
+        ('"version": 1', '"version": 3', "A newer FaultDesk saved this file"),
         ('"format": "faultdesk",', "", "not a FaultDesk study"),
         (SOUND, SOUND[:400], "cut off"),
         (SOUND, "", "empty"),
