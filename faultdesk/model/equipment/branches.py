@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 from faultdesk.i18n import msg
 from faultdesk.model.element import Equipment, FromBusId, ToBusId
 from faultdesk.model.fields import About, NonNegative, Positive, Signed
+from faultdesk.model.route import Route
 
 AmpacityA = Annotated[Positive | None, About("Ampacity", "A", "The current that it can always carry.", (5, 10_000))]
 
@@ -39,6 +40,10 @@ class Line(Equipment):
         NonNegative,
         About("End temperature", "°C", "Sets the resistance in IEC 60909 minimum cases.", (20, 300), advanced=True),
     ] = 80.0
+    route_lon_lat: Annotated[
+        Route,
+        About("Route", "", "Its points on the map from its start, each [longitude, latitude] in WGS 84 degrees."),
+    ] = ()
 
 
 class Reactor(Equipment):

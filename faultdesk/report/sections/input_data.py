@@ -75,7 +75,7 @@ def _element_table(elements: Sequence[Element], context: Context) -> Table:
     assumed = {name for element in elements for name in element.assumed}
     shown, left_out, common = [], [], []
     for spec in field_specs(type(elements[0])).values():
-        if spec.name == "assumed" or spec.name in STAGE_FIELDS:
+        if spec.name in ("assumed", "route_lon_lat") or spec.name in STAGE_FIELDS:
             continue
         is_minor = spec.about.advanced or spec.name in _USUAL or (spec.kind != "flag" and not spec.default)
         if spec.name in assumed or not (is_minor and _is_untouched(elements, spec)):
