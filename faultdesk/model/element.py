@@ -5,7 +5,7 @@ from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import AfterValidator
 
-from faultdesk.model.fields import About, Flag, Name, NonNegative, Record
+from faultdesk.model.fields import About, Flag, Name, NonNegative, Positive, Record
 
 # One string for each name saves memory in a large study, and makes looking it up quicker.
 _SHARED = AfterValidator(lambda name: sys.intern(str(name)))
@@ -14,6 +14,16 @@ FromBusId = Annotated[str, _SHARED, About("From bus", "", "The bus at its start.
 ToBusId = Annotated[str, _SHARED, About("To bus", "", "The bus at its end.", ref="bus")]
 NeutralR = Annotated[NonNegative, About("Neutral resistance", "Ω", "Between the star point and earth.")]
 NeutralX = Annotated[NonNegative, About("Neutral reactance", "Ω", "Between the star point and earth.")]
+NeutralTimeS = Annotated[
+    Positive,
+    About(
+        "Neutral resistor's rated time",
+        "s",
+        "How long it carries its full earth-fault current. From its nameplate.",
+        (1, 120),
+        advanced=True,
+    ),
+]
 
 
 def rating_field(bus_field: str) -> str:

@@ -193,7 +193,8 @@ class _Calculator:
         share = Candidate("earth_fault", smallest.fault.places[0], self.study.protection.earth_share, smallest.amps)
         candidates = self._phase_candidates() if quantity == "phase" else (share,)
         wanted_a = min(candidate.amps for candidate in candidates)
-        stage = _inverse_stage(device, quantity)[1].changed(pickup_a=pickup_on_step(device, float(f"{wanted_a:.5g}")))
+        stage = _inverse_stage(device, quantity)[1]
+        stage = stage.changed(pickup_a=pickup_on_step(device, stage, float(f"{wanted_a:.5g}")))
         sensitive = stage_time(self.study, stage, smallest.amps) is not None
         if not sensitive:
             message = tr(
@@ -206,7 +207,7 @@ class _Calculator:
         exact_tms = tms = actual_s = None
         if unit_times(self.study, stage, largest.amps) < float("inf"):
             exact_tms = multiplier_for(self.study, stage, largest.amps, self.time_s) if self.time_s else 0.0
-            tms = tms_on_step(device, exact_tms)
+            tms = tms_on_step(device, stage, exact_tms)
             actual_s = stage_time(self.study, stage.changed(tms=tms), largest.amps)
         ratio = device.ct_ratio
         return ElementSetting(

@@ -141,7 +141,7 @@ class _Grader:
                 reason = tr("The margin over “{primary}”, for a {fault}.", primary=pair.primary, fault=needed[1].spot)
                 needs.append((needed[0], reason))
         tms, reason = max(needs, key=lambda need: need[0])
-        return tms_on_step(device, tms), reason
+        return tms_on_step(device, stage, tms), reason
 
     def _largest(self, device: Device, quantity: Quantity, stage: Stage) -> tuple[float, Spot] | None:
         return self.survey.largest(self.survey.topology.zones(quantity)[device.id], quantity, stage.pickup_a)

@@ -146,6 +146,16 @@ def test_a_curve_in_use_is_followed_and_kept():
 def test_ranges_and_steps():
     ranges = {"pickup_min_secondary_a": 0.5, "pickup_max_secondary_a": 12.5, "pickup_step_secondary_a": 0.25}
     device = build(Relay, relay("R", "AB", "A", inverse(100), tms_max=1, tms_step=0.025, **ranges))
-    assert [pickup_on_step(device, amps) for amps in (1, 129, 131, 5000)] == [40, 120, 140, 1000]
-    assert [tms_on_step(device, tms) for tms in (0.001, 0.075, 0.0751, 7)] == [0.05, 0.075, 0.1, 1]
+    assert [pickup_on_step(device, Stage(curve="iec-si", pickup_a=1), amps) for amps in (1, 129, 131, 5000)] == [
+        40,
+        120,
+        140,
+        1000,
+    ]
+    assert [tms_on_step(device, Stage(curve="iec-si", pickup_a=1), tms) for tms in (0.001, 0.075, 0.0751, 7)] == [
+        0.05,
+        0.075,
+        0.1,
+        1,
+    ]
     assert adjusted(device, "phase", 0, pickup_a=207, tms=0.31).phase == (Stage(**inverse(200, 0.3)),)

@@ -39,6 +39,8 @@ class OvercurrentEditor(DeviceEditor[Overcurrent]):
         self.summary.setText("\n".join((*shots, range_text(device))))
         for field, cards in self.cards.items():
             stages = device.stage_lists.get(field)
+            if field.endswith("_fast") and not (stages or device.fast_shots):
+                stages = None
             self._headings[field].setText(stage_list_name(field, isinstance(device, Recloser)))
             for widget in (self._headings[field], self.add_buttons[field]):
                 widget.setVisible(stages is not None)

@@ -6,7 +6,7 @@ from pydantic import Field, model_validator
 
 from faultdesk.i18n import msg, tr
 from faultdesk.model.devices.rules import ProtectionRules
-from faultdesk.model.devices.stages import PointCurve, Stage
+from faultdesk.model.devices.stages import PointCurve, SettingGroup, Stage
 from faultdesk.model.element import Device
 from faultdesk.model.fields import About, Count, Flag, Name, NonNegative, Positive, Signed
 from faultdesk.model.validation import FieldError
@@ -34,16 +34,24 @@ STAGE_FIELDS: dict[str, Quantity] = {
 }
 """Each field that can hold stages, and what they measure."""
 
+Direction = Literal["none", "forward", "reverse"]
 Stages = Annotated[tuple[Stage, ...], Field(max_length=MOST_STAGES)]
 CtPrimaryA = Annotated[Positive, About("CT primary", "A", "From the nameplate.", (5, 40_000))]
 CtSecondaryA = Annotated[Positive, About("CT secondary", "A", "From the nameplate.", (1, 5))]
 Shots = Annotated[int, Field(strict=True, ge=0, le=10)]
+FastShots = Annotated[Shots, About("Fast shots", "", "Trips on the fast curves. They come first.", (0, 3))]
+DelayedShots = Annotated[
+    Shots, About("Delayed shots", "", "Trips on the delayed curves. The last trip locks out.", (0, 4))
+]
 
 _RANGE_HELP = msg("In secondary amperes. Empty: no limit.")
 
 
 class Overcurrent(Device):
-    """What relays and reclosers share: a CT, phase and earth stages, setting ranges and a breaker."""
+    """What relays and reclosers share: a CT, stages, setting ranges, a breaker and its reclosing.
+
+    `phase` and `earth` are active on every shot; the fast stages only on the fast shots, which come first.
+    """
 
     ct_primary_a: CtPrimaryA
     ct_secondary_a: CtSecondaryA
@@ -53,6 +61,50 @@ class Overcurrent(Device):
         NonNegative, About("Breaker time", "s", "From the trip until the current stops.", (0.01, 0.2))
     ] = 0.06
     locked: Annotated[Flag, About("Locked", "", "Automatic grading leaves its settings alone.")] = False
+    direction: Annotated[Direction, About("Direction", "", "Forward is from its bus into its branch.")] = "none"
+    phase_angle_deg: Annotated[
+        Signed,
+        About("Phase characteristic angle", "°", "How far a forward current lags the voltage.", (0, 90), advanced=True),
+    ] = 45.0
+    earth_angle_deg: Annotated[
+        Signed,
+        About(
+            "Earth characteristic angle",
+            "°",
+            "How far a forward I0 lags −V0. Use −90 on an unearthed system.",
+            (-90, 90),
+            advanced=True,
+        ),
+    ] = 45.0
+    phase_fast: Annotated[Stages, About("Fast phase stages", "", "Active on the fast shots only.")] = ()
+    earth_fast: Annotated[Stages, About("Fast earth stages", "", "Active on the fast shots only.")] = ()
+    fast_shots: FastShots = 0
+    delayed_shots: DelayedShots = 1
+    dead_times_s: Annotated[
+        tuple[Positive, ...],
+        Field(min_length=1, max_length=20),
+        About("Dead times", "s", "Open time after each trip. The last one repeats."),
+    ] = (2.0,)
+    reset_s: Annotated[
+        Positive, About("Reset time", "s", "Closed and quiet for this long, it starts its sequence anew.", (3, 300))
+    ] = 30.0
+    sequence_coordination: Annotated[
+        Flag,
+        About(
+            "Sequence coordination",
+            "",
+            "It counts a fast shot without tripping when a device beyond it interrupts the fault.",
+            advanced=True,
+        ),
+    ] = False
+    inrush_restraint: Annotated[
+        Flag, About("Inrush restraint", "", "It does not operate on a transformer's inrush.", advanced=True)
+    ] = False
+    groups: Annotated[
+        tuple[SettingGroup, ...],
+        Field(max_length=8),
+        About("Setting groups", "", "The first whose switching state holds is in use.", advanced=True),
+    ] = ()
     load_a: Annotated[
         Positive | None, About("Largest load current", "A", "Empty: worked out from the loads.", advanced=True)
     ] = None
@@ -74,6 +126,43 @@ class Overcurrent(Device):
         """Its stages, by the field that holds them."""
         return {field: getattr(self, field) for field in STAGE_FIELDS if field in type(self).model_fields}
 
+    def stages_in_use(self, group: str = "") -> list[tuple[str, int, Stage]]:
+        """Each with its field and index. A list that has no stage of the group keeps its usual ones."""
+        found = []
+        for field, stages in self.stage_lists.items():
+            wanted = group if any(stage.group == group for stage in stages) else ""
+            found += [(field, index, stage) for index, stage in enumerate(stages) if stage.group == wanted]
+        return found
+
+    def direction_of(self, stage: Stage) -> Direction:
+        return self.direction if stage.direction == "device" else stage.direction
+
+    @property
+    def shots(self) -> int:
+        """Trips to lockout."""
+        return self.fast_shots + self.delayed_shots
+
+    def dead_time_s(self, trips: int) -> float:
+        """How long it stays open after its trip number `trips`, counted from 1."""
+        return self.dead_times_s[min(trips, len(self.dead_times_s)) - 1]
+
+    @model_validator(mode="after")
+    def _trips_at_least_once(self) -> Self:
+        if not self.shots:
+            raise FieldError("delayed_shots", tr("It needs at least one shot. Add a fast or a delayed one."))
+        return self
+
+    @model_validator(mode="after")
+    def _stages_name_its_groups(self) -> Self:
+        names = [group.id for group in self.groups]
+        if len(set(names)) < len(names):
+            raise FieldError("groups", tr("Two setting groups share a name. Rename one."))
+        for field, stages in self.stage_lists.items():
+            for stage in stages:
+                if stage.group and stage.group not in names:
+                    raise FieldError(field, tr("There is no setting group “{name}”. Add it first.", name=stage.group))
+        return self
+
     def with_stage(self, field: str, index: int, stage: Stage) -> Self:
         stages = self.stage_lists[field]
         return self.changed(**{field: (*stages[:index], stage, *stages[index + 1 :])})
@@ -90,61 +179,32 @@ class Relay(Overcurrent):
     list_name, noun, plural = "relays", msg("Relay"), msg("Relays")
 
     negative: Annotated[Stages, About("Negative-sequence stages", "", "They see I2.")] = ()
-    direction: Annotated[
-        Literal["none", "forward", "reverse"], About("Direction", "", "Forward is from its bus into its branch.")
-    ] = "none"
-    phase_angle_deg: Annotated[
-        Signed,
-        About("Phase characteristic angle", "°", "How far a forward current lags the voltage.", (0, 90), advanced=True),
-    ] = 45.0
-    earth_angle_deg: Annotated[
-        Signed,
-        About(
-            "Earth characteristic angle",
-            "°",
-            "How far a forward I0 lags −V0. Use −90 on an unearthed system.",
-            (-90, 90),
-            advanced=True,
-        ),
-    ] = 45.0
+    measures: Annotated[
+        Literal["line", "neutral"],
+        About("Measures", "", "A neutral CT gives its earth stages the current in this winding's neutral."),
+    ] = "line"
+    trips: Annotated[
+        tuple[str, ...],
+        About("Also trips", "", "Other breakers that it opens: devices or switches.", ref="element", advanced=True),
+    ] = ()
+
+    @model_validator(mode="after")
+    def _neutral_has_earth_stages_only(self) -> Self:
+        for field, stages in self.stage_lists.items():
+            if self.measures == "neutral" and stages and STAGE_FIELDS[field] != "earth":
+                raise FieldError(field, tr("A relay on a neutral has earth stages only. Remove the others."))
+        return self
 
 
 class Recloser(Overcurrent):
-    """`phase` and `earth` are its delayed curves. They are active on every shot; the fast ones only on the first."""
+    """Unlike a relay, it times each shot from nothing."""
 
     list_name, noun, plural = "reclosers", msg("Recloser"), msg("Reclosers")
 
     ct_primary_a: CtPrimaryA = 1000.0
     ct_secondary_a: CtSecondaryA = 1.0
-    phase_fast: Annotated[Stages, About("Fast phase stages", "", "Active on the fast shots only.")] = ()
-    earth_fast: Annotated[Stages, About("Fast earth stages", "", "Active on the fast shots only.")] = ()
-    fast_shots: Annotated[Shots, About("Fast shots", "", "Trips on the fast curves. They come first.", (0, 3))] = 2
-    delayed_shots: Annotated[
-        Shots, About("Delayed shots", "", "Trips on the delayed curves. The last trip locks out.", (0, 4))
-    ] = 2
-    dead_times_s: Annotated[
-        tuple[Positive, ...],
-        Field(min_length=1, max_length=20),
-        About("Dead times", "s", "Open time after each trip. The last one repeats."),
-    ] = (2.0,)
-    reset_s: Annotated[
-        Positive, About("Reset time", "s", "Closed and quiet for this long, it starts its sequence anew.", (3, 300))
-    ] = 30.0
-
-    @property
-    def shots(self) -> int:
-        """Trips to lockout."""
-        return self.fast_shots + self.delayed_shots
-
-    def dead_time_s(self, trips: int) -> float:
-        """How long it stays open after its trip number `trips`, counted from 1."""
-        return self.dead_times_s[min(trips, len(self.dead_times_s)) - 1]
-
-    @model_validator(mode="after")
-    def _trips_at_least_once(self) -> Self:
-        if not self.shots:
-            raise FieldError("delayed_shots", tr("A recloser needs at least one shot. Add a fast or a delayed one."))
-        return self
+    fast_shots: FastShots = 2
+    delayed_shots: DelayedShots = 2
 
 
 class Fuse(Device):

@@ -21,6 +21,22 @@ class ProtectionRules(Record):
     fastest_s: Annotated[
         NonNegative, About("Fastest time", "s", "No inverse stage is faster than this in its own zone.", (0, 2))
     ] = 0.3
+    longest_s: Annotated[
+        Positive,
+        About("Longest time", "s", "The longest that a bolted fault may last, dead times apart.", (0.5, 10)),
+    ] = 5.0
+    definite_margin_s: Annotated[
+        NonNegative | None,
+        About("Definite-time margin", "s", "For a definite-time backup. Empty: the grading margin.", (0.1, 1)),
+    ] = None
+    fuse_margin_s: Annotated[
+        NonNegative | None,
+        About("Margin behind a fuse", "s", "After the fuse has cleared. Empty: the grading margin.", (0.05, 1)),
+    ] = None
+    high_set_fuse_margin_s: Annotated[
+        NonNegative,
+        About("High-set behind a fuse", "s", "The margin of a stage of 0.1 s or less.", (0, 0.1), advanced=True),
+    ] = 0.02
     pickup_rule: Annotated[PickupRule, About("Phase pickup rule", "", "What the phase pickup is worked out from.")] = (
         "equipment"
     )
@@ -35,6 +51,24 @@ class ProtectionRules(Record):
     earth_share: Annotated[
         Share, About("Earth pickup share", "", "Of the smallest earth fault in the zone.", (0.02, 0.8))
     ] = 0.1
+    sensitivity: Annotated[
+        Positive,
+        About("Sensitivity", "", "The smallest fault in a zone over the pickup, at the least.", (1.1, 3)),
+    ] = 1.5
+    high_set_factor: Annotated[
+        Positive, About("High-set factor", "", "Times the largest current that it must not trip for.", (1.1, 2))
+    ] = 1.2
+    outages: Annotated[Flag, About("Also outages", "", "Take each transformer and source out in turn.")] = False
+    protected_by_others: Annotated[
+        tuple[str, ...],
+        About(
+            "Protected by others",
+            "",
+            "Buses and equipment whose own faults are cleared by protection outside this study.",
+            ref="element",
+            advanced=True,
+        ),
+    ] = ()
     method: Annotated[Method, About("Method", "", "How the fault currents are calculated.")] = "classical"
     minimum: Annotated[Flag, About("Also minimum cases", "", "Cover the weakest supply as well as the strongest.")] = (
         True
@@ -48,9 +82,9 @@ class ProtectionRules(Record):
     fuse_share: Annotated[
         Share,
         About(
-            "Fuse behind fuse",
+            "Fuse heating limit",
             "",
-            "A fuse must clear within this share of the next fuse's melting time.",
+            "A fuse that must not blow may use up this share of its melting time.",
             (0.5, 1),
             advanced=True,
         ),

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, model_validator
 
 from faultdesk.i18n import tr
-from faultdesk.model.fields import About, Name, NonNegative, Positive, Record
+from faultdesk.model.fields import About, Flag, Name, NonNegative, Positive, Record
 from faultdesk.model.validation import FieldError
 
 FIXED_TIME_CURVES = ("definite", "instantaneous")
@@ -44,6 +44,17 @@ class Stage(Record):
             advanced=True,
         ),
     ] = None
+    direction: Annotated[
+        Literal["device", "none", "forward", "reverse"],
+        About("Direction", "", "For this stage alone. Forward is from the bus into the branch.", advanced=True),
+    ] = "device"
+    blocked_by: Annotated[
+        tuple[str, ...],
+        About("Blocked by", "", "It is held back while any of these devices has started.", ref="device", advanced=True),
+    ] = ()
+    group: Annotated[
+        str, About("Setting group", "", "It is in use only while this group is. Empty: the usual one.", advanced=True)
+    ] = ""
 
     @property
     def is_inverse(self) -> bool:
@@ -80,6 +91,21 @@ class Stage(Record):
         if self.max_multiple is not None and self.max_multiple <= 1:
             raise FieldError("max_multiple", tr("Give a multiple above 1, such as 20, or leave it empty."))
         return self
+
+
+class SettingGroup(Record):
+    """Other stages for another switching state. A stage names the group that it belongs to."""
+
+    id: Annotated[Name, About("Name", "", "Unique among the device's groups.")]
+    when: Annotated[
+        dict[str, Flag],
+        About(
+            "In use when",
+            "",
+            "These switches, devices and equipment are all closed (true) or open (false) before the fault.",
+            ref="element",
+        ),
+    ] = Field(default_factory=dict)
 
 
 class PointCurve(Record):

@@ -3,7 +3,7 @@
 from typing import Annotated, Literal
 
 from faultdesk.i18n import msg
-from faultdesk.model.element import NeutralR, NeutralX, OnePort
+from faultdesk.model.element import NeutralR, NeutralTimeS, NeutralX, OnePort
 from faultdesk.model.equipment.sources import Earthed
 from faultdesk.model.fields import About, NonNegative, Positive, Signed
 
@@ -37,3 +37,4 @@ class EarthingTransformer(OnePort):
     r0_ohm: Annotated[NonNegative, About("R0", "Ω", "Zero-sequence resistance of each phase.")] = 0.0
     neutral_r_ohm: NeutralR = 0.0
     neutral_x_ohm: NeutralX = 0.0
+    resistor_time_s: NeutralTimeS = 10.0

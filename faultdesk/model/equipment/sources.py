@@ -6,7 +6,7 @@ from typing import Annotated, Literal, Self
 from pydantic import model_validator
 
 from faultdesk.i18n import msg, tr
-from faultdesk.model.element import NeutralR, NeutralX, OnePort
+from faultdesk.model.element import NeutralR, NeutralTimeS, NeutralX, OnePort
 from faultdesk.model.fields import About, Count, Flag, NonNegative, Percent, Positive, Share, Signed
 from faultdesk.model.validation import FieldError
 
@@ -80,6 +80,7 @@ class Generator(OnePort):
     earthed: Earthed = True
     neutral_r_ohm: NeutralR = 0.0
     neutral_x_ohm: NeutralX = 0.0
+    resistor_time_s: NeutralTimeS = 10.0
     i2t_limit_s: Annotated[Positive | None, About("I2²t limit K", "s", "The permitted time is K / I2².", (2, 60))] = (
         None
     )
@@ -146,6 +147,9 @@ class Motor(OnePort):
     locked_rotor_pu: Annotated[
         Positive, About("Locked-rotor current", "pu", "As a multiple of rated current.", (2, 10))
     ] = 5.0
+    start_s: Annotated[
+        Positive | None, About("Starting time", "s", "How long it draws its locked-rotor current.", (0.2, 60))
+    ] = None
     r_x: Annotated[NonNegative | None, About("R/X", "", "Empty: the IEC 60909 value for its size.", (0.02, 1))] = None
     pole_pairs: Annotated[Count, About("Pole pairs", "", "For the decay of its current.", advanced=True)] = 1
     count: Annotated[Count, About("Number of motors", "", "Identical motors in parallel.", advanced=True)] = 1

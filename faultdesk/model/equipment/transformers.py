@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import model_validator
 
 from faultdesk.i18n import msg, tr
-from faultdesk.model.element import Equipment
+from faultdesk.model.element import Equipment, NeutralTimeS
 from faultdesk.model.equipment.sources import RatedMva
 from faultdesk.model.equipment.vector_group import VectorGroup, parse_vector_group
 from faultdesk.model.fields import About, Flag, NonNegative, Percent, Positive, Signed, Whole
@@ -89,6 +89,7 @@ class Transformer(Equipment):
     hv_neutral_x_ohm: HvNeutralX = 0.0
     lv_neutral_r_ohm: LvNeutralR = 0.0
     lv_neutral_x_ohm: LvNeutralX = 0.0
+    resistor_time_s: NeutralTimeS = 10.0
     ur0_percent: Annotated[
         NonNegative | None, About("Resistive part of Z0", "%", "Empty: Z0 has the same angle as Z1.", advanced=True)
     ] = None
@@ -180,6 +181,7 @@ class ThreeWindingTransformer(Equipment):
     mv_neutral_x_ohm: Annotated[NonNegative, About("MV neutral reactance", "Ω", _NEUTRAL_HELP)] = 0.0
     lv_neutral_r_ohm: LvNeutralR = 0.0
     lv_neutral_x_ohm: LvNeutralX = 0.0
+    resistor_time_s: NeutralTimeS = 10.0
     tap_side: Annotated[Literal["hv", "mv", "lv"], _TAP_SIDE] = "hv"
     tap_position: TapPosition = 0
     tap_step_percent: TapStepPercent = 0.0

@@ -48,9 +48,9 @@ def _stage_errors(stage: Stage, known: list[str]) -> Iterator[Problem]:
 
 
 def _range_warnings(device: Overcurrent, stage: Stage) -> Iterator[Problem]:
-    settable = {"pickup_a": pickup_on_step(device, stage.pickup_a)}
+    settable = {"pickup_a": pickup_on_step(device, stage, stage.pickup_a)}
     if stage.tms is not None:
-        settable["tms"] = tms_on_step(device, stage.tms, up=False)
+        settable["tms"] = tms_on_step(device, stage, stage.tms, "nearest")
     for field, nearest in settable.items():
         if not math.isclose(getattr(stage, field), nearest, rel_tol=1e-6):
             message = tr(

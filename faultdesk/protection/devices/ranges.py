@@ -26,11 +26,11 @@ def _on_step(value: float, step: float | None, low: float | None, high: float | 
     return float(f"{min(max(value, low or 0), high or math.inf):.12g}")
 
 
-def tms_on_step(device: Overcurrent, tms: float, up: bool = True) -> float:
-    return _on_step(tms, device.tms_step, device.tms_min, device.tms_max, "up" if up else "nearest")
+def tms_on_step(device: Overcurrent, stage: Stage, tms: float, rounding: Rounding = "up") -> float:
+    return _on_step(tms, device.tms_step, device.tms_min, device.tms_max, rounding)
 
 
-def pickup_on_step(device: Overcurrent, primary_a: float, rounding: Rounding = "nearest") -> float:
+def pickup_on_step(device: Overcurrent, stage: Stage, primary_a: float, rounding: Rounding = "nearest") -> float:
     step, low, high = (
         None if secondary_a is None else secondary_a * device.ct_ratio
         for secondary_a in (
@@ -40,6 +40,11 @@ def pickup_on_step(device: Overcurrent, primary_a: float, rounding: Rounding = "
         )
     )
     return _on_step(primary_a, step, low, high, rounding)
+
+
+def delay_on_step(device: Overcurrent, stage: Stage, delay_s: float, rounding: Rounding = "up") -> float:
+    shortest_s, longest_s = INSTANTANEOUS_RANGE_S if stage.curve == "instantaneous" else (0.01, None)
+    return _on_step(delay_s, 0.01, shortest_s, longest_s, rounding)
 
 
 def adjusted(
@@ -55,12 +60,11 @@ def adjusted(
     values = {}
     if pickup_a is not None:
         tidy_a = pickup_a if device.pickup_step_secondary_a else float(f"{pickup_a:.3g}")
-        values["pickup_a"] = pickup_on_step(device, tidy_a)
+        values["pickup_a"] = pickup_on_step(device, stage, tidy_a)
     if tms is not None and stage.is_inverse:
-        values["tms"] = tms_on_step(device, tms, up=False)
+        values["tms"] = tms_on_step(device, stage, tms, "nearest")
     if delay_s is not None and not stage.is_inverse:
-        shortest_s, longest_s = INSTANTANEOUS_RANGE_S if stage.curve == "instantaneous" else (0.01, math.inf)
-        values["delay_s"] = min(max(round(delay_s, 2), shortest_s), longest_s)
+        values["delay_s"] = delay_on_step(device, stage, delay_s, "nearest")
     return device.with_stage(field, index, stage.changed(**values))
 
 

@@ -20,9 +20,12 @@ def with_new_stage(device: Overcurrent, field: str) -> Overcurrent:
         pickup_a = max(pickups_a) * (_HIGH_SET_OVER_PICKUP if len(stages) == 1 else 2)
     else:
         pickup_a = min(pickups_a, default=_SHARES_OF_CT[quantity] * device.ct_primary_a)
-    stage = Stage(curve="iec-si", pickup_a=1.0, tms=tms_on_step(device, 0.1))
+    stage = Stage(curve="iec-si", pickup_a=1.0)
+    stage = stage.changed(tms=tms_on_step(device, stage, 0.1))
     curve = "instantaneous" if stages or field != quantity else stage.curve
-    return device.changed(**{field: (*stages, stage.changed(curve=curve, pickup_a=pickup_on_step(device, pickup_a)))})
+    return device.changed(
+        **{field: (*stages, stage.changed(curve=curve, pickup_a=pickup_on_step(device, stage, pickup_a)))}
+    )
 
 
 def without_stage(device: Overcurrent, field: str, index: int) -> Overcurrent:
@@ -42,9 +45,9 @@ def typed_setting(device: Overcurrent, stage: Stage, values: Mapping[str, Any]) 
     wanted = stage.changed(**typed)
     settable = {}
     if "pickup_a" in typed:
-        settable["pickup_a"] = pickup_on_step(device, wanted.pickup_a)
+        settable["pickup_a"] = pickup_on_step(device, wanted, wanted.pickup_a)
     if "tms" in typed and wanted.tms:
-        settable["tms"] = tms_on_step(device, wanted.tms, up=False)
+        settable["tms"] = tms_on_step(device, wanted, wanted.tms, "nearest")
     notes = []
     for name, nearest in settable.items():
         if not math.isclose(nearest, typed[name], rel_tol=1e-9):
