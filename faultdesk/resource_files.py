@@ -3,8 +3,9 @@
 from pathlib import Path
 
 _PACKAGE = Path(__file__).resolve().parent
-_ROOT = _PACKAGE / "resources" if (_PACKAGE / "resources").is_dir() else _PACKAGE.parent / "resources"
+_HOME = _PACKAGE if (_PACKAGE / "resources").is_dir() else _PACKAGE.parent
+MANUAL_FOLDER = _HOME / "docs"
 
 
 def resource_path(*parts: str) -> Path:
-    return _ROOT.joinpath(*parts)
+    return _HOME.joinpath("resources", *parts)

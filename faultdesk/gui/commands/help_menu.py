@@ -5,13 +5,18 @@ from PySide6.QtWidgets import QWidget
 
 from faultdesk import __version__
 from faultdesk.gui.error_log import open_log
+from faultdesk.gui.manual.opener import ManualOpener
 from faultdesk.gui.menus import action_text, shortcut_text
 from faultdesk.gui.workbench import Workbench
 from faultdesk.i18n import tr
 
 
 def install(bench: Workbench) -> None:
-    bench.add_dock("shortcuts", tr("Shortcuts"), lambda: _shortcuts(bench), "wide", menu="help", shortcut="F1")
+    manual = ManualOpener(bench)
+    bench.add_action("help", tr("Help for this panel"), manual.open_for_focus, "F1", "mdi6.help-circle-outline")
+    bench.add_action("help", tr("User manual"), manual.open, "Ctrl+Shift+F1", "mdi6.book-open-variant")
+    bench.add_dock("shortcuts", tr("Shortcuts"), lambda: _shortcuts(bench), "wide", menu="help", shortcut="Ctrl+F1")
+    manual.watch_docks()
     bench.add_action("help", tr("Show the log"), open_log, "Ctrl+J, G")
     about = tr(
         "FaultDesk {version}: fault studies and protection grading. Built on Qt for Python {qt}.",

@@ -73,7 +73,7 @@ def wait_for_a_study(bench: Workbench) -> None:
     """Panels with nothing to show in an empty window are not built for it, which keeps the start quick."""
     for dock in (dock for name, dock in bench.docks.by_name.items() if name not in _OF_USE_WITHOUT_A_STUDY):
         is_help = dock.objectName() == "shortcuts"
-        text = tr("Press F1 to list the keys.") if is_help else tr("Draw or open a network first.")
+        text = tr("Press Ctrl+F1 to list the keys.") if is_help else tr("Draw or open a network first.")
         note = plain_label(text, wrap=True, muted=True)
         note.setAlignment(Qt.AlignmentFlag.AlignCenter)
         dock.wait_with(note)

@@ -1,0 +1,1 @@
+"""The manual in the program: the users' pages of docs/, in a searchable viewer."""

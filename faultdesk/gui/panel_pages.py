@@ -1,0 +1,31 @@
+"""The page of the manual that F1 opens for each dock: a file of docs/ without ".md", and perhaps a heading in it."""
+
+DRAWING_PAGE = "drawing"
+FIRST_PAGE = "tutorial"
+
+PANEL_PAGES = {
+    "coordination": "protection-panels#coordination-check",
+    "curves": "protection-panels#the-time-current-plot",
+    "elements": "window#layout",
+    "feeder": "feeder-study",
+    "grading": "protection-panels#grading",
+    "import-notes": "import-export",
+    "levels": "fault-levels",
+    "load-flow": "load-flow",
+    "location": "fault-location",
+    "makers-curves": "protection-panels#makers-curves",
+    "minimap": "drawing#moving-about",
+    "palette": "drawing#placing",
+    "phasors": "window#cases-and-results",
+    "problems": "window#problems",
+    "properties": "window#properties",
+    "results": "window#cases-and-results",
+    "screening": "screening",
+    "sequence": "protection-panels#sequence-of-operation",
+    "settings": "protection-panels#calculator",
+    "shortcuts": "drawing#keys",
+    "solver": "faults",
+    "study": "study-fields#top-level",
+    "tables": "window#data-tables",
+    "working": "worked-calculations",
+}
