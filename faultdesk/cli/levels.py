@@ -59,5 +59,6 @@ def run(arguments: argparse.Namespace) -> None:
             for check in levels.rating_checks
         ]
         print_table(["Switchgear", "Rating", "Rated (kA)", "Duty (kA)", "Verdict"], checks, text_columns=2)
-    for warning in levels.warnings:
+    explained = [check.problem() for check in levels.rating_checks if check.cause]
+    for warning in (*explained, *levels.warnings):
         print(f"Warning: {warning}")

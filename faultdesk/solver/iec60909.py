@@ -5,8 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from faultdesk.i18n import tr, tr_count
 from faultdesk.model.equipment.sources import Generator
-from faultdesk.model.equipment.transformers import Transformer
+from faultdesk.model.equipment.transformers import WINDING_PAIRS, ThreeWindingTransformer, Transformer
+from faultdesk.model.problems import Problem
 from faultdesk.model.study import Study
 from faultdesk.solver.equipment_table import Group
 from faultdesk.solver.phasors import Floats, Indices
@@ -16,6 +18,8 @@ from faultdesk.solver.topology import Topology
 _LOW_VOLTAGE_KV = 1.0
 _LOW_VOLTAGE_FACTORS = {6: (1.05, 0.95), 10: (1.10, 0.90)}
 _HIGH_VOLTAGE_FACTORS = (1.10, 1.00)
+# No transformer is built with more, so a higher figure is on a system base.
+_HIGHEST_UK_PERCENT = 50
 
 
 def voltage_factor(study: Study, kv: Any, minimum: bool = False) -> Floats:
@@ -27,11 +31,42 @@ def hot_resistance_factor(end_temperature_c: Floats) -> Floats:
     return 1 + 0.004 * (end_temperature_c - 20)
 
 
-def network_transformer_factor(study: Study, basis: Basis, reactance_pu: Any, lv_bus_kv: Any) -> Any:
+def has_nameplate_rating(unit: Transformer | ThreeWindingTransformer) -> bool:
+    """KT needs the reactance on the true rating. On a mere base power it can be wrong several times over."""
+    if isinstance(unit, Transformer):
+        return "mva" not in unit.assumed and unit.uk_percent <= _HIGHEST_UK_PERCENT
+    highest_percent = max(unit.pair_percent(pair)[0] for pair in WINDING_PAIRS)
+    return {"hv_mva", "mv_mva", "lv_mva"}.isdisjoint(unit.assumed) and highest_percent <= _HIGHEST_UK_PERCENT
+
+
+def network_transformer_factor(study: Study, basis: Basis, units: Group, reactance_pu: Any, lv_bus_kv: Any) -> Any:
     """KT."""
     if not basis.iec or basis.minimum:
         return np.ones_like(reactance_pu)
-    return 0.95 * voltage_factor(study, lv_bus_kv) / (1 + 0.6 * reactance_pu)
+    factor = 0.95 * voltage_factor(study, lv_bus_kv) / (1 + 0.6 * reactance_pu)
+    return np.where([has_nameplate_rating(unit) for unit in units.items], factor, 1.0)
+
+
+def correction_warnings(study: Study, minimum: bool) -> list[Problem]:
+    """Where the correction factors are not simply the standard's."""
+    if minimum:
+        message = tr(
+            "In the minimum case, generators' correction factors below 1 are taken as 1. That gives the lower current."
+        )
+        has_generators = any(generator.in_service for generator in study.generators)
+        return [Problem("minimum-correction", message, severity="warning")] if has_generators else []
+    units: list[Transformer | ThreeWindingTransformer] = [*study.transformers, *study.three_winding_transformers]
+    unrated = [unit for unit in units if unit.in_service and not has_nameplate_rating(unit)]
+    if not unrated:
+        return []
+    message = tr_count(
+        "Its rating is not a nameplate's, so KT is taken as 1. Enter the rating, and uk on it.",
+        "{count} transformers, this one first, lack a nameplate rating, so their KT is taken as 1."
+        " Enter each rating, and uk on it.",
+        count=len(unrated),
+    )
+    field = "mva" if isinstance(unrated[0], Transformer) else "hv_mva"
+    return [Problem("no-rating", message, unrated[0].id, field, severity="warning")]
 
 
 def peak_resistance_share(generators: Group) -> Floats:
@@ -60,7 +95,8 @@ def machine_corrections(topology: Topology, basis: Basis) -> dict[str, float]:
             c_max = float(voltage_factor(table.study, bus_kv))
             operating_kv = generator.kv * (1 + generator.voltage_range_percent / 100)
             factors[generator.id] = bus_kv / operating_kv * c_max / (1 + generator.x1_pu * _sin_phi(generator))
-    return factors
+    # Sources differ on whether the minimum case has these factors, so take whichever gives the lower current.
+    return {name: max(factor, 1.0) for name, factor in factors.items()} if basis.minimum else factors
 
 
 def _sin_phi(generator: Generator) -> float:

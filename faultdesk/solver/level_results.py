@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Literal
 
@@ -42,6 +42,8 @@ RATING_NAMES: dict[Rating, str] = {
     "breaking_ka": msg("Breaking rating"),
     "withstand_ka": msg("Withstand rating"),
 }
+_NOTABLY_MORE = 1.05
+_MOST_NAMED = 4
 
 
 @dataclass(frozen=True)
@@ -52,6 +54,8 @@ class RatingCheck:
     rated_ka: float
     duty_ka: float
     """For the worst fault type. A withstand duty is referred to the rated time when the fault lasts longer."""
+    cause: str = ""
+    """Says so where missing resistances swell a duty that is over."""
 
     @property
     def over(self) -> bool:
@@ -63,7 +67,7 @@ class RatingCheck:
             duty=significant(self.duty_ka),
             rated=self.rated_ka,
         )
-        return Problem("over-rating", message, self.element, self.rating, severity="warning")
+        return Problem("over-rating", f"{message} {self.cause}".strip(), self.element, self.rating, severity="warning")
 
 
 @dataclass(frozen=True)
@@ -76,6 +80,9 @@ class FaultLevels:
     columns: Mapping[str, Floats]
     """Each of `QUANTITIES` for every bus, with NaN for what does not exist."""
     warnings: Sequence[Problem]
+    without_resistance: Sequence[str] = ()
+    with_resistance: "FaultLevels | None" = None
+    """Where a rating is over and some equipment has no resistance: its names, and the levels with usual values."""
 
     def at(self, bus: str) -> dict[str, float | None]:
         """One bus's levels, with None for what does not exist."""
@@ -100,7 +107,23 @@ class FaultLevels:
         """Every rating that is filled in. A minimum case says nothing about ratings, so it has none."""
         items: list[Bus | Switch] = [] if self.minimum else [*self.study.buses, *self.study.switches]
         rated = (item for item in items if item.making_ka or item.breaking_ka or item.withstand_ka)
-        return tuple(check for item in rated for check in self._checks(item))
+        checks = tuple(check for item in rated for check in self._checks(item))
+        return (
+            tuple(map(self._with_cause, checks, self.with_resistance.rating_checks)) if self.with_resistance else checks
+        )
+
+    def _with_cause(self, check: RatingCheck, usual: RatingCheck) -> RatingCheck:
+        is_swollen = not usual.over or check.duty_ka > _NOTABLY_MORE * usual.duty_ka
+        if not (check.over and is_swollen) or check.rating == "breaking_ka":
+            return check
+        names = [*self.without_resistance[:_MOST_NAMED], *["…"] * (len(self.without_resistance) > _MOST_NAMED)]
+        cause = tr(
+            "Missing resistance keeps the DC part from decaying: with usual values the duty would be {duty} kA."
+            " Enter the resistance of {names}.",
+            duty=significant(usual.duty_ka, 3),
+            names=", ".join(names),
+        )
+        return replace(check, cause=cause)
 
     def _checks(self, item: Bus | Switch) -> Iterator[RatingCheck]:
         buses = (item.id,) if isinstance(item, Bus) else item.terminals or (item.bus,)

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from faultdesk.model.checks import check_case
 from faultdesk.model.problems import Problem, raise_errors
 from faultdesk.model.study import Study
 from faultdesk.solver import decay, iec60909
+from faultdesk.solver.level_resistances import with_usual_resistance
 from faultdesk.solver.level_results import QUANTITIES, FaultLevels
 from faultdesk.solver.network import Network
 from faultdesk.solver.phasors import (
@@ -39,6 +41,16 @@ def fault_levels(
     case = Case(id="levels").changed(method=method, minimum=minimum, switching=dict(switching or {}))
     solver = solver_for(study)
     raise_errors(check_case(study, case))
+    levels = _levels(solver, case)
+    if any(check.over and check.rating != "breaking_ka" for check in levels.rating_checks):
+        usual, lacking = with_usual_resistance(study)
+        if lacking:
+            return replace(levels, without_resistance=tuple(lacking), with_resistance=_levels(Solver(usual), case))
+    return levels
+
+
+def _levels(solver: Solver, case: Case) -> FaultLevels:
+    study = solver.study
     network = solver.network(case)
     count = len(study.buses)
     energised = network.topology.live[:count]
@@ -49,7 +61,8 @@ def fault_levels(
     if not np.isfinite(columns["3ph_ka"][energised]).all():
         raise resonance_error()
     warnings = _blank_lacking(network[ZERO], columns) if energised.any() else []
-    return FaultLevels(study, method, minimum, solver.table.bus_rows, energised, columns, warnings)
+    warnings += iec60909.correction_warnings(study, case.minimum) if network.basis.iec else []
+    return FaultLevels(study, case.method, case.minimum, solver.table.bus_rows, energised, columns, warnings)
 
 
 def _buses_by_unit(network: Network, buses: Indices) -> dict[tuple[str, bool], Indices]:

@@ -17,7 +17,7 @@ from faultdesk.model.problems import Problem, StudyError
 from faultdesk.model.study import Study
 from faultdesk.solver.line_stamps import stamp_lines
 from faultdesk.solver.network import OperatingPoint
-from faultdesk.solver.newton import Attempt, estimated_angles, newton
+from faultdesk.solver.newton import Attempt, estimated_voltages, newton
 from faultdesk.solver.pattern import sum_by
 from faultdesk.solver.phasors import BASE_MVA, SQRT3, Complexes, Floats, Indices
 from faultdesk.solver.results import CaseResult
@@ -185,17 +185,20 @@ class _Flow:
         angle_nodes = np.setdiff1d(np.flatnonzero(self.start), list(self.slacks))
         at_limit = np.zeros(len(held), dtype=int)
         voltages, iterations = self.start.copy(), 0
+        unlimited: tuple[Complexes, Complexes, Indices] | None = None
         for round_number in range(_MOST_LIMIT_ROUNDS):
             power = scheduled.copy()
             power[held] += 1j * np.select([at_limit > 0, at_limit < 0], [highest, lowest], 0)
             holding = held[at_limit == 0]
             voltages[holding] *= set_points[at_limit == 0] / np.abs(voltages[holding])
             size_nodes = np.setdiff1d(angle_nodes, holding)
-            attempt = newton(matrix, power, voltages, angle_nodes, size_nodes)
+            start = voltages if round_number else estimated_voltages(matrix, power, voltages, angle_nodes, size_nodes)
+            attempt = newton(matrix, power, start, angle_nodes, size_nodes)
             if not attempt.converged and round_number == 0:
-                estimate = estimated_angles(matrix, power, voltages, angle_nodes)
-                retry = newton(matrix, power, estimate, angle_nodes, size_nodes)
+                retry = newton(matrix, power, voltages, angle_nodes, size_nodes)
                 attempt = retry if retry.converged else attempt
+            if not attempt.converged and unlimited:
+                break
             if not attempt.converged:
                 raise self._failure(attempt)
             voltages, iterations = attempt.voltages, iterations + attempt.iterations
@@ -207,8 +210,21 @@ class _Flow:
                 wanted[(at_limit * (np.abs(voltages[held]) - set_points) > _LIMIT_SLACK_PU) & (lowest < highest)] = 0
             if (wanted == at_limit).all():
                 return voltages, self._shared_out(surplus, held[at_limit != 0]), iterations
+            unlimited = unlimited or (voltages.copy(), surplus, held[wanted != 0])
             at_limit = wanted
-        raise StudyError(Problem("load-flow", tr("The generators' reactive limits do not settle. Widen some of them.")))
+        assert unlimited is not None
+        voltages, surplus, beyond = unlimited
+        self._lift_limits(beyond)
+        return voltages, self._shared_out(surplus, held[:0]), iterations
+
+    def _lift_limits(self, nodes: Indices) -> None:
+        message = tr(
+            "It is beyond its reactive limit. No load flow was found within the limits, so this one ignores them"
+            " and the real network may not hold these voltages."
+        )
+        for terminal in (terminal for node in nodes.tolist() for terminal in self.holders[node]):
+            self.lowest[terminal], self.highest[terminal] = -np.inf, np.inf
+            self._warn("beyond-reactive-limit", message, self.table.owner(terminal).id)
 
     def _shared_out(self, surplus: Complexes, limited_nodes: Indices) -> Complexes:
         injected = self.fixed.copy()

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy.sparse import block_array, diags_array
+from scipy.sparse import block_array, coo_array, diags_array, triu
 from scipy.sparse.linalg import splu
 
 from faultdesk.solver.phasors import Complexes, Floats, Indices
@@ -13,6 +13,8 @@ _TOLERANCE_PU = 1e-10
 _MOST_ITERATIONS = 30
 # A converged voltage below this is the equations' other root, not an operating state.
 _COLLAPSED_PU = 0.3
+_LOSS_ROUNDS = 4
+_WIDEST_RAD = 0.5
 
 
 @dataclass(frozen=True)
@@ -68,12 +70,35 @@ def _jacobian(matrix: Any, voltages: Complexes, currents: Complexes, angle_nodes
     return block_array(rows, format="csc")
 
 
-def estimated_angles(matrix: Any, power: Complexes, start: Complexes, angle_nodes: Indices) -> Complexes:
-    """`start` with the angles of a lossless linear flow, which a heavily loaded mesh needs to converge."""
-    weights = abs(matrix - diags_array(matrix.diagonal()))
-    laplacian = (diags_array(np.asarray(weights.sum(axis=1)).ravel()) - weights).tocsr()
-    angles = np.angle(start)
-    angles[angle_nodes] = 0
-    driving = (power.real - laplacian @ angles)[angle_nodes]
-    angles[angle_nodes] = splu(laplacian[angle_nodes][:, angle_nodes].tocsc()).solve(driving)
-    return np.asarray(np.abs(start) * np.exp(1j * angles))
+def estimated_voltages(
+    matrix: Any, power: Complexes, start: Complexes, angle_nodes: Indices, size_nodes: Indices
+) -> Complexes:
+    """A start from linear flows, which taps, phase shifters and heavily loaded meshes need."""
+    links = triu(matrix, k=1, format="coo")
+    links.eliminate_zeros()
+    if not links.nnz:
+        return start
+    first, second, rows = links.row, links.col, np.arange(links.nnz)
+    shifts = np.angle(links.data / matrix[second, first]) / 2
+    mutual = links.data * np.exp(-1j * shifts)
+    upper = coo_array((mutual, (first, second)), shape=matrix.shape)
+    unshifted = (upper + upper.T + diags_array(matrix.diagonal())).tocsr()
+    ends = np.concatenate([rows, rows]), np.concatenate([first, second])
+    across = coo_array((np.repeat([1.0, -1.0], len(rows)), ends), shape=(len(rows), len(start))).tocsr()
+    stiffness = np.abs(mutual) * np.where(mutual.imag < 0, -1, 1)
+    laplacian = (across.T @ diags_array(stiffness) @ across).tocsr()
+    try:
+        by_size = splu(unshifted[size_nodes][:, size_nodes].tocsc())
+        by_angle = splu(laplacian[angle_nodes][:, angle_nodes].tocsc())
+    except RuntimeError:
+        return start
+    sizes, angles = np.abs(start), np.angle(start)
+    sizes[size_nodes] += by_size.solve((power.conj() - unshifted @ sizes)[size_nodes]).real
+    spare = power.real - sizes * (unshifted @ sizes).real
+    # Without the losses, all their supply would be sent into the slack, whose branch may be far too weak for that.
+    losses = np.zeros(len(rows))
+    for _ in range(_LOSS_ROUNDS):
+        mismatch = spare - abs(across).T @ losses / 2 - across.T @ (stiffness * (across @ angles - shifts))
+        angles[angle_nodes] += by_angle.solve(mismatch[angle_nodes])
+        losses = -mutual.real * np.clip(across @ angles - shifts, -_WIDEST_RAD, _WIDEST_RAD) ** 2
+    return np.asarray(sizes * np.exp(1j * angles))

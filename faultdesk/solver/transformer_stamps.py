@@ -55,7 +55,9 @@ def stamp_transformers(stamps: Stamps, topology: Topology, basis: Basis, correct
     if not len(group):
         return
     own_rating_pu = _per_unit(group["uk_percent"], group["ur_percent"])
-    factor = network_transformer_factor(topology.table.study, basis, own_rating_pu.imag, group.bus_kv.min(axis=1))
+    factor = network_transformer_factor(
+        topology.table.study, basis, group, own_rating_pu.imag, group.bus_kv.min(axis=1)
+    )
     if corrections:
         factor = np.array([corrections.get(item.id, k) for item, k in zip(group.items, factor, strict=True)])
     to_system = factor * BASE_MVA / group["mva"]
@@ -163,7 +165,7 @@ def _star_legs(group: Group, topology: Topology, basis: Basis, zero_sequence: bo
             for zero in (False, zero_sequence)
         )
         factor = network_transformer_factor(
-            topology.table.study, basis, positive.imag, group.bus_kv[:, ends].min(axis=1)
+            topology.table.study, basis, group, positive.imag, group.bus_kv[:, ends].min(axis=1)
         )
         rating_mva = np.minimum(*(group[f"{side}_mva"] for side in pair.split("_")))
         pairs.append(basis.at_frequency(wanted * factor * BASE_MVA / rating_mva))

@@ -12,6 +12,7 @@ from faultdesk.model.study import Study
 from faultdesk.solver.solve import Solver
 
 REFERENCE = Path(__file__).parents[1] / "reference"
+FIELD_FILES = Path(__file__).parents[1] / "files" / "data" / "networks"
 PHASE_VOLTS = 20_000 / 3**0.5
 
 

@@ -99,6 +99,10 @@ def test_iec_levels_with_motors_and_an_inverter_equal_pandapower(case):
     pp.create_motor(net, low, 0.2, 0.85, efficiency_n_percent=94, cos_phi_n=0.85, lrc_pu=6, rx=0.42, vn_kv=0.4)
     pp.create_sgen(net, middle, 0, sn_mva=4, k=1.2)
     levels = faultdesk.fault_levels(read_pandapower(pp.to_json(net)).study, "iec60909", minimum=case == "min")
+    if case == "min":
+        # pandapower keeps KG in the minimum case, so it is divided out of the impedance beforehand.
+        x_pu = 0.15 / (20 / 21 * 1.1 - 0.15 * 0.6)
+        net.gen["xdss_pu"], net.gen["rdss_ohm"] = x_pu, 0.3 * x_pu / 0.15
     calc_sc(net, case=case, ip=True, kappa_method="C")
     assert levels.columns["3ph_ka"] == pytest.approx(net.res_bus_sc.ikss_ka.to_numpy(), rel=1e-6)
     assert levels.columns["peak_ka"] == pytest.approx(net.res_bus_sc.ip_ka.to_numpy(), rel=1e-6)

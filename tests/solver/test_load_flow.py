@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from faultdesk.files.convert import import_file
 from faultdesk.files.pandapower.reader import read_pandapower
 from faultdesk.model.cases import Case, Fault
 from faultdesk.model.editing.edits import put
@@ -9,7 +10,7 @@ from faultdesk.model.equipment.sources import Generator, Inverter
 from faultdesk.model.problems import StudyError
 from faultdesk.solver.solve import Solver
 from tests.solver.random_networks import random_study
-from tests.solver.support import line, network
+from tests.solver.support import FIELD_FILES, line, network
 
 
 @pytest.mark.parametrize("name", ["case14", "case30", "case118"])
@@ -78,3 +79,18 @@ def test_a_load_beyond_the_line_s_reach_names_its_bus():
         Solver(study).load_flow()
     assert refusal.value.problems[0].element == "C"
     assert Solver(put(study, Load(id="Load", bus="C", mw=80))).load_flow().voltage_pu("C") == pytest.approx(0.8**0.5)
+
+
+def test_a_flow_that_exists_only_beyond_the_reactive_limits_says_so():
+    generator = Generator(id="G", bus="B", mva=10, kv=20, x1_pu=0.2, mw=0, min_mvar=-1, max_mvar=1)
+    study = network(["A", "B"], line("L", "A", "B"), Load(id="Load", bus="B", mw=300), generator)
+    flow = Solver(study).load_flow()
+    assert flow.voltage_pu("B") == pytest.approx(1)
+    assert -flow.power_mva("G", "B").imag == pytest.approx(400 - (400**2 - 300**2) ** 0.5)
+    assert [(warning.code, warning.element) for warning in flow.state.warnings] == [("beyond-reactive-limit", "G")]
+
+
+def test_a_tap_on_a_very_stiff_transformer_converges():
+    study = import_file(FIELD_FILES / "n7_negative_reactance.m").study
+    flow = Solver(study).load_flow()
+    assert [flow.voltage_pu(bus) for bus in "123"] == pytest.approx([1.0, 0.996459, 1.049341], abs=1e-6)

@@ -20,6 +20,7 @@ NO_MACHINE_EARTHING = msg("Generators without earthing data are unearthed, with 
 NO_GRID_LEVEL = msg("Grid infeeds without a fault level give 40 kA from 200 kV, 25 kA from 50 kV, and 12.5 kA below.")
 NO_LINE_Z0 = msg("Lines without zero-sequence data have R0 = 3 R1, X0 = 3 X1 and C0 = 0.6 C1.")
 NO_TRANSFORMER_Z0 = msg("Transformers without zero-sequence data have Z0 = Z1.")
+NO_TRANSFORMER_RATING = msg("Transformers without a rating are rated at the base power, and get no KT under IEC 60909.")
 NO_WINDINGS = msg("Transformers without a vector group are solidly earthed YNyn, or Dyn where the phase shift says so.")
 NO_CLOCK = msg("Star-delta transformers without a phase shift have clock number 1, or what their loop needs.")
 NO_LENGTH = msg("Lines without a length are 1 km long, with their whole impedance in that kilometre.")
@@ -117,7 +118,8 @@ def add_line(
         to_percent = 100 * 100 / span.start.kv**2
         return add_transformer(
             builder, Span(span.name, high, low, span.in_service), z1_ohm * to_percent,
-            z0_percent=z0_ohm and z0_ohm * to_percent, mva=100.0, hv_kv=high.kv, lv_kv=low.kv,
+            z0_percent=z0_ohm and z0_ohm * to_percent, assumed={NO_TRANSFORMER_RATING: {"mva": 100.0}},
+            mva=100.0, hv_kv=high.kv, lv_kv=low.kv,
         )  # fmt: skip
     if not is_line:
         builder.note("guessed", msg("Branches with a negative resistance or reactance became reactors."), span.name)

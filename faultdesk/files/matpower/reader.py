@@ -100,7 +100,7 @@ def _read_branch(builder: Builder, row: SourceRow, base_mva: float, in_ohms: boo
         Span(span.name, high, low, span.in_service),
         100 * z_pu * mva / base_mva,
         lag_deg=lag_deg if upright else -lag_deg,
-        assumed={msg("Transformers without a rating are rated at the system base."): {} if is_rated else {"mva": mva}},
+        assumed={equipment.NO_TRANSFORMER_RATING: {} if is_rated else {"mva": mva}},
         mva=mva,
         hv_kv=high.kv,
         lv_kv=low.kv,

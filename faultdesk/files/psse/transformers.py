@@ -112,6 +112,13 @@ def _pair(row: SourceRow, first: int, second: int, base_mva: float) -> tuple[com
     return complex(resistance, reactance) * (1 if code == 1 else base_mva / own_mva), own_mva
 
 
+def _states_rating(unit: _Unit, first: int, second: int) -> bool:
+    """Whether a pair's own base is its rating. Files that work on the system base leave it at that."""
+    z_pu, own_mva = _pair(unit.row, first, second, unit.base_mva)
+    is_default = own_mva == unit.base_mva and unit_code(unit.row, "CZ", 3) == 1
+    return not is_default and abs(z_pu) * own_mva / unit.base_mva <= equipment.HIGHEST_UK_PU
+
+
 def _no_load(row: SourceRow, base_mva: float, rated_mva: float) -> dict[str, Any]:
     if unit_code(row, "CM", 2) == 1:
         loss_mw, size_mva = row.number("MAG1", 0) * base_mva, abs(row.pair("MAG1", "MAG2")) * base_mva
@@ -165,6 +172,8 @@ def _add_two_windings(
     mva, rate_mva = own_mva, row.number("RATE1", 0)
     if mva == base_mva and 0 < rate_mva * abs(z_pu) / base_mva <= equipment.HIGHEST_UK_PU:
         mva = rate_mva
+    elif not _states_rating(unit, 1, 2):
+        assumed = {**assumed, equipment.NO_TRANSFORMER_RATING: {"mva": mva}}
     z0_percent, is_z0_in_doubt = None, False
     if record:
         z0_base_mva = base_mva if unit_code(record, "CZ0", 2) == 1 else own_mva
@@ -211,6 +220,9 @@ def _add_three_windings(
     for side, winding in sides.items():
         bases = [_pair(row, winding.number, other.number, base_mva)[1] for other in sides.values() if other != winding]
         values |= {f"{side}_bus": winding.bus.id, f"{side}_mva": max(bases)}
+    if not any(_states_rating(unit, *pair) for pair in combinations((1, 2, 3), 2)):
+        ratings = {f"{side}_mva": values[f"{side}_mva"] for side in sides}
+        assumed = {**assumed, equipment.NO_TRANSFORMER_RATING: ratings}
     missing: dict[str, Any] = {}
     for first, second in combinations(sides, 2):
         numbers = sides[first].number, sides[second].number
