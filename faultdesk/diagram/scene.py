@@ -29,6 +29,7 @@ from faultdesk.progress import Progress, no_progress
 if TYPE_CHECKING:
     from faultdesk.solver.phasors import Floats
 
+_IN_EVERY_LABEL = frozenset({"frequency_hz", "phase_names"})
 _LABEL_REACH = 160.0
 _MOST_BUSES_LAID_OUT_ANEW = 200
 _MOST_REDRAWN_AT_ONCE = 400
@@ -66,7 +67,7 @@ class Scene:
         self._skeleton = Skeleton(self._placement, self._shape_builder)
         # This files every element, which belongs to the long work of opening and not to the first frame.
         self._skeleton.extent()
-        self._label_cache = LabelCache(self._placement, self._positions, self._state, self.shape_of)
+        self._label_cache = LabelCache(self._placement, self._positions, self._state, self.shape_of, self.study)
         self._label_cache.with_details = with_details
         for key, overlay in self.overlays.items():
             self._label_cache.show_overlay(key, overlay)
@@ -155,7 +156,8 @@ class Scene:
         old = self._placement.elements
         rewired = {name for name in edited if _wiring_of(old.get(name)) != _wiring_of(self.study.elements.get(name))}
         undrawn = not (self.study.drawing and self.study.drawing.places)
-        if (rewired and undrawn and len(self.study.buses) <= _MOST_BUSES_LAID_OUT_ANEW) or not self._placement.places:
+        laid_out_anew = rewired and undrawn and len(self.study.buses) <= _MOST_BUSES_LAID_OUT_ANEW
+        if laid_out_anew or not self._placement.places or change.sections & _IN_EVERY_LABEL:
             self._start(no_progress, self._label_cache.with_details)
             self._restate(rewired=True)
             return {*old, *self.study.elements}

@@ -25,6 +25,10 @@ Kind = Literal["conductors", "transformers", "generators", "cts"]
 E = TypeVar("E", bound=Element)
 
 FOLDER_VARIABLE = "FAULTDESK_CATALOGUES"
+DEFINING_FIELDS = ("r1_ohm_km", "x1_ohm_km", "r0_ohm_km", "x0_ohm_km", "area_mm2")
+"""What makes a line one conductor and not another. Its ampacity depends on how it is laid."""
+_ROUNDING = 0.01
+"""Printed tables of one conductor differ by this much."""
 _MOST_FILE_BYTES = 8 * 1024 * 1024
 _TYPICAL_NOTE = msg("Typical values. Check them against the maker's data.")
 
@@ -87,6 +91,7 @@ def problems() -> tuple[Problem, ...]:
 def reload() -> None:
     _load.cache_clear()
     _by_key.cache_clear()
+    differences.cache_clear()
 
 
 def find(kind: Kind, name: str) -> CatalogueEntry | None:
@@ -121,6 +126,18 @@ def values_of(entry: CatalogueEntry, frequency_hz: float = 50.0) -> dict[str, An
             if values[name] and frequency_hz != entry.frequency_hz:
                 values[name] = round(values[name] * frequency_hz / entry.frequency_hz, 6)
     return values
+
+
+@lru_cache(maxsize=4096)
+def differences(name: str, frequency_hz: float, held: tuple[float | None, ...]) -> tuple[tuple[str, float], ...]:
+    """Each of `DEFINING_FIELDS` in which `held` departs from the conductor of this name, with that one's value."""
+    entry = find("conductors", name)
+    listed = {field: value for field, value in values_of(entry, frequency_hz).items() if value} if entry else {}
+    return tuple(
+        (field, listed[field])
+        for field, value in zip(DEFINING_FIELDS, held, strict=True)
+        if value is not None and field in listed and abs(value - listed[field]) > _ROUNDING * listed[field]
+    )
 
 
 def apply(element: E, entry: CatalogueEntry, frequency_hz: float = 50.0) -> E:

@@ -8,6 +8,7 @@ from operator import attrgetter
 from typing import Any
 
 from faultdesk.i18n import number, significant, tr
+from faultdesk.model.conductors import contradiction
 from faultdesk.model.element import Element
 from faultdesk.model.equipment.branches import Line
 from faultdesk.model.equipment.buses import Bus
@@ -99,6 +100,8 @@ def _ratings(study: Study, element: Element) -> Doubts:
 
 
 def _line(study: Study, line: Line) -> Doubts:
+    if line.conductor and (message := contradiction(line, study.frequency_hz)):
+        yield "conductor", message
     if line.r0_ohm_km is not None and line.x0_ohm_km is not None:
         z1, z0 = math.hypot(line.r1_ohm_km, line.x1_ohm_km), math.hypot(line.r0_ohm_km, line.x0_ohm_km)
         if z0 < 0.5 * z1:

@@ -20,6 +20,7 @@ from faultdesk.model.equipment.sources import Generator, Grid, Inverter, Motor
 from faultdesk.model.equipment.transformers import ThreeWindingTransformer, Transformer
 from faultdesk.model.feeder_study import FeederStudy
 from faultdesk.model.fields import About, Positive, Record
+from faultdesk.model.phase_names import PhaseStyle
 from faultdesk.model.plots import Plot
 from faultdesk.model.problems import Problem, StudyError
 from faultdesk.model.title_block import TitleBlock
@@ -55,6 +56,9 @@ class Duty(Record):
 class Study(Record):
     title: Annotated[str, About("Title", "", "Shown on the drawing sheet and in reports.")] = ""
     frequency_hz: Annotated[Positive, About("Frequency", "Hz", "Of the power system.", (16, 400))] = 50.0
+    phase_names: Annotated[
+        PhaseStyle, About("Phase names", "", "On the drawing, in tables and in reports. Files keep a, b and c.")
+    ] = "abc"
     title_block: TitleBlock = Field(default_factory=TitleBlock)
     duty: Duty = Field(default_factory=Duty)
     protection: ProtectionRules = Field(default_factory=ProtectionRules)

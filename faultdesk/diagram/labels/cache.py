@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 
 from faultdesk.diagram.labels.markers import FaultSigns, Sign, WirePositions
+from faultdesk.diagram.labels.nameplates import details
 from faultdesk.diagram.labels.placer import LabelPlacer, LabelRequest
 from faultdesk.diagram.labels.requests import OverlayRequests, fault_request, name_request
 from faultdesk.diagram.overlays.overlay import LineHighlight, Overlay, Tag
@@ -17,6 +18,7 @@ from faultdesk.i18n import number
 from faultdesk.model.cases import Fault
 from faultdesk.model.element import Element
 from faultdesk.model.equipment.branches import Line
+from faultdesk.model.study import Study
 from faultdesk.model.switching import is_closed
 
 _FAULT_REACH = 110.0
@@ -37,7 +39,9 @@ class LabelCache:
         positions: WirePositions,
         state: ElementState,
         element_shape: Callable[[str], ElementShape],
+        study: Study,
     ) -> None:
+        self._frequency_hz, self._phase_names = study.frequency_hz, study.phase_names
         self._placement, self._positions, self._state, self._shape_of = placement, positions, state, element_shape
         self._board = LabelPlacer(self._solids_in)
         self._requests = OverlayRequests(placement, positions)
@@ -196,7 +200,8 @@ class LabelCache:
             return list(self._requests.at_ends(element, self._shape_of(element.id), layer, overlay, above))
         if kind == "name":
             closed = is_closed(element, self._state.switching)
-            return [name_request(element, self._shape_of(element.id), closed, self.with_details)]
+            ratings = details(element, self._frequency_hz) if self.with_details else []
+            return [name_request(element, self._shape_of(element.id), closed, ratings)]
         return list(self._fault_requests(element.id) if kind == "fault" else self._element_requests(element, layer))
 
     def _fault_requests(self, owner: str) -> Iterator[LabelRequest]:

@@ -3,6 +3,7 @@
 from faultdesk.graphics.primitives import TEXT_SIZE
 from faultdesk.graphics.text_metrics import text_width
 from faultdesk.i18n import number, tr
+from faultdesk.model.conductors import conductor_label
 from faultdesk.model.devices.kinds import Relay
 from faultdesk.model.element import Element
 from faultdesk.model.equipment.branches import Line, Reactor
@@ -39,12 +40,12 @@ def _earthed_windings(transformer: Transformer | ThreeWindingTransformer) -> lis
     return _neutrals(transformer, *(field[:3] for field, winding in sides if winding.earthed))
 
 
-def details(element: Element) -> list[str]:
+def details(element: Element, frequency_hz: float) -> list[str]:
     match element:
         case Bus():
             return [f"{_n(element.kv)} kV"]
         case Line():
-            return [*filter(None, [element.conductor]), f"{_n(element.length_km)} km"]
+            return [*filter(None, [conductor_label(element, frequency_hz)]), f"{_n(element.length_km)} km"]
         case Load() | Motor():
             count = f"{element.count} × " if isinstance(element, Motor) and element.count > 1 else ""
             return [count + _rated(element.mw, "W")]

@@ -6,7 +6,6 @@ from itertools import chain, pairwise
 
 from faultdesk.diagram.labels import positions as spots
 from faultdesk.diagram.labels.markers import Sign, WirePositions
-from faultdesk.diagram.labels.nameplates import details
 from faultdesk.diagram.labels.placer import LabelRequest, Row
 from faultdesk.diagram.overlays.overlay import LineHighlight, Overlay, Tag
 from faultdesk.diagram.placement import DOT_RADIUS, Placement
@@ -76,10 +75,10 @@ def _sides(element_shape: ElementShape, body: Box) -> str:
     return "s n e w" if on_level_wire else "e w s n"
 
 
-def name_request(element: Element, element_shape: ElementShape, closed: bool, with_details: bool) -> LabelRequest:
+def name_request(element: Element, element_shape: ElementShape, closed: bool, details: Sequence[str]) -> LabelRequest:
     rows: list[Row] = [(element.id, "ink", not isinstance(element, Line))]
-    if with_details and not (element_shape.body and _is_dot(element, element_shape.body)):
-        rows += [(text, "muted", False) for text in details(element)]
+    if not (element_shape.body and _is_dot(element, element_shape.body)):
+        rows += [(text, "muted", False) for text in details]
     if not closed:
         rows.append((tr("open") if isinstance(element, Switch | Device) else tr("out of service"), "warning", False))
     return LabelRequest("name", "", rows, *_own_spots(element, element_shape, is_name=True))

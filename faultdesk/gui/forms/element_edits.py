@@ -4,9 +4,11 @@ from collections.abc import Mapping, Sequence
 
 from faultdesk.gui.forms.form_field import Values
 from faultdesk.i18n import tr
+from faultdesk.model.conductors import edited_line_values
 from faultdesk.model.editing.edits import follow_names, put
 from faultdesk.model.editing.rewiring import connect
 from faultdesk.model.element import Element
+from faultdesk.model.equipment.branches import Line
 from faultdesk.model.equipment.buses import Bus
 from faultdesk.model.problems import Problem, StudyError
 from faultdesk.model.study import Study
@@ -17,7 +19,7 @@ def edit_elements(study: Study, changes: Mapping[str, Values], added: Sequence[E
     new_names = {name: values["id"] for name, values in changes.items() if values.get("id", name) != name}
     _refuse_repeats(study, new_names, added)
     study = _move_mounted(study, changes)
-    edited = {name: study.get(Element, name).changed(**values) for name, values in changes.items()}
+    edited = {name: _edited(study, name, values) for name, values in changes.items()}
     lists = {
         kind.list_name: tuple(edited.get(element.id, element) for element in study.of_type(kind))
         for kind in {type(element) for element in edited.values()}
@@ -26,6 +28,14 @@ def edit_elements(study: Study, changes: Mapping[str, Values], added: Sequence[E
     if new_names:
         study = follow_names(study, new_names)
     return put(study, *added) if added else study
+
+
+def _edited(study: Study, name: str, values: Values) -> Element:
+    element = study.get(Element, name)
+    edited = element.changed(**values)
+    if isinstance(element, Line):
+        return element.changed(**edited_line_values(element, values, study.frequency_hz))
+    return edited
 
 
 def _refuse_repeats(study: Study, new_names: Mapping[str, str], added: Sequence[Element]) -> None:

@@ -7,12 +7,14 @@ from typing import Any
 from faultdesk.gui.forms.earthing import is_earthed, neutral_field
 from faultdesk.gui.forms.form_field import FormField, Values, new_spec, preset_field, stored_field
 from faultdesk.gui.forms.impedance_units import ImpedanceUnit, bus_kv, grid_impedance, in_unit, needs_bus, rounded
+from faultdesk.gui.forms.load_fields import load_fields
 from faultdesk.gui.forms.record_form import simple_specs
 from faultdesk.i18n import tr
 from faultdesk.model import catalogue
 from faultdesk.model.element import Element
+from faultdesk.model.equipment.branches import Line
 from faultdesk.model.equipment.buses import Switch
-from faultdesk.model.equipment.shunts import EarthingTransformer
+from faultdesk.model.equipment.shunts import EarthingTransformer, Load
 from faultdesk.model.equipment.sources import GENERATOR_PRESETS, Generator, Grid, ka_from_mva, mva_from_ka
 from faultdesk.model.equipment.transformers import X0_PRESETS, ThreeWindingTransformer, Transformer
 from faultdesk.model.fields import About, FieldSpec
@@ -39,12 +41,18 @@ _CURRENTS = {
 }
 
 
+def conductor_names() -> list[str]:
+    return [entry.name for entry in catalogue.entries("conductors")]
+
+
 def form_fields(kind: type[Element], chosen: ImpedanceUnit) -> list[FormField]:
     """The name, then what is typed most, and last the wiring, which is mostly done on the drawing."""
     name, *specs = simple_specs(kind)
     wiring = [spec for spec in specs if spec.about.ref or spec.name == "in_service"]
     wiring.sort(key=lambda spec: spec.name == "in_service")
-    fields = [stored_field(name), *_catalogue_picker(kind)]
+    # A line's conductor is its catalogue picker.
+    specs.sort(key=lambda spec: spec.name != "conductor")
+    fields = [stored_field(name), *([] if kind is Line else _catalogue_picker(kind))]
     for spec in [spec for spec in specs if spec not in wiring] + wiring:
         fields += _lines_for(kind, spec, chosen)
     return fields
@@ -55,6 +63,8 @@ def _lines_for(kind: type[Element], spec: FieldSpec, chosen: ImpedanceUnit) -> l
     if kind is Grid and name in _CURRENTS:
         as_impedance = [grid_impedance(chosen)] if name == "sc_mva" and chosen.unit != "nameplate" else []
         return [field, _grid_current(spec), *as_impedance]
+    if kind is Load and name == "mvar":
+        return [field, *load_fields()]
     if kind is Generator and name == "earthed":
         return []
     if kind is Generator and name == "i2t_limit_s":

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable, Sequence
 from typing import Any
 
 from faultdesk.gui.forms.element_edits import edit_elements
-from faultdesk.gui.forms.element_fields import VECTOR_GROUPS, form_fields
+from faultdesk.gui.forms.element_fields import VECTOR_GROUPS, conductor_names, form_fields
 from faultdesk.gui.forms.field_text import field_label
 from faultdesk.gui.forms.form_field import Values
 from faultdesk.gui.forms.impedance_units import ImpedanceUnit
@@ -13,8 +13,10 @@ from faultdesk.gui.forms.spec_form import SpecForm, common_value
 from faultdesk.gui.widgets.text_field import TextField
 from faultdesk.gui.workbench import Workbench
 from faultdesk.i18n import tr
+from faultdesk.model import catalogue
 from faultdesk.model.editing.voltage_level import level_of, set_level_kv
 from faultdesk.model.element import Element
+from faultdesk.model.equipment.branches import Line
 from faultdesk.model.equipment.buses import Bus
 from faultdesk.model.plausibility import doubts_about
 from faultdesk.model.study import Study
@@ -26,6 +28,7 @@ class ElementForm(SpecForm):
         specs = [field.spec for field in fields.values()]
         suggestions = dict(reference_suggestions(specs, bench.document))
         suggestions["vector_group"] = lambda: VECTOR_GROUPS[kind]
+        suggestions["conductor"] = conductor_names
         if "bus" in fields and "branch" in fields:
             suggestions["bus"] = self._ends_of_branch
         super().__init__(specs, self._apply, suggestions)
@@ -45,7 +48,7 @@ class ElementForm(SpecForm):
         self.show_values(values, self._ids, hidden, self._remarks(elements[0]) if len(elements) == 1 else {})
         for name, row in self.rows.items():
             if isinstance(row.editor, TextField):
-                row.editor.confirms = len(elements) == 1 and name in elements[0].assumed
+                row.editor.confirms = name == "conductor" or (len(elements) == 1 and name in elements[0].assumed)
 
     def focus_first_number(self) -> None:
         numbers = (name for name, row in self.rows.items() if row.spec.kind == "number" and row.is_visible)
@@ -55,6 +58,8 @@ class ElementForm(SpecForm):
         remarks = dict.fromkeys(
             element.assumed, tr("Assumed. Type the real value, or press Enter to confirm this one.")
         )
+        if isinstance(element, Line) and element.conductor and "r1_ohm_km" in element.assumed:
+            remarks["conductor"] = tr("The impedances below may not be this conductor's. Type its own.")
         remarks |= doubts_about(self._bench.document.study, element)
         # The list may lag an edit behind, and its doubts were just worked out afresh.
         listed = [problem for problem in self._bench.problems.problems if problem.code != "implausible"]
@@ -79,6 +84,8 @@ class ElementForm(SpecForm):
         self._ids = [values.get("id", name) for name, values in changes.items()]
         document.apply(tr("Rename") if "id" in entered else tr("Change {field}", field=field), edited)
         document.select(selection, document.selected_fault)
+        if (entry := catalogue.find("conductors", entered.get("conductor", ""))) and entry.note:
+            self._bench.show_status(f"{entry.name}: {tr(entry.note)}")
         if self._ids:
             self.show_elements([document.study.elements[name] for name in self._ids])
 

@@ -1,7 +1,7 @@
 """A field's value as the text that the user sees, and back."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from faultdesk.gui.widgets.number_text import number_text, read_number
@@ -57,6 +57,11 @@ def read_value(spec: FieldSpec, text: str) -> Any:
         return tuple(read_number(part, spec.about.unit) for part in re.split(r";|,\s|\s", stripped) if part)
     value = read_number(stripped, spec.about.unit)
     return int(value) if spec.kind == "whole" and value.is_integer() else value
+
+
+def some_names(names: Sequence[str], most: int = 6) -> str:
+    listed = ", ".join(names[:most])
+    return tr("{names} and {count} more", names=listed, count=len(names) - most) if names[most:] else listed
 
 
 def names_for(study: Study, reference: Reference) -> Iterable[str]:

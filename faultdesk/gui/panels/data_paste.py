@@ -11,11 +11,15 @@ from faultdesk.files.tables.quantities import Quantity, match_unit, parse_quanti
 from faultdesk.gui.forms.element_edits import edit_elements
 from faultdesk.gui.forms.field_text import field_label, read_value
 from faultdesk.gui.forms.form_field import Values
+from faultdesk.gui.panels.data_buses import with_their_buses
 from faultdesk.gui.panels.data_model import column_heading
 from faultdesk.i18n import LANGUAGES, tr, using_language
+from faultdesk.model import catalogue
+from faultdesk.model.conductors import new_line_values
 from faultdesk.model.editing.edits import fresh_name
 from faultdesk.model.editing.new_equipment import new_element, next_name
 from faultdesk.model.element import Element
+from faultdesk.model.equipment.branches import Line
 from faultdesk.model.fields import FieldSpec, field_specs
 from faultdesk.model.problems import Problem, StudyError
 from faultdesk.model.study import MOST_BUSES, Study
@@ -108,14 +112,19 @@ def pasted(study: Study, kind: type[Element], block: Block, decimal_sign: str) -
                 break
     if problems:
         raise StudyError(problems)
+    if kind is Line:
+        study, changes, added = with_their_buses(study, changes, added)
     return edit_elements(study, changes, added)
 
 
 def _row_values(specs: Sequence[FieldSpec], row: Sequence[str], decimal_sign: str, is_new: bool) -> Values:
     values = {}
-    for spec, text in zip(specs, row, strict=False):
+    cells = list(zip(specs, row, strict=False))
+    is_listed = any(spec.name == "conductor" and catalogue.find("conductors", text) for spec, text in cells)
+    for spec, text in cells:
         try:
-            if text or not is_new:
+            # Beside a catalogue name, an empty cell stands for the catalogue's value.
+            if text or not (is_new or is_listed):
                 values[spec.name] = _cell_value(spec, text, decimal_sign)
         except ValueError as unreadable:
             raise StudyError(Problem("bad-field", str(unreadable), field=spec.name)) from None
@@ -139,7 +148,7 @@ def _maker(study: Study, kind: type[Element]) -> Callable[[Values], Element]:
     """A needed value that the paste lacks gets a typical one, marked as assumed."""
     taken, last_name = set(study.elements), next_name(study, kind)
     needed = [spec.name for spec in field_specs(kind).values() if spec.required and not spec.about.ref]
-    buses_only = Study().replace(buses=study.buses)
+    buses_only = Study().replace(buses=study.buses, frequency_hz=study.frequency_hz)
 
     def make(values: Values) -> Element:
         nonlocal last_name
@@ -148,6 +157,8 @@ def _maker(study: Study, kind: type[Element]) -> Callable[[Values], Element]:
             values = values | {"id": last_name}
         taken.add(values["id"])
         loose = {spec.name: "" for spec in field_specs(kind).values() if spec.required and spec.about.ref}
+        if kind is Line:
+            values = new_line_values(values, study.frequency_hz)
         if lacking := [name for name in needed if name not in values]:
             wiring = {name: values[name] for name in kind.bus_fields if name in values}
             typical = new_element(buses_only, kind, id=values["id"], **wiring)

@@ -12,8 +12,8 @@ from PySide6.QtWidgets import (
 
 from faultdesk.files.tables.csv_writer import Value, csv_text
 from faultdesk.gui.forms.element_edits import edit_elements
-from faultdesk.gui.forms.element_fields import VECTOR_GROUPS
-from faultdesk.gui.forms.field_text import field_label, names_for, read_value, value_text
+from faultdesk.gui.forms.element_fields import VECTOR_GROUPS, conductor_names
+from faultdesk.gui.forms.field_text import field_label, names_for, read_value, some_names, value_text
 from faultdesk.gui.panels.data_model import DataModel, column_heading
 from faultdesk.gui.panels.data_paste import Block, first_ambiguous, pasted, place_block, split_cells
 from faultdesk.gui.widgets.grid_view import GridView, Index
@@ -23,6 +23,7 @@ from faultdesk.gui.widgets.text_field import TextField
 from faultdesk.gui.workbench import Workbench
 from faultdesk.i18n import decimal_sign, tr
 from faultdesk.model.element import Element
+from faultdesk.model.equipment.buses import Bus
 from faultdesk.model.fields import FieldSpec
 from faultdesk.model.problems import StudyError
 
@@ -65,6 +66,8 @@ class _Delegate(QStyledItemDelegate):
             return NameBox(lambda: names_for(document.study, reference), parent)
         if spec.name == "vector_group":
             return NameBox(lambda: VECTOR_GROUPS[kind], parent)
+        if spec.name == "conductor":
+            return NameBox(conductor_names, parent)
         if spec.choices:
             return NameBox(lambda: [value_text(spec, choice) for choice in spec.choices], parent)
         return TextField(parent=parent)
@@ -116,7 +119,8 @@ class DataTable(GridView):
         ids = [self.grid.elements[each].id for each in rows]
         for name in ids:
             self.grid.refused.pop((name, spec.name), None)
-        if len(ids) == 1 and text == value_text(spec, getattr(element, spec.name)) and spec.name not in element.assumed:
+        confirms = spec.name in element.assumed or spec.name == "conductor"
+        if len(ids) == 1 and text == value_text(spec, getattr(element, spec.name)) and not confirms:
             return
         try:
             self._set(spec, ids, read_value(spec, text))
@@ -180,13 +184,16 @@ class DataTable(GridView):
                 below = grid.elements[rows[0] :] if rows else ()
                 block = place_block(cells, grid.specs, columns[0] if rows else 0, below, grid.elements)
             if sign := sign or self._decimal_sign_for(block):
-                self.bench.document.apply(step, pasted(self.bench.document.study, grid.kind, block, sign))
+                before = self.bench.document.study
+                after = pasted(before, grid.kind, block, sign)
+                self.bench.document.apply(step, after)
                 grid.refused.clear()
                 self.bench.banner.dismiss("error")
                 added = block.targets.count(None)
-                self.bench.show_status(
-                    tr("Rows changed: {changed}, added: {added}", changed=len(block.rows) - added, added=added)
-                )
+                text = tr("Rows changed: {changed}, added: {added}", changed=len(block.rows) - added, added=added)
+                if grid.kind is not Bus and (buses := after.buses[len(before.buses) :]):
+                    text += ". " + tr("New buses: {names}", names=some_names([bus.id for bus in buses]))
+                self.bench.show_status(text)
         except StudyError as refusal:
             self.bench.show_error(tr("Nothing was changed.") + f"\n{refusal}")
 

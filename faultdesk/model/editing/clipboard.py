@@ -6,7 +6,7 @@ from typing import TypeVar
 from faultdesk.model.devices.kinds import Fuse, Overcurrent
 from faultdesk.model.editing.edits import follow_names, fresh_name, put
 from faultdesk.model.element import Device, Element
-from faultdesk.model.equipment.branches import Coupling
+from faultdesk.model.equipment.branches import Coupling, Line
 from faultdesk.model.equipment.buses import Switch
 from faultdesk.model.equipment.sources import Generator
 from faultdesk.model.study import Study
@@ -44,6 +44,8 @@ def merge(study: Study, part: Study, standing_on: Mapping[str, str]) -> tuple[St
         _with_curves(follow_names(element, references), curve_names).model_copy(update={"id": names[element.id]})
         for element in arrivals
     ]
+    # A copy of a line does not run where its original does.
+    copies = [copy.model_copy(update={"route_lon_lat": ()}) if isinstance(copy, Line) else copy for copy in copies]
     study = put(study, *copies)
     if new_curves:
         study = study.replace(curves=(*study.curves, *(c.changed(id=curve_names[c.id]) for c in new_curves)))

@@ -5,6 +5,8 @@ from collections.abc import Callable, Container
 from typing import Any, TypeVar
 
 from faultdesk.i18n import msg, tr
+from faultdesk.model import catalogue
+from faultdesk.model.conductors import new_line_values
 from faultdesk.model.devices.kinds import Fuse, Recloser, Relay, Sectionaliser
 from faultdesk.model.element import Element
 from faultdesk.model.equipment.branches import Coupling, Line, Reactor
@@ -44,7 +46,7 @@ _NAMES: dict[type[Element], str] = {
 }
 _DISCONNECTOR_NAME = msg("DS{number}")
 _TURBO_GENERATOR = {"x1_pu": 0.2, "x0_pu": 0.08, "i2t_limit_s": 30.0, "i2_continuous_pu": 0.1}
-_NOT_INHERITED = frozenset({"id", "in_service", "from_bus", "to_bus", "hv_bus", "lv_bus"})
+_NOT_INHERITED = frozenset({"id", "in_service", "from_bus", "to_bus", "hv_bus", "lv_bus", "route_lon_lat"})
 
 
 def new_element(study: Study, element_type: type[E], *buses: str, **values: Any) -> E:
@@ -59,6 +61,9 @@ def new_element(study: Study, element_type: type[E], *buses: str, **values: Any)
     if "id" not in given:
         given["id"] = next_name(study, element_type, kind=given.get("kind", ""))
     typical = _TYPICAL[element_type](study, given) if element_type in _TYPICAL else {}
+    if element_type is Line and not given.keys().isdisjoint(catalogue.DEFINING_FIELDS):
+        # With impedances of its own it is not the typical conductor, and has none of its ratings.
+        typical = {name: value for name, value in typical.items() if name.endswith("_km")}
     return build(element_type, typical | given)
 
 
@@ -110,12 +115,18 @@ def _line(study: Study, given: Values) -> Values:
     ends = {given["from_bus"], given["to_bus"]} - {""}
     for line in reversed(study.lines):
         if line.length_km and (line.from_bus in ends or line.to_bus in ends):
-            return _inherited(line)
+            return _continued(line, study.frequency_hz)
     kv = _kv(study, given["from_bus"]) or _kv(study, given["to_bus"]) or USUAL_KV
-    row = _by_level(
-        kv, (0.1, 0.443, 0.1, 1.772, 0.4), (1.0, 0.2162, 0.3305, 0.3642, 1.6177), (20.0, 0.12, 0.4, 0.3, 1.2)
-    )
-    return dict(zip(("length_km", "r1_ohm_km", "x1_ohm_km", "r0_ohm_km", "x0_ohm_km"), row, strict=True))
+    name, length_km = _by_level(kv, ("NFA2X 4x70", 0.1), ("AAAC 150", 1.0), ("ACSR 240/40 HV", 20.0))
+    return new_line_values({"conductor": name, "length_km": length_km}, study.frequency_hz)
+
+
+def _continued(line: Line, frequency_hz: float) -> Values:
+    """What an older line of a catalogue conductor lacks, such as its damage constant, comes from the catalogue."""
+    values = _inherited(line)
+    if catalogue.find("conductors", line.conductor):
+        return new_line_values({name: value for name, value in values.items() if value is not None}, frequency_hz)
+    return values
 
 
 def _outer_kv(study: Study, given: Values) -> tuple[float, float]:

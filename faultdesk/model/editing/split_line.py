@@ -11,6 +11,7 @@ from faultdesk.model.element import Device, Element
 from faultdesk.model.equipment.branches import Coupling, Line
 from faultdesk.model.equipment.buses import Bus, Switch
 from faultdesk.model.problems import Problem, StudyError
+from faultdesk.model.route import split_route
 from faultdesk.model.study import Study
 
 
@@ -83,9 +84,12 @@ def _cut(study: Study, line: Line, percent: float, bus_id: str) -> tuple[Study, 
     first_km = float(f"{line.length_km * percent / 100:.12g}")
     rest_km = float(f"{line.length_km - first_km:.12g}")
     rest_id = fresh_name(study.elements.keys() | {bus.id}, line.id)
+    first_route, rest_route = split_route(line.route_lon_lat, percent)
     # A length that an import assumed is still assumed once it is shared out.
-    first = line.changed(to_bus=bus.id, length_km=first_km, assumed=line.assumed)
-    rest = line.changed(id=rest_id, from_bus=bus.id, length_km=max(rest_km, 0.0), assumed=line.assumed)
+    first = line.changed(to_bus=bus.id, length_km=first_km, route_lon_lat=first_route, assumed=line.assumed)
+    rest = line.changed(
+        id=rest_id, from_bus=bus.id, length_km=max(rest_km, 0.0), route_lon_lat=rest_route, assumed=line.assumed
+    )
     at_ends: list[Switch | Device] = [*study.switches, *study.devices]
     moved: list[Element] = [
         item.changed(branch=rest_id) for item in at_ends if (item.branch, item.bus) == (line.id, line.to_bus)

@@ -27,7 +27,7 @@ class Line(Equipment):
     ] = None
     c1_nf_km: Annotated[NonNegative, About("C1", "nF/km", "Positive-sequence capacitance.", (0, 2000))] = 0.0
     c0_nf_km: Annotated[NonNegative, About("C0", "nF/km", "Capacitance from each phase to earth.", (0, 2000))] = 0.0
-    conductor: Annotated[str, About("Conductor", "", "Its name only: the values here are the ones used.")] = ""
+    conductor: Annotated[str, About("Conductor", "", "A catalogue name brings its values.")] = ""
     ampacity_a: AmpacityA = None
     area_mm2: Annotated[
         Positive | None, About("Cross-section", "mm²", "For the damage curve.", (1, 3000), advanced=True)

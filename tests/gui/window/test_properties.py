@@ -77,7 +77,7 @@ def test_several_elements_are_edited_as_one_step(window):
 
 def test_presets_copy_their_values_in(window):
     show(window, with_machines())
-    choose(window, properties_of(window, "L").form.editor("catalogue"), "AAAC 150")
+    type_into(window, properties_of(window, "L").form.editor("conductor"), "AAAC 150")
     line = window.document.study.lines[0]
     assert (line.conductor, line.r1_ohm_km, line.x1_ohm_km, line.length_km) == ("AAAC 150", 0.2162, 0.3305, 10)
 

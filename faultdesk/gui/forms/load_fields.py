@@ -1,0 +1,60 @@
+"""A load as it is metered: kVA or amperes, with a power factor. The study keeps MW and Mvar."""
+
+import math
+
+from faultdesk.gui.forms.form_field import FormField, Values, new_spec
+from faultdesk.gui.forms.impedance_units import bus_kv, needs_bus, rounded
+from faultdesk.i18n import tr
+from faultdesk.model.equipment.shunts import Load
+from faultdesk.model.equipment.sources import ka_from_mva, mva_from_ka
+from faultdesk.model.fields import About
+from faultdesk.model.problems import Problem, StudyError
+from faultdesk.model.study import Study
+
+_USUAL_POWER_FACTOR = 0.85
+
+
+def load_fields() -> list[FormField]:
+    kva = About("Apparent power", "kVA", "Of all three phases. The power factor stays as it is.")
+    amps = About("Current", "A", "In each phase, at the bus's nominal voltage. The power factor stays as it is.")
+    factor = About("Power factor", "", "Lagging, or negative for leading. The apparent power stays as it is.")
+    return [
+        FormField(new_spec("kva", kva), lambda _, load: rounded(1000 * _mva(load), 6), _write_kva),
+        FormField(new_spec("amps", amps), _read_amps, _write_amps),
+        FormField(new_spec("power_factor", factor), lambda _, load: rounded(_power_factor(load), 4), _write_factor),
+    ]
+
+
+def _mva(load: Load) -> float:
+    return math.hypot(load.mw, load.mvar)
+
+
+def _power_factor(load: Load) -> float:
+    return math.copysign(load.mw / _mva(load), load.mvar or 1) if _mva(load) else _USUAL_POWER_FACTOR
+
+
+def _powers(mva: float, power_factor: float) -> Values:
+    mvar = math.copysign(mva * math.sqrt(1 - power_factor**2), power_factor)
+    return {"mw": rounded(mva * abs(power_factor), 10), "mvar": rounded(mvar, 10) or 0.0}
+
+
+def _write_kva(study: Study, load: Load, kva: float) -> Values:
+    return _powers(kva / 1000, _power_factor(load))
+
+
+def _read_amps(study: Study, load: Load) -> float | None:
+    return rounded(1000 * ka_from_mva(kv, _mva(load)), 5) if (kv := bus_kv(study, load)) else None
+
+
+def _write_amps(study: Study, load: Load, amps: float) -> Values:
+    if (kv := bus_kv(study, load)) is None:
+        raise needs_bus(load, "amps")
+    return _powers(mva_from_ka(kv, amps / 1000), _power_factor(load))
+
+
+def _write_factor(study: Study, load: Load, power_factor: float) -> Values:
+    if abs(power_factor) > 1:
+        raise StudyError(Problem("bad-field", tr("A power factor lies between -1 and 1, such as 0.85."), load.id))
+    if not _mva(load):
+        raise StudyError(Problem("bad-field", tr("Give the load's size first."), load.id))
+    return _powers(_mva(load), power_factor)
