@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from faultdesk.i18n import decimal_sign, number, tr
 from faultdesk.model.cases import METHOD_NAMES, Fault
+from faultdesk.model.phase_names import PhaseStyle, phase_name
 
 if TYPE_CHECKING:
     from faultdesk.solver.results import CaseResult
@@ -41,17 +42,18 @@ def format_seconds(time_s: float) -> str:
     return number(time_s, 3 if time_s < 10 else 2 if time_s < 100 else 1 if time_s < 1000 else 0) + " s"
 
 
-def fault_title(fault: Fault) -> str:
+def fault_title(fault: Fault, style: PhaseStyle = "abc") -> str:
     """Its kind and phases in a few letters, such as "SLG a"."""
+    phases = phase_name(fault.phases, style)
     if fault.type == "contact":
-        return tr("Contact {phase}–{other}", phase=fault.phases, other=fault.to_phases)
+        return tr("Contact {phase}–{other}", phase=phases, other=phase_name(fault.to_phases, style))
     if fault.type == "open":
-        return tr("Open {phases}", phases=fault.phases)
+        return tr("Open {phases}", phases=phases)
     if fault.type == "broken":
-        return tr("Broken {phases}", phases=fault.phases)
+        return tr("Broken {phases}", phases=phases)
     if fault.type in ("3ph", "3phg"):
         return tr("3-phase") if fault.type == "3ph" else tr("3-phase to earth")
-    return f"{fault.type.upper()} {fault.phases}"
+    return f"{fault.type.upper()} {phases}"
 
 
 def method_text(result: "CaseResult") -> str:

@@ -3,11 +3,13 @@
 from faultdesk.i18n import msg, tr
 from faultdesk.model.cases import FAULT_NAMES, METHOD_NAMES
 from faultdesk.model.devices.rules import PICKUP_RULE_NAMES
+from faultdesk.model.phase_names import PHASE_NAMES
 
 _NAMES: dict[str, dict[object, str]] = {
     "type": dict(FAULT_NAMES.items()),
     "method": dict(METHOD_NAMES.items()),
     "pickup_rule": dict(PICKUP_RULE_NAMES.items()),
+    "phase_names": {style: ", ".join(names) for style, names in PHASE_NAMES.items()},
     "control": {"voltage": msg("Holds voltage"), "power": msg("Holds output"), "slack": msg("Slack")},
     "zero_sequence": {"windings": msg("From the windings"), "shunt": msg("Hand method")},
     "tap_side": {"hv": msg("HV"), "mv": msg("MV"), "lv": msg("LV")},

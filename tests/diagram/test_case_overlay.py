@@ -91,7 +91,9 @@ def test_a_dead_bus_and_a_fault_on_it_say_so():
 def test_a_healthy_bus_is_one_per_unit_both_ways():
     phases = 20 / 3**0.5 * np.exp(-2j * np.pi / 3 * np.arange(3))
     for between_lines in (False, True):
-        shown = voltages(np.array([phases, phases]), np.array([20, 20]), DisplayOptions(False, between_lines, True))
+        shown = voltages(
+            np.array([phases, phases]), np.array([20, 20]), DisplayOptions(False, between_lines, True), "abc"
+        )
         assert abs(shown.values) == pytest.approx(np.ones((2, 3)))
     assert abs(currents(phases * 250, 20, DisplayOptions(per_unit=True)).values) == pytest.approx([1, 1, 1])
 

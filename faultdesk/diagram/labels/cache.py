@@ -207,7 +207,7 @@ class LabelCache:
     def _fault_requests(self, owner: str) -> Iterator[LabelRequest]:
         for count, sign in enumerate(sign for sign in self._signs if sign.mark.owner == owner):
             fault, layer, tag = self._faults[sign.mark.fault or 0]
-            title = fault_title(fault)
+            title = fault_title(fault, self._phase_names)
             if fault.percent is not None:
                 title += f", {number(round(fault.percent, 2))} %"
             yield fault_request(sign, f"fault:{count}", layer, title, tag)

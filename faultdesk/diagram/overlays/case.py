@@ -69,7 +69,7 @@ class _Tags:
             return None
         flow = flow_of(self._study, self._result, *end)
         # Angles are those of the current in the arrow's direction.
-        lines = self._lines(currents(amps, bus.kv, self._options), keep_zeros=False, sign=flow)
+        lines = self._lines(currents(amps, bus.kv, self._options, self._study.phase_names), keep_zeros=False, sign=flow)
         return None if lines[0].startswith("0 ") else Tag(lines, flow=flow)
 
     def _carries_current(self, device: Device) -> bool:
@@ -81,7 +81,11 @@ class _Tags:
             return Tag((tr("not energised"),), "muted")
         is_gap = fault.fault.type in ("open", "broken")
         return Tag(
-            self._lines(currents(fault.amps, fault.nominal_kv, self._options), keep_zeros=is_gap), "fault", bold=True
+            self._lines(
+                currents(fault.amps, fault.nominal_kv, self._options, self._study.phase_names), keep_zeros=is_gap
+            ),
+            "fault",
+            bold=True,
         )
 
     def on_element(self, name: str) -> Tag | None:
@@ -90,7 +94,10 @@ class _Tags:
             if not result.energised(name):
                 return Tag((tr("not energised"),), "muted")
             kv = result.bus_sequence_kv[result.bus_rows[name]].dot(SEQUENCE_TO_PHASE)
-            return Tag(self._lines(voltages(kv, element.kv, self._options), keep_zeros=True), "voltage")
+            return Tag(
+                self._lines(voltages(kv, element.kv, self._options, self._study.phase_names), keep_zeros=True),
+                "voltage",
+            )
         if name in result.generators:
             return _duty_tag(result.generators[name])
         if isinstance(element, Device) and name in result.trip_s and result.faults:

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from faultdesk.graphics.display_options import DisplayOptions
+from faultdesk.model.phase_names import PhaseStyle, phase_name, phase_symbols
 from faultdesk.solver.phasors import SQRT3, Complexes, base_amps, line_to_line, to_sequences
 
 
@@ -15,23 +16,27 @@ class Quantities(NamedTuple):
     unit: str
 
 
-def currents(phase_amps: Complexes, nominal_kv: Any, options: DisplayOptions) -> Quantities:
+def currents(phase_amps: Complexes, nominal_kv: Any, options: DisplayOptions, style: PhaseStyle) -> Quantities:
     """Takes one triple, or an array of triples with an array of nominal voltages."""
     values = to_sequences(phase_amps) if options.sequence else phase_amps
-    names = ("I0", "I1", "I2") if options.sequence else ("Ia", "Ib", "Ic")
+    names = ("I0", "I1", "I2") if options.sequence else phase_symbols("I", style)
     if options.per_unit:
         return Quantities(names, values / np.asarray(base_amps(nominal_kv))[..., None], "pu")
     return Quantities(names, values, "A")
 
 
-def voltages(phase_kv: Complexes, nominal_kv: Any, options: DisplayOptions) -> Quantities:
+def voltages(phase_kv: Complexes, nominal_kv: Any, options: DisplayOptions, style: PhaseStyle) -> Quantities:
     """Takes phase-to-earth voltages. A healthy bus reads 1 pu both to earth and between lines."""
     values = line_to_line(phase_kv) if options.line_to_line else phase_kv
     if options.sequence:
         values = to_sequences(values)
-        names = ("Vab0", "Vab1", "Vab2") if options.line_to_line else ("V0", "V1", "V2")
+        symbol = "V"
+        if options.line_to_line:
+            # A comma keeps the sequence's digit apart from that of L2.
+            symbol += phase_name("ab", style) + "," * (style == "L1L2L3")
+        names = (f"{symbol}0", f"{symbol}1", f"{symbol}2")
     else:
-        names = ("Vab", "Vbc", "Vca") if options.line_to_line else ("Va", "Vb", "Vc")
+        names = phase_symbols("V", style, options.line_to_line)
     if options.per_unit:
         base_kv = np.asarray(nominal_kv)[..., None] / (1 if options.line_to_line else SQRT3)
         return Quantities(names, values / base_kv, "pu")

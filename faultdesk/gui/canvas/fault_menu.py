@@ -16,6 +16,7 @@ from faultdesk.gui.canvas.tools.fault import is_fed_from_start, place_fault
 from faultdesk.gui.widgets.plain import menu_text
 from faultdesk.i18n import msg, tr
 from faultdesk.model.cases import FAULT_NAMES, FAULT_PHASES, Fault, FaultType
+from faultdesk.model.phase_names import phase_name
 
 SHORT_CIRCUITS: tuple[FaultType, ...] = ("3ph", "slg", "ll", "llg", "3phg")
 
@@ -42,6 +43,8 @@ def add_heading(menu: QMenu, text: str) -> None:
 
 
 def _add_types(menu: QMenu, editor: Editor, spot: FaultTarget, as_new_case: bool) -> None:
+    named = partial(phase_name, style=editor.study.phase_names)
+
     def entry(parent: QMenu, text: str, fault: Fault) -> None:
         action = parent.addAction(text, partial(place_fault, editor, fault, as_new_case))
         if parent is menu:
@@ -53,15 +56,15 @@ def _add_types(menu: QMenu, editor: Editor, spot: FaultTarget, as_new_case: bool
 
     if spot.takes("3ph"):
         for kind in SHORT_CIRCUITS:
-            entry(menu, _title(kind, FAULT_PHASES[kind][0]), fault_at(spot, kind))
+            entry(menu, _title(kind, named(FAULT_PHASES[kind][0])), fault_at(spot, kind))
         others = menu.addMenu(tr("On other phases"))
         for kind in SHORT_CIRCUITS:
             for phases in FAULT_PHASES[kind][1:]:
-                entry(others, _title(kind, phases), fault_at(spot, kind, phases))
+                entry(others, _title(kind, named(phases)), fault_at(spot, kind, phases))
     if spot.takes("open"):
         opened = submenu("open", menu_text(tr("Open conductor at “{bus}”", bus=spot.bus)))
         for phases in FAULT_PHASES["open"]:
-            entry(opened, f"{tr(_OPEN_COUNTS[len(phases)])} ({phases})", fault_at(spot, "open", phases))
+            entry(opened, f"{tr(_OPEN_COUNTS[len(phases)])} ({named(phases)})", fault_at(spot, "open", phases))
     if spot.takes("broken"):
         broken, from_start = submenu("broken"), is_fed_from_start(editor, spot.branch)
         for fallen, text in _FALLEN.items():
@@ -70,10 +73,12 @@ def _add_types(menu: QMenu, editor: Editor, spot: FaultTarget, as_new_case: bool
         contact = submenu("contact")
         for own, other in product("abc", repeat=2):
             pick = partial(editor.tool_requested.emit, ContactTool(editor, spot, own + other, as_new_case))
-            contact.addAction(tr("Phase {own} here to phase {other} of…", own=own, other=other), pick)
+            contact.addAction(tr("Phase {own} here to phase {other} of…", own=named(own), other=named(other)), pick)
 
 
 def add_fault_entries(menu: QMenu, editor: Editor, fault: Fault) -> None:
+    named = partial(phase_name, style=editor.study.phase_names)
+
     def choices(title: str, options: dict[str, Fault]) -> None:
         parent = menu.addMenu(title)
         for text, option in options.items():
@@ -87,9 +92,9 @@ def add_fault_entries(menu: QMenu, editor: Editor, fault: Fault) -> None:
         }
         choices(tr("Type"), kinds | {tr(FAULT_NAMES[fault.type]): fault})
     if len(FAULT_PHASES[fault.type]) > 1:
-        choices(tr("Phases"), {phases: fault.changed(phases=phases) for phases in FAULT_PHASES[fault.type]})
+        choices(tr("Phases"), {named(phases): fault.changed(phases=phases) for phases in FAULT_PHASES[fault.type]})
     if fault.type == "contact":
-        choices(tr("Other phase"), {phase: fault.changed(to_phases=phase) for phase in "abc"})
+        choices(tr("Other phase"), {named(phase): fault.changed(to_phases=phase) for phase in "abc"})
     if fault.type == "broken":
         from_start = is_fed_from_start(editor, fault.line)
         sides = {tr(text): fault.changed(down=side_down(fallen, from_start)) for fallen, text in _FALLEN.items()}

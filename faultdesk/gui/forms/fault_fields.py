@@ -28,11 +28,13 @@ def fault_specs() -> list[FieldSpec]:
         replace(stored["phases"], kind="choice"),
         made("place", About("Place", "", "A bus or a line. For an open conductor, a line or transformer."), "text"),
         replace(stored["percent"], optional=False),
+        made("km", About("Distance", "km", "Along the line, from its start."), "number"),
         made("end", About("Open at", "", "The end at which the conductors are open."), "choice"),
         stored["down"],
         replace(stored["to_phases"], kind="choice", choices=FAULT_PHASES["contact"]),
         made("to_place", About("Other place", "", "The bus or line touched on the other circuit."), "text"),
         replace(stored["to_percent"], optional=False),
+        made("to_km", About("Other distance", "km", "Along the line, from its start."), "number"),
         stored["r_ohm"],
         stored["x_ohm"],
     ]
@@ -46,10 +48,29 @@ def form_values(fault: Fault) -> Values:
     }
 
 
+def distances(study: Study, fault: Fault) -> Values:
+    """The study keeps percentages, so that a fault stays on its line when the length is corrected."""
+    places = {"km": (fault.line, fault.percent), "to_km": (fault.to_line, fault.to_percent)}
+    return {
+        field: round(line.length_km * (percent or 0.0) / 100, 6)
+        for field, (name, percent) in places.items()
+        if isinstance(line := study.elements.get(name), Line)
+    }
+
+
+def _percent_at(line: Line, km: float, field: str) -> float:
+    if not 0 <= km <= line.length_km:
+        message = tr("“{name}” is {km} km long. Give a distance from 0 to that.", name=line.id, km=line.length_km)
+        raise StudyError(Problem("bad-field", message, field=field))
+    return round(100 * km / line.length_km, 10) if km else 0.0
+
+
 def unused_fields(fault: Fault) -> set[str]:
     used = {
         "phases": FAULT_PHASES[fault.type] != ("",),
         "percent": bool(fault.line),
+        "km": bool(fault.line),
+        "to_km": bool(fault.to_line),
         "end": fault.type == "open",
         "down": fault.type == "broken",
         "to_phases": fault.type == "contact",
@@ -91,6 +112,9 @@ def edited_fault(study: Study, fault: Fault, entered: Values) -> Fault:
         if field in entered and entered[field] not in place_names(study, kind):
             message = tr("This fault cannot be placed on “{name}”. Choose from the list.", name=entered[field])
             raise StudyError(Problem("unknown-id", message, field=field))
+    for prefix in ("", "to_"):
+        if f"{prefix}km" in entered and isinstance(line := study.elements.get(values[f"{prefix}place"]), Line):
+            values[f"{prefix}percent"] = _percent_at(line, entered[f"{prefix}km"], f"{prefix}km")
     return _fault_from(study, values)
 
 

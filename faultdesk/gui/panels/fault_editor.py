@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QHeaderView, QMenu, QToolButton, QTreeWidgetItem, 
 
 from faultdesk.graphics.display_options import fault_title
 from faultdesk.gui.forms.fault_fields import (
+    distances,
     edited_fault,
     fault_specs,
     form_values,
@@ -26,6 +27,7 @@ from faultdesk.gui.workbench import Workbench
 from faultdesk.i18n import tr
 from faultdesk.model.cases import FAULT_NAMES, FAULT_PHASES, Fault
 from faultdesk.model.change import Change
+from faultdesk.model.phase_names import phase_name
 
 _MOST_ROWS_IN_VIEW = 5
 
@@ -94,7 +96,7 @@ class FaultEditor(QWidget):
         return place_names(self._document.study, fault.type) if fault else []
 
     def _follow(self, change: Change) -> None:
-        if "cases" in change.sections or self._ends() != self._ends_offered:
+        if change.sections & {"cases", "lines", "phase_names"} or self._ends() != self._ends_offered:
             self.refresher.request()
 
     def _ends(self) -> tuple[str, ...]:
@@ -117,9 +119,11 @@ class FaultEditor(QWidget):
         self._fill_list(faults, chosen)
         self._ends_offered = self._ends()
         if fault := self._fault():
-            self.form.editor("phases").set_choices({phases: phases for phases in FAULT_PHASES[fault.type]})
+            study = self._document.study
+            for field, choices in (("phases", FAULT_PHASES[fault.type]), ("to_phases", FAULT_PHASES["contact"])):
+                self.form.editor(field).set_choices({each: phase_name(each, study.phase_names) for each in choices})
             self.form.editor("end").set_choices({bus: bus for bus in self._ends_offered})
-            self.form.show_values(form_values(fault), self._shown, unused_fields(fault))
+            self.form.show_values(form_values(fault) | distances(study, fault), self._shown, unused_fields(fault))
 
     def _fill_list(self, faults: tuple[Fault, ...], chosen: int) -> None:
         self.list.blockSignals(True)
@@ -127,7 +131,8 @@ class FaultEditor(QWidget):
             self.list.takeTopLevelItem(len(faults))
         for position, fault in enumerate(faults):
             item = self.list.topLevelItem(position) or QTreeWidgetItem(self.list)
-            for column, text in enumerate((f"{position + 1} ", fault_title(fault) + " ", place_text(fault))):
+            title = fault_title(fault, self._document.study.phase_names)
+            for column, text in enumerate((f"{position + 1} ", title + " ", place_text(fault))):
                 item.setText(column, text)
         self.list.setCurrentIndex(self.list.model().index(chosen, 0))
         self.list.blockSignals(False)

@@ -44,7 +44,7 @@ def _points(study: Study, result: CaseResult, selection: tuple[str, ...], fault:
     if not points:
         for position, solved in enumerate(result.faults):
             for side in fault_sides(study, position, solved) if fault in (None, position) else ():
-                name = f"{position + 1}. {fault_title(solved.fault)}: {side.place}"
+                name = f"{position + 1}. {fault_title(solved.fault, study.phase_names)}: {side.place}"
                 points[name] = _Point(side.amps, side.kv, side.nominal_kv)
     return points
 
@@ -99,7 +99,7 @@ class PhasorPanel(QWidget):
         point = points[name]
         self.currents.setVisible(point.amps is not None)
         if point.amps is not None:
-            names, values, unit = currents(point.amps, point.nominal_kv, display)
+            names, values, unit = currents(point.amps, point.nominal_kv, display, results.study.phase_names)
             self.currents.show_phasors(tr("Currents"), names, values.tolist(), unit)
-        names, values, unit = voltages(point.kv, point.nominal_kv, display)
+        names, values, unit = voltages(point.kv, point.nominal_kv, display, results.study.phase_names)
         self.voltages.show_phasors(tr("Voltages"), names, values.tolist(), unit)

@@ -11,6 +11,7 @@ from faultdesk.gui.forms.fault_fields import place_text
 from faultdesk.i18n import msg, tr
 from faultdesk.model.equipment.branches import Line
 from faultdesk.model.equipment.buses import Bus
+from faultdesk.model.phase_names import PhaseStyle
 from faultdesk.model.study import Study
 from faultdesk.report.blocks import Cell, Column, Marked
 from faultdesk.solver.phasors import Complexes, Floats, to_phases
@@ -66,11 +67,11 @@ def _polar(quantities: Quantities) -> Filled:
     return filled
 
 
-def _currents(phase_amps: Complexes, nominal_kv: Floats, options: DisplayOptions) -> Filled:
+def _currents(phase_amps: Complexes, nominal_kv: Floats, options: DisplayOptions, style: PhaseStyle) -> Filled:
     """Each of the three, and then the earth current."""
-    phases = currents(phase_amps, nominal_kv, DisplayOptions(per_unit=options.per_unit))
+    phases = currents(phase_amps, nominal_kv, DisplayOptions(per_unit=options.per_unit), style)
     residual = _sizes(phases.values.sum(axis=-1), phases.unit)
-    return [*_polar(currents(phase_amps, nominal_kv, options)), (Column("3I0", phases.unit), residual)]
+    return [*_polar(currents(phase_amps, nominal_kv, options, style)), (Column("3I0", phases.unit), residual)]
 
 
 def _triples(rows: Sequence[Complexes]) -> Complexes:
@@ -87,10 +88,10 @@ def _faults(study: Study, result: CaseResult, options: DisplayOptions) -> Result
     nominal_kv = np.array([side.nominal_kv for side in sides])
     filled: Filled = [
         (Column("#"), [side.position + 1 for side in sides]),
-        (Column(tr("Fault")), [fault_title(result.faults[side.position].fault) for side in sides]),
+        (Column(tr("Fault")), [fault_title(result.faults[side.position].fault, study.phase_names) for side in sides]),
         (Column(tr("Place")), [side.place for side in sides]),
-        *_currents(_triples([side.amps for side in sides]), nominal_kv, options),
-        *_polar(voltages(_triples([side.kv for side in sides]), nominal_kv, options)),
+        *_currents(_triples([side.amps for side in sides]), nominal_kv, options, study.phase_names),
+        *_polar(voltages(_triples([side.kv for side in sides]), nominal_kv, options, study.phase_names)),
     ]
     return ResultSheet(filled, faults=[side.position for side in sides])
 
@@ -101,7 +102,7 @@ def _buses(study: Study, result: CaseResult, options: DisplayOptions) -> ResultS
     filled: Filled = [
         (Column(tr("Bus")), names),
         (Column(tr("Nominal"), "kV", exact=True), nominal_kv),
-        *_polar(voltages(to_phases(result.bus_sequence_kv[rows]), nominal_kv, options)),
+        *_polar(voltages(to_phases(result.bus_sequence_kv[rows]), nominal_kv, options, study.phase_names)),
         (Column(tr("Energised")), result.bus_energised[rows]),
     ]
     return ResultSheet(filled, names)
@@ -113,7 +114,7 @@ def _branches(study: Study, result: CaseResult, options: DisplayOptions) -> Resu
     filled: Filled = [
         (Column(tr("Into")), names),
         (Column(tr("From bus")), buses),
-        *_currents(amps, _bus_kv(study, buses), options),
+        *_currents(amps, _bus_kv(study, buses), options, study.phase_names),
     ]
     return ResultSheet(filled, names)
 
@@ -149,7 +150,7 @@ def _devices(study: Study, result: CaseResult, options: DisplayOptions) -> Resul
         (Column(tr("Branch")), [device.branch for device in devices]),
         (Column(tr("At bus")), buses),
         (Column(tr("Operating time"), "s", 3), [result.trip_s.get(device.id) for device in devices]),
-        *_currents(to_phases(result.terminal_sequence_amps[rows]), _bus_kv(study, buses), options),
+        *_currents(to_phases(result.terminal_sequence_amps[rows]), _bus_kv(study, buses), options, study.phase_names),
     ]
     return ResultSheet(filled, [device.id for device in devices])
 

@@ -80,7 +80,7 @@ class ScreeningPanel(TablePanel[Screening]):
     def show_result(self, result: Screening) -> None:
         self.table.set_stale(False)
         supply(self.document, result)
-        table = pairs_table(result)
+        table = pairs_table(result, self.document.study.phase_names)
         self.status.say(f"{screening_summary(result)} {self.switching_note()}")
         self.table.caption = table.caption
         self.table.show_rows(table.columns, table.rows)
@@ -103,7 +103,10 @@ class ScreeningPanel(TablePanel[Screening]):
     def _describe(self, row: int, column: int) -> None:
         if self.result and (faults := self.result.faults_at(row, column)):
             value = significant(round(float(self.result.heat[row, column]), 6))
-            self.readout.setText(f"{' + '.join(map(fault_at, faults))} → {value} {RANKINGS[self.result.ranking][1]}")
+            self.readout.setText(f"{self._name_of(faults)} → {value} {RANKINGS[self.result.ranking][1]}")
+
+    def _name_of(self, faults: tuple[Fault, Fault]) -> str:
+        return " + ".join(fault_at(fault, self.document.study.phase_names) for fault in faults)
 
     def _open_cell(self, row: int, column: int) -> None:
         self._open(self.result.faults_at(row, column) if self.result else None)
@@ -111,4 +114,4 @@ class ScreeningPanel(TablePanel[Screening]):
     def _open(self, faults: tuple[Fault, Fault] | None) -> None:
         if self.result and faults:
             self._draw_pair(None)
-            open_as_case(self.bench, " + ".join(map(fault_at, faults)), self.result.conditions, faults)
+            open_as_case(self.bench, self._name_of(faults), self.result.conditions, faults)

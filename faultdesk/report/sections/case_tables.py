@@ -8,6 +8,7 @@ from faultdesk.diagram.overlays.quantities import Quantities, currents, voltages
 from faultdesk.i18n import tr
 from faultdesk.model.equipment.buses import Bus
 from faultdesk.model.equipment.sources import Generator
+from faultdesk.model.phase_names import PHASE_NAMES, PhaseStyle, phase_name
 from faultdesk.report.blocks import Cell, Column, Marked, Table
 from faultdesk.report.context import Context
 from faultdesk.solver.phasors import (
@@ -46,10 +47,10 @@ def polar_columns(names: tuple[str, ...], unit: str) -> list[Column]:
     ]
 
 
-def fault_table(caption: str, amps: Complexes, kv: Complexes, nominal_kv: float) -> Table:
-    names = [tr("Phase {name}", name=phase) for phase in "abc"]
+def fault_table(caption: str, amps: Complexes, kv: Complexes, nominal_kv: float, style: PhaseStyle) -> Table:
+    names = [tr("Phase {name}", name=phase) for phase in PHASE_NAMES[style]]
     names += [tr("Zero sequence"), tr("Positive sequence"), tr("Negative sequence"), tr("Residual (3·I0, 3·V0)")]
-    names += [tr("Line to line {name}", name=pair) for pair in ("ab", "bc", "ca")]
+    names += [tr("Line to line {name}", name=phase_name(pair, style)) for pair in ("ab", "bc", "ca")]
     sequence_amps, sequence_kv = to_sequences(amps), to_sequences(kv)
     all_amps = np.concatenate([amps, sequence_amps, 3 * sequence_amps[:1], np.full(3, np.nan)])
     all_kv = np.concatenate([kv, sequence_kv, 3 * sequence_kv[:1], line_to_line(kv)])
@@ -88,7 +89,7 @@ def bus_table(context: Context, result: CaseResult) -> Table:
     nominal_kv = np.array([bus.kv for bus in buses])
     phase_kv = to_phases(result.bus_sequence_kv[[result.bus_rows[bus.id] for bus in buses]])
     order = _order(context, np.abs(np.abs(phase_kv) * SQRT3 / nominal_kv[:, None] - 1).max(axis=1))
-    shown = voltages(phase_kv[order], nominal_kv[order], context.display)
+    shown = voltages(phase_kv[order], nominal_kv[order], context.display, context.study.phase_names)
     keys = [Column(tr("Bus")), Column(tr("Nominal"), "kV", exact=True)]
     table = _phasor_table(context, keys, [[buses[k].id, buses[k].kv] for k in order], shown)
     notes = [tr("The voltages furthest from nominal come first.")] * (order != sorted(order))
@@ -107,7 +108,7 @@ def current_table(context: Context, result: CaseResult) -> Table:
     rows = [result.terminal_rows[end] for end in ends]
     order = _order(context, largest[rows])
     nominal_kv = np.array([study.get(Bus, ends[k][1]).kv for k in order])
-    shown = currents(phase_amps[rows][order], nominal_kv, context.display)
+    shown = currents(phase_amps[rows][order], nominal_kv, context.display, context.study.phase_names)
     keys = [Column(tr("Equipment")), Column(tr("From bus"))]
     table = _phasor_table(context, keys, [list(ends[k]) for k in order], shown)
     notes = [tr("The largest currents come first.")] * (order != sorted(order))

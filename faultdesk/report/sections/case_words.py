@@ -6,12 +6,14 @@ from dataclasses import replace
 from faultdesk.i18n import number, tr
 from faultdesk.model.cases import FAULT_NAMES, Case, Fault
 from faultdesk.model.choice_names import choice_name
+from faultdesk.model.phase_names import PhaseStyle, phase_name
 from faultdesk.model.problems import Problem
 
 
-def fault_kind(fault: Fault) -> str:
-    phases = f"{fault.phases}–{fault.to_phases}" if fault.type == "contact" else fault.phases
+def fault_kind(fault: Fault, style: PhaseStyle, in_sentence: bool = False) -> str:
+    phases = phase_name(fault.phases + fault.to_phases, style, "–" * (fault.type == "contact"))
     name = tr(FAULT_NAMES[fault.type])
+    name = name.lower() if in_sentence else name
     return name if fault.type in ("3ph", "3phg") else f"{name} ({phases})"
 
 
@@ -31,8 +33,8 @@ def _place(bus: str, line: str, percent: float | None) -> str:
     return _bus(bus) if bus else tr("{percent} % of {line}", line=line, percent=percent)
 
 
-def fault_description(fault: Fault) -> str:
-    parts = [tr("{kind} at {place}", kind=fault_kind(fault), place=fault_place(fault))]
+def fault_description(fault: Fault, style: PhaseStyle = "abc") -> str:
+    parts = [tr("{kind} at {place}", kind=fault_kind(fault, style), place=fault_place(fault))]
     if fault.type == "broken":
         parts.append(f"{tr('On the ground')}: {choice_name('down', fault.down).lower()}")
     if fault.r_ohm or fault.x_ohm:

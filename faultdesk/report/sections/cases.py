@@ -11,6 +11,7 @@ from faultdesk.i18n import msg, tr
 from faultdesk.model.cases import METHOD_NAMES, Case
 from faultdesk.model.equipment.branches import Line
 from faultdesk.model.equipment.buses import Bus
+from faultdesk.model.phase_names import PhaseStyle, phase_symbols
 from faultdesk.model.problems import StudyError
 from faultdesk.report.blocks import Block, Cell, Column, Facts, Figure, Heading, Marked, Paragraph, SummaryLine, Table
 from faultdesk.report.context import Context, worst_amps
@@ -86,7 +87,7 @@ def _conditions(context: Context, case: Case) -> Facts:
     outcome, pairs = context.outcomes[case.id], []
     for count, fault in enumerate(case.faults, start=1):
         label = tr("Fault {number}", number=count) if len(case.faults) > 1 else tr("Fault")
-        pairs.append((label, case_words.fault_description(fault)))
+        pairs.append((label, case_words.fault_description(fault, context.study.phase_names)))
     if not case.faults:
         pairs.append((tr("Fault"), tr("None: this is the state before any fault")))
     pairs.append(
@@ -137,9 +138,9 @@ def _results(context: Context, result: CaseResult) -> Iterator[Block]:
         for side, amps, kv in _sides(fault):
             caption = _in_case(tr("Currents and voltages at {fault}", fault=which) + side, result)
             nominal_kv = _far_nominal_kv(context, fault) if side else fault.nominal_kv
-            yield case_tables.fault_table(caption, amps, kv, nominal_kv)
+            yield case_tables.fault_table(caption, amps, kv, nominal_kv, context.study.phase_names)
         if fault.energised:
-            yield _phasors(_in_case(tr("Phasors at {fault}", fault=which), result), fault)
+            yield _phasors(_in_case(tr("Phasors at {fault}", fault=which), result), fault, context.study.phase_names)
     if len(result.faults) > _MOST_FAULTS_IN_DETAIL:
         text = tr("Abridged: the first {shown} faults are shown in detail.", shown=_MOST_FAULTS_IN_DETAIL)
         yield Paragraph(text, "note")
@@ -160,11 +161,11 @@ def _in_case(caption: str, result: CaseResult) -> str:
     return tr("{caption}, case “{name}”", caption=caption, name=result.case.id)
 
 
-def _phasors(caption: str, fault: FaultResult) -> Figure:
+def _phasors(caption: str, fault: FaultResult, style: PhaseStyle) -> Figure:
     sets = [
-        PhasorSet(tr("Phase currents"), ("Ia", "Ib", "Ic"), fault.amps, "A"),
+        PhasorSet(tr("Phase currents"), phase_symbols("I", style), fault.amps, "A"),
         PhasorSet(tr("Sequence currents"), ("I0", "I1", "I2"), to_sequences(fault.amps), "A", _SEQUENCE_COLOURS),
-        PhasorSet(tr("Phase voltages"), ("Va", "Vb", "Vc"), fault.kv, "kV"),
+        PhasorSet(tr("Phase voltages"), phase_symbols("V", style), fault.kv, "kV"),
         PhasorSet(tr("Sequence voltages"), ("V0", "V1", "V2"), to_sequences(fault.kv), "kV", _SEQUENCE_COLOURS),
     ]
     return Figure(caption, phasor_diagram(sets))
@@ -172,7 +173,7 @@ def _phasors(caption: str, fault: FaultResult) -> Figure:
 
 def _overview(context: Context) -> Table:
     columns = [Column(tr("Case")), Column(tr("Fault")), Column(tr("Place"))]
-    columns += [Column(name, "A", 1, right=True) for name in ("Ia", "Ib", "Ic", "3·I0")]
+    columns += [Column(name, "A", 1, right=True) for name in (*phase_symbols("I", context.study.phase_names), "3·I0")]
     rows: list[list[Cell]] = []
     for case in context.cases:
         outcome = context.outcomes[case.id]
@@ -181,7 +182,14 @@ def _overview(context: Context) -> Table:
             if isinstance(outcome, CaseResult):
                 amps = outcome.faults[index].amps
                 sizes = np.abs([*amps, amps.sum()]).tolist()
-            rows.append([case.id, case_words.fault_kind(fault), case_words.fault_place(fault), *sizes])
+            rows.append(
+                [
+                    case.id,
+                    case_words.fault_kind(fault, context.study.phase_names),
+                    case_words.fault_place(fault),
+                    *sizes,
+                ]
+            )
         if not case.faults:
             state = None if isinstance(outcome, CaseResult) else Marked(tr("failed"), "fail")
             rows.append([case.id, tr("No fault"), None, *[state] * 4])
@@ -197,7 +205,7 @@ def _workbook_blocks(context: Context) -> Iterator[Block]:
         for count, fault in enumerate(result.faults, start=1):
             for side, amps, kv in _sides(fault):
                 nominal_kv = _far_nominal_kv(context, fault) if side else fault.nominal_kv
-                table = case_tables.fault_table(tr("At the faults"), amps, kv, nominal_kv)
+                table = case_tables.fault_table(tr("At the faults"), amps, kv, nominal_kv, context.study.phase_names)
                 rows = [[tr("Fault {number}", number=count) + side, *row] for row in table.rows]
                 table = replace(table, columns=[Column(tr("Fault")), *table.columns], rows=rows, key_columns=2)
                 parts[0].append((result.case.id, table))

@@ -8,21 +8,22 @@ from faultdesk.diagram.picture import diagram_picture
 from faultdesk.graphics.display_options import fault_title
 from faultdesk.i18n import msg, tr, tr_count
 from faultdesk.model.cases import Fault
+from faultdesk.model.phase_names import PhaseStyle
 from faultdesk.report.blocks import Block, Cell, Column, Figure, Marked, Paragraph, SummaryLine, Table
 from faultdesk.report.context import Context
 from faultdesk.report.section import Section
 from faultdesk.studies.screening.search import KIND_NAMES, RANKINGS, Screening
 
 
-def fault_at(fault: Fault) -> str:
-    return f"{fault.places[0]}: {fault_title(fault)}"
+def fault_at(fault: Fault, style: PhaseStyle) -> str:
+    return f"{fault.places[0]}: {fault_title(fault, style)}"
 
 
-def pairs_table(found: Screening) -> Table:
+def pairs_table(found: Screening, style: PhaseStyle) -> Table:
     rows: list[list[Cell]] = [
         [
             rank,
-            *map(fault_at, pair.faults),
+            *(fault_at(fault, style) for fault in pair.faults),
             pair.amps,
             pair.overvoltage_pu,
             pair.withstand_s,
@@ -71,14 +72,14 @@ def _blocks(context: Context) -> Iterator[Block | SummaryLine]:
     if not found.pairs:
         return
     label, unit = RANKINGS[found.ranking]
-    yield pairs_table(found)
+    yield pairs_table(found, context.study.phase_names)
     yield Figure(
         tr(label),
         heat_map(found.heat, *found.labels, unit, row_title=tr("First fault"), column_title=tr("Second fault")),
     )
     if not context.is_large:
         yield Figure(tr("The worst pair"), diagram_picture(context.drawn, [pair_overlay(found)], found.conditions))
-    first, second = map(fault_at, found.pairs[0].faults)
+    first, second = (fault_at(fault, context.study.phase_names) for fault in found.pairs[0].faults)
     wording = tr(
         "The worst double fault ({ranking}) is {first} with {second}.", ranking=tr(label), first=first, second=second
     )

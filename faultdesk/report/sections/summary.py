@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from faultdesk.graphics.display_options import format_size, method_text
 from faultdesk.i18n import msg, tr
+from faultdesk.model.phase_names import PhaseStyle
 from faultdesk.model.problems import StudyError
 from faultdesk.report.blocks import Block, Bullets, Cell, Column, Heading, Marked, Paragraph, SummaryLine, Table
 from faultdesk.report.context import Context, fault_amps
@@ -35,7 +36,7 @@ def blocks(context: Context, findings: Sequence[SummaryLine]) -> Iterator[Block]
     # A result that is missing matters more than any one check.
     by_tone["fail"].sort(key=lambda finding: not isinstance(finding, Failure))
 
-    yield from _headline(faults)
+    yield from _headline(faults, context.study.phase_names)
     results = [finding.text for finding in by_tone["plain"]]
     if results:
         yield Bullets(results[:_MOST_LEADING_RESULTS])
@@ -44,7 +45,7 @@ def blocks(context: Context, findings: Sequence[SummaryLine]) -> Iterator[Block]
         yield from _listed(by_tone["fail"])
     if faults:
         yield Heading(tr("Worst currents"))
-        yield _worst_table(faults)
+        yield _worst_table(faults, context.study.phase_names)
     if by_tone["caution"]:
         yield Heading(tr("Warnings"))
         yield from _listed(by_tone["caution"])
@@ -60,14 +61,14 @@ def blocks(context: Context, findings: Sequence[SummaryLine]) -> Iterator[Block]
         yield Paragraph(tr("The summary covers only the chapters and cases chosen for this report."), "note")
 
 
-def _headline(faults: _Ranked) -> Iterator[Block]:
+def _headline(faults: _Ranked, style: PhaseStyle) -> Iterator[Block]:
     if faults:
         result, fault = faults[0]
         text = tr(
             "The worst of the cases is “{case}”, with {amps} A at the fault: {kind} at {place}. Method: {method}.",
             amps=format_size(fault_amps(fault), "A"),
             case=result.case.id,
-            kind=fault_kind(fault.fault).lower(),
+            kind=fault_kind(fault.fault, style, in_sentence=True),
             place=fault_place(fault.fault),
             method=method_text(result),
         )
@@ -83,7 +84,7 @@ def _listed(findings: Sequence[SummaryLine]) -> Iterator[Block]:
         )
 
 
-def _worst_table(faults: _Ranked) -> Table:
+def _worst_table(faults: _Ranked, style: PhaseStyle) -> Table:
     has_devices = any(result.trip_s for result, _ in faults)
     columns = [Column(tr("Case")), Column(tr("Fault")), Column(tr("Place")), Column(tr("Largest current"), "A", 1)]
     if has_devices:
@@ -91,7 +92,7 @@ def _worst_table(faults: _Ranked) -> Table:
     rows: list[list[Cell]] = []
     for result, fault in faults[:_MOST_FAULTS]:
         amps: Cell = fault_amps(fault) if rows else Marked(fault_amps(fault), "strong")
-        row = [result.case.id, fault_kind(fault.fault), fault_place(fault.fault), amps]
+        row = [result.case.id, fault_kind(fault.fault, style), fault_place(fault.fault), amps]
         times = [(time_s, name) for name, time_s in result.trip_s.items() if time_s is not None]
         first: tuple[Cell, Cell] = min(times, default=(None, None))
         rows.append([*row, *reversed(first)] if has_devices else row)

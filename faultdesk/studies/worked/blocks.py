@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal, TypeAlias
 
 from faultdesk.i18n import tr
+from faultdesk.model.phase_names import PhaseStyle
 from faultdesk.studies.maths import Expr, Step, Symbol, work
 from faultdesk.studies.maths.numbers import Form
 
@@ -55,6 +56,7 @@ class Working:
     """The nameplate values that the formulas start from, each with its label."""
     shown: set[object] = field(default_factory=set)
     """What earlier sheets of the same report have printed."""
+    phase_names: PhaseStyle = "abc"
 
     def add_unless_shown(self, heading: str, blocks: list[Block]) -> None:
         fresh = [block for block in blocks if _identity(block) not in self.shown]

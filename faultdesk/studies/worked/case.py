@@ -8,6 +8,7 @@ from faultdesk.i18n import significant, tr
 from faultdesk.model.cases import Case
 from faultdesk.model.equipment.transformers import ThreeWindingTransformer, Transformer
 from faultdesk.model.graph import NetworkGraph
+from faultdesk.model.phase_names import PhaseStyle
 from faultdesk.solver.phasors import base_amps
 from faultdesk.solver.results import CaseResult, FaultResult
 from faultdesk.solver.solve import Solver
@@ -35,10 +36,11 @@ class WorkedCase:
 def work_case(solver: Solver, graph: NetworkGraph, result: CaseResult, shown: set[object] | None = None) -> WorkedCase:
     """`shown` is shared between the cases of one report, so that conversions and matrices print once."""
     shown = set() if shown is None else shown
-    worked = WorkedCase(Working(shown=set(shown)))
+    style = solver.study.phase_names
+    worked = WorkedCase(Working(shown=set(shown), phase_names=style))
     known: dict[str, Expr] = {}
     try:
-        _require_coverage(result)
+        _require_coverage(result, style)
         if len(result.faults) == 1:
             known = _one(worked, solver, graph, result.case)
         else:
@@ -47,13 +49,13 @@ def work_case(solver: Solver, graph: NetworkGraph, result: CaseResult, shown: se
         shown |= worked.sheet.shown
     except (NoWorking, ZeroDivisionError) as cause:
         reason = str(cause) if isinstance(cause, NoWorking) else tr("An impedance in the formulas is zero.")
-        worked, known = WorkedCase(Working()), {}
+        worked, known = WorkedCase(Working(phase_names=style)), {}
         worked.sheet.remark(tr("No hand calculation is shown. {reason}", reason=reason), "caution")
     worked.verdicts = work_generators(worked.sheet, solver.study, result, known)
     return worked
 
 
-def _require_coverage(result: CaseResult) -> None:
+def _require_coverage(result: CaseResult, style: PhaseStyle) -> None:
     faults = result.case.faults
     if not faults:
         raise NoWorking(tr("This case has no fault."))
@@ -62,9 +64,11 @@ def _require_coverage(result: CaseResult) -> None:
     for solved in result.faults:
         fault = solved.fault
         if fault.type in ("broken", "contact") or (fault.type == "open" and len(fault.phases) == 3):
-            raise NoWorking(tr("{fault} has no standard connection of the sequence networks.", fault=describe(fault)))
+            raise NoWorking(
+                tr("{fault} has no standard connection of the sequence networks.", fault=describe(fault, style))
+            )
         if not solved.energised:
-            raise NoWorking(tr("{fault} is on a dead part of the network.", fault=describe(fault)))
+            raise NoWorking(tr("{fault} is on a dead part of the network.", fault=describe(fault, style)))
 
 
 def _require_loop(solved: PortEquivalent) -> None:
@@ -76,7 +80,7 @@ def _one(worked: WorkedCase, solver: Solver, graph: NetworkGraph, case: Case) ->
     """Returns the formula for the negative-sequence current of a generator that alone feeds the fault."""
     (fault,), sheet, solved = case.faults, worked.sheet, solver.thevenin(case)
     _require_loop(solved)
-    sheet.remark(describe(fault) + ".")
+    sheet.remark(describe(fault, sheet.phase_names) + ".")
     reduced = reduce_to_fault(sheet, graph, case, solved)
     if not reduced.route:
         show_bus_matrices(sheet, solver, case, solved.zero_sequence_known)

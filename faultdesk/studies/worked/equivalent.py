@@ -10,6 +10,7 @@ from faultdesk.model.equipment.buses import Bus
 from faultdesk.model.equipment.sources import Generator
 from faultdesk.model.equipment.transformers import Transformer
 from faultdesk.model.graph import NetworkGraph
+from faultdesk.model.phase_names import phase_name
 from faultdesk.solver.phasors import BASE_MVA
 from faultdesk.solver.thevenin import PortEquivalent
 from faultdesk.studies.maths import Expr, Number, Symbol, total
@@ -142,6 +143,7 @@ def small_network_conversions(graph: NetworkGraph, case: Case) -> list[Block]:
 def _prefault_voltage(
     sheet: Working, graph: NetworkGraph, case: Case, route: list[RouteLink], source_base_kv: float, solved: complex
 ) -> Symbol:
+    phase = phase_name("a", graph.study.phase_names)
     if route:
         formula: Expr = Symbol("c", "", case.prefault_pu)
         nominal_kv = graph.study.get(Bus, route[0].bus).kv
@@ -151,15 +153,15 @@ def _prefault_voltage(
             formula *= Number(cmath.rect(1, -math.radians(lag_deg)), "polar")
         if is_same(formula.evaluate(), solved):
             label = (
-                tr("Pre-fault voltage of phase a, turned by the vector groups")
+                tr("Pre-fault voltage of phase {phase}, turned by the vector groups", phase=phase)
                 if lag_deg
-                else tr("Pre-fault voltage of phase a")
+                else tr("Pre-fault voltage of phase {phase}", phase=phase)
             )
             return sheet.step(label, "V", "F", formula, "pu", "polar")
     if case.method == "iec60909":
-        label = tr("Equivalent voltage source of IEC 60909, phase a")
+        label = tr("Equivalent voltage source of IEC 60909, phase {phase}", phase=phase)
     else:
-        label = tr("Open-circuit voltage of phase a, from the network solution")
+        label = tr("Open-circuit voltage of phase {phase}, from the network solution", phase=phase)
     if graph.study.inverters and case.inverters and not case.minimum:
         sheet.remark(tr("Inverter sources are fixed currents, so their effect is part of this voltage."))
     return sheet.given(label, Symbol("V", "F", solved if abs(solved) > 1e-13 else 0j, "pu", "polar", 5))

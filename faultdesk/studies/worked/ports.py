@@ -7,6 +7,7 @@ import numpy as np
 
 from faultdesk.i18n import tr
 from faultdesk.model.cases import FAULT_NAMES, Fault
+from faultdesk.model.phase_names import PHASE_NAMES, PhaseStyle, phase_name
 from faultdesk.solver.phasors import A, Complexes
 from faultdesk.studies.maths import Expr, Number, Symbol, column, matrix
 from faultdesk.studies.maths.expressions import Constant
@@ -51,8 +52,8 @@ def turn(phase: int, sequence: int) -> Expr:
     return _POWERS[-phase * sequence % 3]
 
 
-def describe(fault: Fault) -> str:
-    kind = tr(FAULT_NAMES[fault.type]) + (f" ({'-'.join(fault.phases)})" if fault.phases else "")
+def describe(fault: Fault, style: PhaseStyle) -> str:
+    kind = tr(FAULT_NAMES[fault.type]) + (f" ({phase_name(fault.phases, style, '-')})" if fault.phases else "")
     if fault.type == "open":
         return tr("{kind} in “{branch}” at “{bus}”", kind=kind, branch=fault.branch, bus=fault.bus)
     if fault.line:
@@ -79,9 +80,10 @@ def phase_values(
     """From the sequence components (0, 1, 2) of the `reference` phase."""
     transform = matrix(*(tuple(turn(phase - reference, sequence) for sequence in range(3)) for phase in range(3)))
     is_gap = fault.type == "open"
-    label = tr("Phase currents a, b and c, with the operator a = 1∠120°")
-    amps_pu = sheet.step(label, "I", "abc", transform * column(*currents), "pu", "polar")
-    amps = sheet.step("", "I", "abc,A", bases.amps * amps_pu, "A", "polar")
+    a, b, c = PHASE_NAMES[sheet.phase_names]
+    label = tr("Phase currents {a}, {b} and {c}, with the operator a = 1∠120°", a=a, b=b, c=c)
+    amps_pu = sheet.step(label, "I", a + b + c, transform * column(*currents), "pu", "polar")
+    amps = sheet.step("", "I", f"{a}{b}{c},A", bases.amps * amps_pu, "A", "polar")
     if currents[0].value and not is_gap:
         sheet.step(tr("Current to earth"), "I", "E", 3 * abs(currents[0]) * bases.amps, "A")
     if not any(voltage.value for voltage in voltages):
@@ -91,13 +93,16 @@ def phase_values(
             else tr("Every sequence voltage is zero, and so is every phase and line-to-line voltage.")
         )
         return PortValues(amps.value[:, 0], np.zeros(3, dtype=complex))
-    label = tr("Voltages across the gap, phases a, b and c") if is_gap else tr("Voltages to earth, phases a, b and c")
-    kv_pu = sheet.step(label, "V", "abc", transform * column(*voltages), "pu", "polar")
-    kv = sheet.step("", "V", "abc,kV", bases.phase_kv * kv_pu, "kV", "polar")
+    if is_gap:
+        label = tr("Voltages across the gap, phases {a}, {b} and {c}", a=a, b=b, c=c)
+    else:
+        label = tr("Voltages to earth, phases {a}, {b} and {c}", a=a, b=b, c=c)
+    kv_pu = sheet.step(label, "V", a + b + c, transform * column(*voltages), "pu", "polar")
+    kv = sheet.step("", "V", f"{a}{b}{c},kV", bases.phase_kv * kv_pu, "kV", "polar")
     if not is_gap:
         phases = [
             Symbol("V", name, complex(value), "kV", "polar", 5)
-            for name, value in zip("abc", kv.value[:, 0], strict=True)
+            for name, value in zip((a, b, c), kv.value[:, 0], strict=True)
         ]
         for place, (first, second) in enumerate(zip(phases, [*phases[1:], phases[0]], strict=True)):
             label = "" if place else tr("Line-to-line voltages")

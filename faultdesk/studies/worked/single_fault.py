@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from faultdesk.i18n import tr
 from faultdesk.model.cases import Fault
+from faultdesk.model.phase_names import PHASE_NAMES
 from faultdesk.studies.maths import Expr, Number, Symbol, total
 from faultdesk.studies.worked.blocks import BALANCED, Joining, NetworkConnection, Working
 from faultdesk.studies.worked.ports import PortValues, fault_impedance, joining_of, odd_phase, phase_values, turn
@@ -32,11 +33,12 @@ def work_single_fault(
     sheet.blocks.append(NetworkConnection(_caption(joining), (joining,), (zf is not None,), zero_is_open))
     voltage = equivalent.voltage
     if reference:
+        phase = PHASE_NAMES[sheet.phase_names][reference]
         label = tr(
             "Phase {phase} differs from the other two, so the components below are those of phase {phase}",
-            phase="abc"[reference],
+            phase=phase,
         )
-        voltage = sheet.step(label, "V", f"F,{'abc'[reference]}", turn(reference, 1) * voltage, "pu", "polar")
+        voltage = sheet.step(label, "V", f"F,{phase}", turn(reference, 1) * voltage, "pu", "polar")
 
     sheet.heading(tr("Sequence currents and voltages"))
     if zero_is_open and joining in ("series", "parallel"):

@@ -10,6 +10,7 @@ import numpy as np
 
 from faultdesk.i18n import msg, tr
 from faultdesk.model.cases import Fault
+from faultdesk.model.phase_names import PHASE_NAMES
 from faultdesk.solver.phasors import BASE_MVA, Complexes
 from faultdesk.solver.thevenin import PortEquivalent
 from faultdesk.studies.maths import Expr, Number, Symbol, column, matrix, total
@@ -97,7 +98,13 @@ class _TwoPort:
         sheet = self.sheet
         sheet.heading(tr("Each sequence network as a two-port"))
         for port, fault in enumerate(self.faults):
-            sheet.remark(tr(_PORT_TEXTS.get(self.joinings[port], _BALANCED_PORT), port=port + 1, fault=describe(fault)))
+            sheet.remark(
+                tr(
+                    _PORT_TEXTS.get(self.joinings[port], _BALANCED_PORT),
+                    port=port + 1,
+                    fault=describe(fault, sheet.phase_names),
+                )
+            )
         self.zf = [fault_impedance(sheet, self.faults[p], self.bases[p], f"f{p + 1}") for p in _PORTS]
         caption = (tr("Parallel-parallel connection"), tr("Series-parallel connection"), tr("Series-series connection"))
         sheet.blocks.append(
@@ -143,7 +150,7 @@ class _TwoPort:
             label = tr(
                 "Port {port} is referred to its odd phase, {phase}, by n for sequences 0, 1 and 2 (a = 1∠120°)",
                 port=port + 1,
-                phase="abc"[phase],
+                phase=PHASE_NAMES[self.sheet.phase_names][phase],
             )
             ratios = self.sheet.step(
                 label, "n", f"{port + 1}", column(*(turn(phase, s) for s in range(3))), "", "polar"
