@@ -95,7 +95,7 @@ def test_a_healthy_bus_is_one_per_unit_both_ways():
             np.array([phases, phases]), np.array([20, 20]), DisplayOptions(False, between_lines, True), "abc"
         )
         assert abs(shown.values) == pytest.approx(np.ones((2, 3)))
-    assert abs(currents(phases * 250, 20, DisplayOptions(per_unit=True)).values) == pytest.approx([1, 1, 1])
+    assert abs(currents(phases * 250, 20, DisplayOptions(per_unit=True), "abc").values) == pytest.approx([1, 1, 1])
 
 
 @pytest.mark.parametrize(
