@@ -18,6 +18,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help="the study")
     parser.add_argument("--case", metavar="ID", help="solve this case only")
     parser.add_argument("--json", action="store_true", help="print JSON instead of tables")
+    parser.add_argument(
+        "--keep-going", action="store_true", help="with --json, print the cases that solve even if others are refused"
+    )
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -28,20 +31,24 @@ def run(arguments: argparse.Namespace) -> None:
         run_case(study, Case(id="–"))
     results = []
     problems: dict[str, Problem] = {}
+    refused = []
     for case in cases:
         try:
             results.append(run_case(study, case))
         except StudyError as refusal:
             problems.update({str(problem): problem for problem in refusal.problems})
+            refused.append({"id": case.id, "problems": [str(problem) for problem in refusal.problems]})
     if not arguments.json:
         for result in results:
             _print_result(result)
         if not cases:
             print("The study has no cases.")
+    elif arguments.keep_going:
+        print_json({"cases": [result.to_json() for result in results], "refused": refused})
+    elif not problems:
+        print_json({"cases": [result.to_json() for result in results]})
     if problems:
         raise StudyError(problems.values())
-    if arguments.json:
-        print_json({"cases": [result.to_json() for result in results]})
 
 
 def _cells(triple: Complexes, decimals: int) -> list[str]:

@@ -43,10 +43,12 @@ SHORT_NAMES: dict[FaultType, str] = {"3ph": "3ph", "ll": "LL", "llg": "LLG", "sl
 class Fault(Record):
     type: Annotated[FaultType, About("Type", "", "The kind of fault.")]
     phases: Annotated[str, About("Phases", "", "The faulted or open phases.")] = ""
-    bus: Annotated[str, About("Bus", "", "The faulted bus, or the end at which a branch is open.", ref="bus")] = ""
+    bus: Annotated[str, About("Bus", "", "The faulted bus, or the end of the branch.", ref="bus")] = ""
     line: Annotated[str, About("Line", "", "The faulted line.", ref="line")] = ""
     percent: Annotated[Percent | None, About("Position", "%", "Along the line, from its start.")] = None
-    branch: Annotated[str, About("Branch", "", "The branch with open conductors.", ref="equipment")] = ""
+    branch: Annotated[str, About("Branch", "", "It is open, or faulted just inside, at that bus.", ref="equipment")] = (
+        ""
+    )
     r_ohm: Annotated[NonNegative, About("Fault resistance", "Ω", "Zero for a bolted fault.")] = 0.0
     x_ohm: Annotated[NonNegative, About("Fault reactance", "Ω", "Zero for a bolted fault.")] = 0.0
     down: Annotated[
@@ -82,6 +84,9 @@ class Fault(Record):
         elif self.type == "broken":
             self._require("line", "percent")
             self._forbid("bus", "branch")
+        elif self.branch and self.type != "contact":
+            self._require("bus")
+            self._forbid("line", "percent")
         else:
             self._require_place("")
             self._forbid("branch")
@@ -131,12 +136,15 @@ class Case(Record):
         About("Pre-fault voltage", "pu", "Each source's internal voltage, over its bus's nominal voltage.", (0.8, 1.2)),
     ] = 1.0
     loads: Annotated[Flag, About("Count loads", "", "As constant impedances.")] = False
-    inverters: Annotated[Flag, About("Count inverter sources", "", "At their current limit.")] = True
+    inverters: Annotated[Flag, About("Count inverter sources", "", "Their current follows their voltage.")] = True
     load_flow: Annotated[
         Flag, About("Start from the load flow", "", "It then sets the pre-fault voltages and the loads.")
     ] = False
     method: Annotated[Method, About("Method", "", "IEC 60909 applies to a case with one short circuit.")] = "classical"
-    minimum: Annotated[Flag, About("Minimum case", "", "The weakest grid, and no motors or inverter sources.")] = False
+    minimum: Annotated[Flag, About("Minimum case", "", "The weakest grid, and no motors.")] = False
+    minimum_inverters: Annotated[
+        Flag, About("Inverters in the minimum case", "", "A classical minimum case leaves them out unless this is set.")
+    ] = False
     switching: Annotated[
         dict[str, Flag],
         About(
@@ -151,3 +159,7 @@ class Case(Record):
         tuple[str, ...],
         About("Failed breakers", "", "Devices that do not open in the sequence of operation.", ref="device"),
     ] = ()
+
+    @property
+    def counts_inverters(self) -> bool:
+        return self.inverters and (not self.minimum or (self.minimum_inverters and self.method == "classical"))

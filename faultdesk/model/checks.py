@@ -174,7 +174,7 @@ def check_case(study: Study, case: Case) -> list[Problem]:
 
 
 def _fault_problems(study: Study, fault: Fault) -> Iterator[tuple[str, str]]:
-    if fault.type == "open":
+    if fault.branch:
         if found := _end_problem(study, fault.branch, fault.bus):
             yield found
         return

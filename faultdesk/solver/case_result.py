@@ -17,7 +17,6 @@ from faultdesk.solver.stamps import NEGATIVE, POSITIVE
 
 _ROUNDING_PU = 1e-11
 _SMALLEST_I2_PU = 1e-7
-_INVERTER_OVERVOLTAGE = 1.15
 
 
 def case_result(solved: FaultedNetwork) -> CaseResult:
@@ -50,8 +49,8 @@ def _cleaned(per_unit: Complexes) -> Complexes:
 def _fault_result(solved: FaultedNetwork, fault: Fault, placed: PlacedFault) -> FaultResult:
     circuit = solved.circuit
     if placed.site is None:
-        lines = solved.topology.table[Line]
-        nominal_kv = float(lines.bus_kv[lines.positions[fault.line], 0])
+        table = solved.topology.table
+        nominal_kv = float(table.bus_kv[table.bus_rows[fault.bus or table.study.get(Line, fault.line).from_bus]])
         return FaultResult(fault, np.zeros(3, complex), np.zeros(3, complex), nominal_kv, energised=False)
 
     def amps_and_kv(site: int) -> tuple[Complexes, Complexes]:
@@ -66,7 +65,7 @@ def _fault_result(solved: FaultedNetwork, fault: Fault, placed: PlacedFault) -> 
         *amps_and_kv(placed.site),
         circuit.nominal_kv(placed.site),
         far_amps,
-        far_kv if solved.all_determined or fault.type != "open" else None,
+        far_kv,
         energised=bool(solved.energised[solved.site_points[placed.site]]),
     )
 
@@ -97,13 +96,18 @@ def _warnings(solved: FaultedNetwork, results: tuple[FaultResult, ...]) -> list[
             if topology.live[points].all() and len(set(topology.island[points])) > 1:
                 message = tr("The two circuits are separate islands. Their sources are taken to be in phase.")
                 found.append(("separate-islands", message, place))
+        sides = [] if placed.site is None or placed.far_site is None else [placed.site, placed.far_site]
+        if solved.loose(solved.site_points[sides]).any():
+            message = tr(
+                "It leaves a conductor connected to nothing. Its voltage is taken as what a vanishing capacitance to "
+                "earth would leave. Count the loads, or give the lines their capacitance, for the real voltage."
+            )
+            found.append(("floating-conductor", message, place))
     if (terminal := solved.network[POSITIVE].looped_link) is not None:
         message = tr("Closed switches or zero-length lines form a loop here. They are taken to have equal resistance.")
         found.append(("link-loop", message, topology.table.owner(terminal).id))
-    inverters = solved.network.inverters[0]
-    if len(inverters) and solved.case.inverters and not solved.network.basis.iec:
-        voltages = np.abs(solved.point_voltages[topology.point[inverters], POSITIVE])
-        message = tr("At its current limit it lifts its bus far above normal voltage, so its share is overstated.")
-        for terminal in inverters[voltages > _INVERTER_OVERVOLTAGE * solved.source_pu].tolist():
-            found.append(("inverter-voltage", message, topology.table.owner(terminal).id))
+    inverters = solved.inverters.terminals
+    for terminal in inverters[solved.loose(topology.point[inverters])].tolist():
+        message = tr("One of its conductors is connected to nothing, so it is taken to give no current.")
+        found.append(("inverter-blocked", message, topology.table.owner(terminal).id))
     return [Problem(code, message, name, case=solved.case.id, severity="warning") for code, message, name in found]

@@ -11,7 +11,8 @@ from faultdesk.model.cases import Fault
 from faultdesk.model.equipment.branches import Line
 from faultdesk.model.problems import Problem, StudyError
 from faultdesk.solver.equipment_table import EquipmentTable
-from faultdesk.solver.phasors import Complexes, Floats, base_ohms
+from faultdesk.solver.loop_system import first_dependent
+from faultdesk.solver.phasors import Complexes, Floats, Indices, Mask, base_ohms
 from faultdesk.solver.ports import FaultSite, site_at, site_on_line, with_line_ends
 from faultdesk.solver.topology import Topology
 
@@ -24,7 +25,7 @@ Loop = list[tuple[int, str, float]]
 @dataclass(frozen=True)
 class PlacedFault:
     site: int | None
-    """None on a line that is out of service."""
+    """None on equipment that is out of service."""
     far_site: int | None = None
     loops: slice | None = None
     """None where the fault has no effect."""
@@ -66,6 +67,24 @@ class FaultCircuit:
         point = list(self._sites)[site].point
         return float(self.topology.table.bus_kv[self.topology.point_bus[point]])
 
+    def refuse_redundant_loops(self, node: Indices, solid_lines: Mask) -> None:
+        """Solid paths in parallel share a current in no definite way. `node` has shape (points, phases)."""
+        by_place: dict[object, Complexes] = {}
+        for site, rows in zip(self.sites, self.incidence, strict=True):
+            solid = site.line < 0 or site.share in (0, 1) or solid_lines[site.line]
+            for phase, row in enumerate(rows):
+                place = node[site.end_point if site.share == 1 else site.point, phase] if solid else site
+                by_place[place, phase] = by_place.get((place, phase), 0) + row.astype(complex)
+        sizes = np.abs(self.impedance).max(axis=1, keepdims=True, initial=0)
+        dependent = first_dependent(np.vstack([*by_place.values(), self.impedance / np.where(sizes > 0, sizes, 1)]))
+        for number, (fault, placed) in enumerate(zip(self.faults, self.placed, strict=True), start=1):
+            if placed.loops and dependent[placed.loops].any():
+                message = tr(
+                    "It lies in parallel with another solid path, so the current in each is undetermined. "
+                    "Remove one, or give one an impedance."
+                )
+                raise StudyError(Problem("undetermined", message, fault.places[0], f"faults #{number}"))
+
     def _add(self, loops: list[Loop], impedance: Complexes | complex = 0) -> slice:
         columns = slice(len(self._loops), len(self._loops) + len(loops))
         self._loops += loops
@@ -83,6 +102,14 @@ class FaultCircuit:
             return None
         return self._index(site_on_line(self.topology, table[Line].positions[line], (percent or 0) / 100))
 
+    def _inside(self, fault: Fault) -> int | None:
+        topology = self.topology
+        if fault.branch in topology.parts.equipment:
+            return None
+        terminal = topology.table.terminal(fault.branch, fault.bus)
+        point = int(topology.point[terminal])
+        return self._index(FaultSite(point, point, terminal=terminal))
+
     def _open(self, fault: Fault) -> PlacedFault:
         """The network has the branch's end parted from its bus; the sound phases join them again."""
         topology = self.topology
@@ -97,7 +124,7 @@ class FaultCircuit:
         return self._gaps[terminal]
 
     def _short(self, fault: Fault) -> PlacedFault:
-        site = self._place(fault.bus, fault.line, fault.percent)
+        site = self._inside(fault) if fault.branch else self._place(fault.bus, fault.line, fault.percent)
         if site is None:
             return PlacedFault(None)
         impedance = complex(fault.r_ohm, fault.x_ohm) / base_ohms(self.nominal_kv(site))

@@ -9,11 +9,12 @@ from faultdesk.model.cases import Case
 from faultdesk.model.problems import Problem, StudyError
 from faultdesk.solver.fault_circuit import FaultCircuit
 from faultdesk.solver.iec60909 import source_voltage_pu
+from faultdesk.solver.inverters import Inverters
+from faultdesk.solver.loop_system import resonance_error
 from faultdesk.solver.network import Network
 from faultdesk.solver.phasors import Complexes, Indices, Mask
-from faultdesk.solver.port_system import sequence_incidence, solve_ports
+from faultdesk.solver.port_system import PortSolution, PortSystem, sequence_incidence
 from faultdesk.solver.ports import Reduction
-from faultdesk.solver.sequence_network import resonance_error
 from faultdesk.solver.stamps import NEGATIVE, POSITIVE, ZERO
 
 _MOST_LACKING_NAMED = 20
@@ -27,6 +28,7 @@ class FaultedNetwork:
         self.circuit = FaultCircuit(self.topology, case.faults, opened)
         self.site_points: Indices = np.array([site.point for site in self.circuit.sites], dtype=np.intp)
         self._reductions: dict[int, Reduction] = {}
+        self.inverters = Inverters.of(self.topology, case, network.operating_point)
         self.source_pu = 1.0 if case.load_flow else case.prefault_pu
         if network.basis.iec:
             points = self.site_points if len(self.site_points) else self.topology.source_points()
@@ -60,21 +62,44 @@ class FaultedNetwork:
         """The terminals' injections, and the node voltages that they give with the fault circuit absent."""
         network = self.network
         injected, voltages = self.source_pu * network.source_currents, self.source_pu * network.source_voltages
-        terminals, limits = network.inverters
-        if not (len(terminals) and self.case.inverters):
-            return injected, voltages
-        shorted = [
-            site
-            for fault, placed in zip(self.case.faults, self.circuit.placed, strict=True)
-            for site in (placed.site, placed.far_site)
-            if fault.type != "open" and site is not None
-        ]
-        from_inverters = network.inverter_currents(self.topology.island[self.site_points[shorted]])
-        if network.basis.iec and shorted:
+        from_inverters = np.zeros(len(injected), dtype=complex)
+        if len(self.inverters):
+            from_inverters[self.inverters.terminals] = self._settled_inverters(injected, voltages)
+        elif network.basis.iec and self.case.inverters and self.circuit.sites and len(network.inverters[0]):
             # The standard adds the size of each inverter's effect at the fault, whatever its angle.
+            terminals, limits = network.inverters
             transfer = self.reduction(POSITIVE).influence(0)[network[POSITIVE].terminal_node[terminals]]
             from_inverters[terminals] = limits * np.exp(-1j * np.angle(transfer)) * (transfer != 0)
+        else:
+            return injected, voltages
         return injected + from_inverters, voltages + network.voltages_from(from_inverters)
+
+    def _settled_inverters(self, injected: Complexes, open_voltages: Complexes) -> Complexes:
+        terminals = self.inverters.terminals
+        nodes = self.network[POSITIVE].terminal_node[terminals]
+        # Three equal currents cannot flow where one conductor leads nowhere.
+        flowing = ~self.loose(self.topology.point[terminals])
+
+        def at_inverters(injected: Complexes, voltages: Complexes) -> Complexes:
+            if self.circuit.sites:
+                solution = self._solution(injected, voltages)
+                _, voltages = self.reduction(POSITIVE).voltages(
+                    solution.drawn[POSITIVE], solution.lifts[POSITIVE], voltages
+                )
+            return np.asarray(voltages[None, nodes])
+
+        def response(_: Indices, currents: Complexes) -> Complexes:
+            injections = np.zeros(len(injected), dtype=complex)
+            injections[terminals] = currents[0] * flowing
+            return at_inverters(injections, self.network.voltages_from(injections))
+
+        return np.asarray(self.inverters.settle(at_inverters(injected, open_voltages), response)[0] * flowing)
+
+    def loose(self, points: Indices) -> Mask:
+        """For each point, whether it is energised and has a conductor that is connected to nothing."""
+        if not self.circuit.sites:
+            return np.zeros(len(points), dtype=bool)
+        return np.asarray(self._ports.loose(points) & self.energised[points])
 
     def _equivalent_source(self, points: Indices | slice) -> Complexes | float:
         """IEC 60909 drives only the change from a flat voltage, so that voltage carries no current."""
@@ -102,7 +127,6 @@ class FaultedNetwork:
         self.terminal_currents: Complexes = np.zeros((len(self.topology.point), 3), dtype=complex)
         self.site_voltages: Complexes = np.zeros((len(self.site_points), 3), dtype=complex)
         self.loop_currents: Complexes = np.zeros(0, dtype=complex)
-        self.all_determined = True
         if self.circuit.sites:
             self._superpose(injected, open_voltages)
         else:
@@ -114,26 +138,54 @@ class FaultedNetwork:
         if not np.isfinite(self.point_voltages.sum() + self.terminal_currents.sum()):
             raise resonance_error()
 
-    def _superpose(self, injected: Complexes, open_voltages: Complexes) -> None:
+    @cached_property
+    def _ports(self) -> PortSystem:
         incidence = sequence_incidence(self.circuit)
         through_earth = np.asarray(incidence[ZERO].any(axis=1))
         reductions = {sequence: self.reduction(sequence) for sequence in (POSITIVE, NEGATIVE)}
         if through_earth.any():
             self.refuse_missing_zero_sequence(through_earth)
             reductions[ZERO] = self.reduction(ZERO)
-        positive = self.network[POSITIVE]
-        pushed = np.zeros(len(reductions[POSITIVE].floating_parts), dtype=complex)
-        for column, part in enumerate(reductions[POSITIVE].floating_parts):
+        return PortSystem(self.circuit, incidence, reductions)
+
+    def _solution(self, injected: Complexes, open_voltages: Complexes) -> PortSolution:
+        positive, reduction = self.network[POSITIVE], self.reduction(POSITIVE)
+        pushed = np.zeros(len(reduction.floating_parts), dtype=complex)
+        for column, part in enumerate(reduction.floating_parts):
             within = positive.part[positive.terminal_node] == part
             pushed[column] = np.vdot(positive.floating_shape[positive.terminal_node[within]], injected[within])
-        solution = solve_ports(self.circuit, incidence, reductions, self.open_circuit, pushed, self.energised)
-        self.loop_currents, self.all_determined = solution.loop_currents, solution.all_determined
-        for sequence, reduction in reductions.items():
-            drawn, lifts = solution.drawn[sequence], solution.lifts[sequence]
-            driven = sequence == POSITIVE
-            at_sites = driven * self.open_circuit - reduction.impedance @ drawn + reduction.floating @ lifts
-            sources = (open_voltages, injected) if driven else (0.0, 0.0)
-            voltages, currents = reduction.spread(drawn, at_sites, lifts, *sources)
-            self.site_voltages[:, sequence] = at_sites
+        open_circuit = reduction.open_circuit(open_voltages) + self._equivalent_source(self.site_points)
+        return self._ports.solve(open_circuit, pushed)
+
+    def _superpose(self, injected: Complexes, open_voltages: Complexes) -> None:
+        solution = self._solution(injected, open_voltages)
+        self.loop_currents = solution.loop_currents
+        for sequence, reduction in self._ports.reductions.items():
+            drawn, driven = solution.drawn[sequence], sequence == POSITIVE
+            at_sites, voltages = reduction.voltages(drawn, solution.lifts[sequence], open_voltages if driven else 0.0)
             self.point_voltages[:, sequence] = voltages[reduction.network.node]
-            self.terminal_currents[:, sequence] = currents
+            self.terminal_currents[:, sequence] = reduction.terminal_currents(
+                drawn, at_sites, voltages, injected if driven else 0.0
+            )
+            self.site_voltages[:, sequence] = at_sites + driven * self._equivalent_source(self.site_points)
+        if self.loose(self.site_points).any():
+            self._settle_loose_conductors()
+
+    def _settle_loose_conductors(self) -> None:
+        """A vanishing capacitance holds no net charge, which is also the state in which it stores the least energy."""
+        reductions, free = self._ports.reductions, self._ports.free_lifts
+        at_points, at_sites = {}, {}
+        for sequence, reduction in reductions.items():
+            network = reduction.network
+            within = network.part[network.node][:, None] == reduction.floating_parts
+            at_points[sequence] = (network.floating_shape[network.node][:, None] * within) @ free[sequence]
+            at_sites[sequence] = reduction.floating @ free[sequence]
+        weights = np.sqrt(self.topology.stray_capacitance()[0])
+        moves = np.linalg.lstsq(
+            np.vstack([weights[:, None] * at_points[sequence] for sequence in reductions]),
+            -np.concatenate([weights * self.point_voltages[:, sequence] for sequence in reductions]),
+            rcond=1e-12,
+        )[0]
+        for sequence in reductions:
+            self.point_voltages[:, sequence] += at_points[sequence] @ moves
+            self.site_voltages[:, sequence] += at_sites[sequence] @ moves

@@ -12,8 +12,10 @@ from faultdesk.model.checks import check_case
 from faultdesk.model.problems import Problem, raise_errors
 from faultdesk.model.study import Study
 from faultdesk.solver import decay, iec60909
+from faultdesk.solver.inverter_levels import driving_voltages
 from faultdesk.solver.level_resistances import with_usual_resistance
 from faultdesk.solver.level_results import QUANTITIES, FaultLevels
+from faultdesk.solver.loop_system import resonance_error
 from faultdesk.solver.network import Network
 from faultdesk.solver.phasors import (
     BASE_MVA,
@@ -25,7 +27,7 @@ from faultdesk.solver.phasors import (
     base_amps,
     base_ohms,
 )
-from faultdesk.solver.sequence_network import SequenceNetwork, resonance_error
+from faultdesk.solver.sequence_network import SequenceNetwork
 from faultdesk.solver.solve import Solver, solver_for
 from faultdesk.solver.sparse_inverse import batches, inverse_entries
 from faultdesk.solver.stamps import NEGATIVE, PEAK_FREQUENCY_SHARE, POSITIVE, ZERO
@@ -92,6 +94,7 @@ def _levels_at(solver: Solver, case: Case, buses: Indices, unit: str, at_termina
         source = iec60909.source_voltage_pu(network.topology, network.basis, buses)
         from_inverters = _inverter_effect(network, nodes)
         voltage = source + from_inverters
+        by_fault = dict.fromkeys(QUANTITIES, voltage)
         slow = solver.network(case, faulted_unit=unit, at_unit_terminals=at_terminals, peak=True)
         kappa = decay.peak_factor(PEAK_FREQUENCY_SHARE * _r_over_x(_self_impedances(slow[POSITIVE], buses)))
         # An inverter's current has no DC part and does not decay.
@@ -99,16 +102,14 @@ def _levels_at(solver: Solver, case: Case, buses: Indices, unit: str, at_termina
         breaking = decay.breaking_currents(network, nodes, source / z1, source) + from_inverters / np.abs(z1)
     else:
         factor = np.ones(len(buses))
-        voltages = network.source_voltages
-        if len(network.inverters[0]):
-            voltages = voltages + network.voltages_from(network.inverter_currents(network.topology.island))
-        voltage = np.abs(voltages[nodes])
+        by_fault = driving_voltages(network, case, nodes, z1, z2, z0)
+        voltage = by_fault["3ph_ka"]
         kappa = decay.peak_factor(_r_over_x(z1))
         crest, breaking = 2**0.5 * kappa, voltage / np.abs(z1)
 
     base_ka, base_ohm = base_amps(kv) / 1000, base_ohms(kv)
     per_volt = _currents_per_volt(z1, z2, z0)
-    levels = {name: values * voltage * base_ka for name, values in per_volt.items() if name.endswith("_ka")}
+    levels = {name: values * by_fault[name] * base_ka for name, values in per_volt.items() if name.endswith("_ka")}
     heat = decay.dc_heat_factor(kappa, solver.study.frequency_hz, solver.study.duty.fault_duration_s)
     resistive = np.abs(z1.real) > 1e-9 * np.abs(z1)
     return levels | {

@@ -6,6 +6,7 @@ import numpy as np
 
 from faultdesk.model.cases import FaultType
 from faultdesk.model.equipment.branches import Line
+from faultdesk.solver.inverters import Inverters, LowRankResponse
 from faultdesk.solver.phasors import SEQUENCE_TO_PHASE, Complexes, Floats, Indices, base_ohms
 from faultdesk.solver.prefault import Prefault
 from faultdesk.solver.sparse_inverse import inverse_entries
@@ -13,6 +14,30 @@ from faultdesk.solver.stamps import NEGATIVE, POSITIVE, ZERO
 
 # The phase that is unlike the other two. The sequence networks connect simply when referred to it.
 _ODD_PHASE = {"": 0, "abc": 0, "a": 0, "bc": 0, "b": 1, "ca": 1, "c": 2, "ab": 2}
+
+
+@dataclass(frozen=True)
+class InverterEffects:
+    """What a unit of current from each inverter adds at some places, and what the inverters see from there."""
+
+    inverters: Inverters
+    open_circuit: Complexes
+    """Shape (places, inverters). By reciprocity it is also their voltages' fall for a unit of current drawn."""
+    readings: Complexes
+    """Shape (places, readings, inverters)."""
+    voltages: Complexes
+    """Shape (places, inverters), before the fault and without their own currents."""
+    between: LowRankResponse
+
+    def currents(self, open_circuit: Complexes, admittance: Complexes) -> Complexes:
+        """For faults that draw `admittance` times their open-circuit voltage in the positive sequence."""
+        fall = self.open_circuit * admittance[:, None]
+        response = LowRankResponse(
+            self.between.shared,
+            np.concatenate([self.between.left, -fall[:, :, None]], axis=2),
+            np.concatenate([self.between.right, self.open_circuit[:, None, :]], axis=1),
+        )
+        return self.inverters.settle(self.voltages - fall * open_circuit[:, None], response)
 
 
 @dataclass(frozen=True)
@@ -32,9 +57,14 @@ class PlaceEquivalents:
     lift: Complexes
     """How the watched voltage follows an unearthed island's V0 at each place."""
     reading_units: Complexes
+    inverters: InverterEffects | None = None
 
     def fault_currents(self, kind: FaultType, phases: str, r_ohm: Floats | float) -> Complexes:
         """Shape (places, sequences)."""
+        return self._solved(kind, phases, r_ohm)[0]
+
+    def _solved(self, kind: FaultType, phases: str, r_ohm: Floats | float) -> tuple[Complexes, Complexes, Complexes]:
+        """The currents drawn, and the open-circuit voltages and readings with the inverters' settled currents."""
         z0, z1, z2 = self.impedance.T
         fault = r_ohm / self.base_ohm
         y0 = self.earthed / (z0 + 3 * fault)
@@ -49,17 +79,23 @@ class PlaceEquivalents:
         else:
             per_volt = [nothing, 1 / (z1 + fault), nothing]
         referred = self.turns * SEQUENCE_TO_PHASE[_ODD_PHASE[phases]]
-        return np.asarray(np.column_stack(per_volt) * (self.open_circuit * referred[:, POSITIVE])[:, None] / referred)
+        open_circuit, readings = self.open_circuit, self.readings
+        if self.inverters:
+            injected = self.inverters.currents(open_circuit, per_volt[POSITIVE])
+            open_circuit = open_circuit + (self.inverters.open_circuit * injected).sum(axis=1)
+            readings = readings + np.einsum("pri,pi->pr", self.inverters.readings, injected)
+        drawn = np.column_stack(per_volt) * (open_circuit * referred[:, POSITIVE])[:, None] / referred
+        return drawn, open_circuit, readings
 
     def seen(self, kind: FaultType, phases: str, r_ohm: Floats | float) -> tuple[Complexes, Complexes]:
         """Sequence amperes, shape (places, terminals, 3), and the first terminal's sequence kV, shape (places, 3)."""
-        drawn = self.fault_currents(kind, phases, r_ohm)
+        drawn, open_circuit, before = self._solved(kind, phases, r_ohm)
         readings = self.response * drawn[:, None, :]
-        readings[:, :, POSITIVE] += self.readings
+        readings[:, :, POSITIVE] += before
         if kind in ("slg", "llg") and not self.earthed.all():
             # No current returns through earth, so V0 is whatever brings a faulted phase to zero.
             voltages = -self.impedance * drawn
-            voltages[:, POSITIVE] += self.open_circuit
+            voltages[:, POSITIVE] += open_circuit
             faulted = (voltages * self.turns) @ SEQUENCE_TO_PHASE["abc".index(phases[0])]
             readings[:, -1, ZERO] -= self.lift * faulted
         readings *= self.reading_units
@@ -91,6 +127,10 @@ class LineSweep:
         self._readings = np.append(prefault.currents[terminals], prefault.voltages[network[POSITIVE].node[bus]])
         self._units = np.vstack([topology.terminal_amps[terminals], topology.bus_phase_kv[bus]])
         self._watched_zero_node = network[ZERO].node[bus]
+        self._with_inverters = not network.basis.iec and len(prefault.inverters) > 0
+        if self._with_inverters:
+            at_bus = prefault.inverter_columns[network[POSITIVE].node[bus]]
+            self._per_inverter = np.vstack([prefault.inverter_effect_on(terminals), at_bus])
 
     def at(self, lines: Indices, shares: Floats) -> PlaceEquivalents:
         prefault, count = self._prefault, len(lines)
@@ -99,6 +139,7 @@ class LineSweep:
         mix = np.zeros((count, 3, 2))
         mix[:, 0, 0], mix[:, 1, 1], mix[:, 2, 0], mix[:, 2, 1] = 1, 1, 1 - shares, shares
         impedance, response = np.empty((count, 3), complex), np.empty((count, len(self._readings), 3), complex)
+        inverters = None
         for sequence in (ZERO, POSITIVE, NEGATIVE):
             constants = network[sequence].lines
             between = mix @ self._between[sequence][lines] @ mix.transpose(0, 2, 1)
@@ -115,6 +156,8 @@ class LineSweep:
             if sequence == POSITIVE:
                 open_circuit = columns[:, 2, 1]
                 readings = self._readings + np.einsum("ps,psr->pr", moved * columns[:, :, 1], per_draw)
+                if self._with_inverters:
+                    inverters = self._inverter_effects(lines, mix, between, moved, per_draw, columns[:, :, 1])
 
         zero, starts = network[ZERO], self._ends[lines, 0]
         nodes, watched = zero.terminal_node[starts], self._watched_zero_node
@@ -122,6 +165,23 @@ class LineSweep:
         lift = shared * zero.floating_shape[watched] / np.where(shared, zero.floating_shape[nodes], 1)
         turns = prefault.topology.turns(prefault.topology.point[starts])
         base_ohm = base_ohms(prefault.table[Line].bus_kv[lines, 0])
+        earthed = ~zero.floating[nodes]
         return PlaceEquivalents(
-            impedance, open_circuit, ~zero.floating[nodes], turns, base_ohm, readings, response, lift, self._units
+            impedance, open_circuit, earthed, turns, base_ohm, readings, response, lift, self._units, inverters
+        )
+
+    def _inverter_effects(
+        self, lines: Indices, mix: Floats, between: Complexes, moved: Complexes, per_draw: Complexes, before: Complexes
+    ) -> InverterEffects:
+        prefault = self._prefault
+        columns, nodes = prefault.inverter_columns, prefault.inverter_nodes
+        transfer = mix @ columns[prefault.network[POSITIVE].terminal_node[self._ends[lines]]]
+        rise = np.linalg.solve(np.eye(3) + between * moved[:, None, :], transfer) if moved.any() else transfer
+        charging = moved[:, :, None] * rise
+        return InverterEffects(
+            prefault.inverters,
+            np.asarray(rise[:, 2], dtype=complex),
+            self._per_inverter + per_draw.transpose(0, 2, 1) @ charging,
+            prefault.voltages[nodes] - np.einsum("ps,psi->pi", moved * before, transfer),
+            LowRankResponse(columns[nodes], -transfer.transpose(0, 2, 1), charging),
         )

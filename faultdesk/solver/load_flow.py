@@ -16,7 +16,6 @@ from faultdesk.model.equipment.transformers import ThreeWindingTransformer, Tran
 from faultdesk.model.problems import Problem, StudyError
 from faultdesk.model.study import Study
 from faultdesk.solver.line_stamps import stamp_lines
-from faultdesk.solver.network import OperatingPoint
 from faultdesk.solver.newton import Attempt, estimated_voltages, newton
 from faultdesk.solver.pattern import sum_by
 from faultdesk.solver.phasors import BASE_MVA, SQRT3, Complexes, Floats, Indices
@@ -24,7 +23,7 @@ from faultdesk.solver.results import CaseResult
 from faultdesk.solver.sequence_network import SequenceNetwork
 from faultdesk.solver.stamp_table import StampInputs, stamp_equipment
 from faultdesk.solver.stamps import POSITIVE, Basis
-from faultdesk.solver.topology import Topology
+from faultdesk.solver.topology import OperatingPoint, Topology
 
 _MOST_LIMIT_ROUNDS = 60
 _ROUNDS_WITH_RELEASE = 15

@@ -1,6 +1,5 @@
 """The three sequence networks of one switching state, with the sources that drive them."""
 
-from dataclasses import dataclass
 from functools import cached_property
 from operator import attrgetter
 
@@ -9,25 +8,18 @@ import numpy as np
 from faultdesk.model.equipment.sources import Generator, Grid, Inverter, Motor
 from faultdesk.model.study import BESIDE_THE_NETWORK, DEVICE_TYPES, Study
 from faultdesk.solver.iec60909 import machine_corrections
+from faultdesk.solver.inverters import running_inverters
 from faultdesk.solver.line_stamps import stamp_lines
 from faultdesk.solver.pattern import sum_by
 from faultdesk.solver.phasors import BASE_MVA, Complexes, Floats, Indices
 from faultdesk.solver.sequence_network import SequenceNetwork
 from faultdesk.solver.stamp_table import Role, StampInputs, stamp_equipment
 from faultdesk.solver.stamps import NEGATIVE, POSITIVE, Basis, Stamps
-from faultdesk.solver.topology import Topology
+from faultdesk.solver.topology import OperatingPoint, Topology
 
 # Named by what is left out, so that a new section of the study counts as an input.
 _LEFT_OUT = {"lines", "protection", "curves", *BESIDE_THE_NETWORK, *(kind.list_name for kind in DEVICE_TYPES)}
 _all_but_lines = attrgetter(*(name for name in Study.model_fields if name not in _LEFT_OUT))
-
-
-@dataclass(frozen=True)
-class OperatingPoint:
-    """A load flow's per-unit voltage at, and current into, each terminal."""
-
-    voltage: Complexes
-    current: Complexes
 
 
 class Network:
@@ -86,22 +78,7 @@ class Network:
 
     @cached_property
     def inverters(self) -> tuple[Indices, Floats]:
-        """The terminals of the inverters that can feed a fault, and their per-unit current limits."""
-        group, topology = self.table[Inverter], self.topology
-        terminals = group.terminals[:, 0]
-        points = topology.point[terminals]
-        running = topology.active[terminals] & topology.live[points] & (points == self.table.terminal_bus[terminals])
-        running &= not self.basis.minimum
-        return terminals[running], (group["current_limit_pu"] * group["mva"] / BASE_MVA)[running]
-
-    def inverter_currents(self, faulted_islands: Indices) -> Complexes:
-        """At the limit and lagging the pre-fault voltage by 90° in faulted islands; elsewhere as before the fault."""
-        terminals, limits = self.inverters
-        injected = np.zeros(len(self.topology.point), dtype=complex)
-        faulted = np.isin(self.topology.island[self.topology.point[terminals]], faulted_islands)
-        if flow := self.operating_point:
-            at_limit = -1j * limits * np.exp(1j * np.angle(flow.voltage[terminals]))
-            injected[terminals] = np.where(faulted, at_limit, -flow.current[terminals])
-        else:
-            injected[terminals] = -1j * limits * faulted
-        return injected
+        """For IEC 60909: the terminals of the inverters that feed a fault, and their per-unit current limits."""
+        group = self.table[Inverter]
+        running = running_inverters(self.topology) & (not self.basis.minimum)
+        return group.terminals[running, 0], (group["current_limit_pu"] * group["mva"] / BASE_MVA)[running]

@@ -1,21 +1,15 @@
-"""Solves the fault circuit against the networks' Thevenin equivalents, and refuses what has no single answer."""
+"""Solves the fault circuit against the sequence networks' Thevenin equivalents."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
-from faultdesk.i18n import tr
-from faultdesk.model.problems import Problem, StudyError
 from faultdesk.solver.fault_circuit import FaultCircuit
-from faultdesk.solver.phasors import PHASE_TO_SEQUENCE, Complexes, Mask
+from faultdesk.solver.loop_system import LoopSystem
+from faultdesk.solver.phasors import PHASE_TO_SEQUENCE, Complexes, Indices, Mask
 from faultdesk.solver.ports import Reduction
-from faultdesk.solver.sequence_network import resonance_error
 from faultdesk.solver.stamps import LINK_PU, POSITIVE, ZERO
-
-# The matrices tested against this hold only ones, ratios and turns, so rank is clear-cut.
-_DEPENDENT = 1e-7
-_SINGULAR = 1e-13
 
 
 @dataclass(frozen=True)
@@ -25,8 +19,6 @@ class PortSolution:
     """For each sequence, the current leaving at each site."""
     lifts: dict[int, Complexes]
     """For each sequence, the voltage of each floating part."""
-    all_determined: bool
-    """False if some conductor between two gaps has no definite voltage."""
 
 
 def sequence_incidence(circuit: FaultCircuit) -> Complexes:
@@ -36,121 +28,57 @@ def sequence_incidence(circuit: FaultCircuit) -> Complexes:
     return incidence
 
 
-def solve_ports(
-    circuit: FaultCircuit,
-    incidence: Complexes,
-    reductions: Mapping[int, Reduction],
-    open_circuit: Complexes,
-    floating_injections: Complexes,
-    energised: Mask,
-) -> PortSolution:
-    """`floating_injections` is what sources push into each floating positive-sequence part."""
-    if len(circuit.faults) > 1 or circuit.placed[0].far_site is not None:
-        _refuse_redundant_loops(circuit, reductions[POSITIVE])
-    count = len(circuit.impedance)
-    matrix, sizes = circuit.impedance.copy(), np.abs(circuit.impedance.diagonal())
-    for sequence, reduction in reductions.items():
-        into = incidence[sequence]
-        matrix += 3 * into.conj().T @ reduction.impedance @ into
-        sizes += 3 * (np.abs(into) * (np.abs(reduction.impedance) @ np.abs(into))).sum(axis=0)
-    driving = 3 * incidence[POSITIVE].conj().T @ open_circuit
-
-    fixed, all_determined = _fixed_floating_parts(circuit, incidence, reductions, energised)
-    if fixed:
-        border = np.column_stack([3 * incidence[s].conj().T @ reductions[s].floating[:, k] for s, k in fixed])
-        matrix = np.block([[matrix, -border], [border.conj().T, np.zeros((len(fixed),) * 2)]])
-        driving = np.append(driving, [3 * floating_injections[k] if s == POSITIVE else 0 for s, k in fixed])
-        sizes = np.append(sizes, (np.abs(border) ** 2 / sizes[:, None]).sum(axis=0))
-    scale = sizes**-0.5
-    scaled = matrix * scale * scale[:, None]
-    if count and not (np.isfinite(scaled).all() and np.linalg.svd(scaled, compute_uv=False)[-1] > _SINGULAR):
-        raise resonance_error()
-    unknowns = scale * np.linalg.solve(scaled, scale * driving)
-
-    lifts = {sequence: np.zeros(len(reduction.floating_parts), complex) for sequence, reduction in reductions.items()}
-    for (sequence, column), lift in zip(fixed, unknowns[count:], strict=True):
-        lifts[sequence][column] = lift
-    drawn = {sequence: incidence[sequence] @ unknowns[:count] for sequence in reductions}
-    return PortSolution(unknowns[:count], drawn, lifts, all_determined)
-
-
-def _first_dependent(columns: Complexes) -> list[bool]:
-    """For each column, whether those before it already span it."""
-    basis = np.zeros((len(columns), 0), dtype=complex)
-    dependent = []
-    for column in columns.T:
-        rest = column - basis @ (basis.conj().T @ column)
-        rest -= basis @ (basis.conj().T @ rest)
-        size = np.linalg.norm(rest)
-        dependent.append(bool(size <= _DEPENDENT))
-        if not dependent[-1]:
-            basis = np.column_stack([basis, rest / size])
-    return dependent
-
-
-def _refuse_redundant_loops(circuit: FaultCircuit, positive: Reduction) -> None:
-    """Solid paths in parallel share a current in no definite way."""
-    node = positive.network.node
-    by_place: dict[object, Complexes] = {}
-    for site, rows in zip(circuit.sites, circuit.incidence, strict=True):
-        start, end = node[site.point], node[site.end_point]
-        solid = site.line < 0 or site.share in (0, 1) or abs(positive.network.lines.series[site.line]) < LINK_PU
-        place = (end if site.share == 1 else start) if solid else site
-        by_place[place] = by_place.get(place, 0) + rows.astype(complex)
-    sizes = np.abs(circuit.impedance).max(axis=1, keepdims=True, initial=0)
-    dependent = _first_dependent(np.vstack([*by_place.values(), circuit.impedance / np.where(sizes > 0, sizes, 1)]))
-    for number, (fault, placed) in enumerate(zip(circuit.faults, circuit.placed, strict=True), start=1):
-        if placed.loops and any(dependent[placed.loops]):
-            message = tr(
-                "It lies in parallel with another solid path, so the current in each is undetermined. "
-                "Remove one, or give one an impedance."
+class PortSystem:
+    def __init__(self, circuit: FaultCircuit, incidence: Complexes, reductions: Mapping[int, Reduction]) -> None:
+        self.reductions, self._incidence = reductions, incidence
+        if len(circuit.faults) > 1 or circuit.placed[0].far_site is not None:
+            positive = reductions[POSITIVE].network
+            circuit.refuse_redundant_loops(
+                positive.node[:, None].repeat(3, axis=1), np.abs(positive.lines.series) < LINK_PU
             )
-            raise StudyError(Problem("undetermined", message, fault.places[0], f"faults #{number}"))
+        # A third of the loop equations, which makes the floating parts' columns those of the sequences.
+        matrix = circuit.impedance / 3
+        sizes = np.abs(matrix.diagonal())
+        for sequence, reduction in reductions.items():
+            into = incidence[sequence]
+            matrix += into.conj().T @ reduction.impedance @ into
+            sizes += (np.abs(into) * (np.abs(reduction.impedance) @ np.abs(into))).sum(axis=0)
+        self._floating = sorted(
+            ((s, column) for s, reduction in reductions.items() for column in range(len(reduction.floating_parts))),
+            key=self._is_supplied_zero_sequence,
+        )
+        columns = [incidence[s].conj().T @ reductions[s].floating[:, column] for s, column in self._floating]
+        self._loops = LoopSystem(matrix, sizes, np.array(columns, complex).reshape(len(columns), len(matrix)).T)
 
+    def _is_supplied_zero_sequence(self, floating: tuple[int, int]) -> bool:
+        """These come last, so that an unearthed island's V0 stays zero at its supply unless a fault fixes it."""
+        sequence, column = floating
+        reduction = self.reductions[sequence]
+        network = reduction.network
+        return sequence == ZERO and reduction.floating_parts[column] in network.part[network.supply_nodes]
 
-def _fixed_floating_parts(
-    circuit: FaultCircuit, incidence: Complexes, reductions: Mapping[int, Reduction], energised: Mask
-) -> tuple[list[tuple[int, int]], bool]:
-    """The (sequence, column) of each floating part whose voltage the faults fix. The rest stay at zero.
+    def _by_sequence(self, values: Complexes) -> dict[int, Complexes]:
+        found = {s: np.zeros((len(r.floating_parts), *values.shape[1:]), complex) for s, r in self.reductions.items()}
+        for (sequence, column), value in zip(self._floating, values, strict=True):
+            found[sequence][column] = value
+        return found
 
-    That is right for an unearthed island's V0 and for what is dead, and harmless for what no result shows.
-    """
-    ranked = []
-    shorted = [
-        placed.site for placed, fault in zip(circuit.placed, circuit.faults, strict=True) if fault.type != "open"
-    ]
-    shown_points = [circuit.sites[site].point for site in shorted if site is not None]
-    for sequence, reduction in reductions.items():
-        if reduction.floating_parts:
-            network = reduction.network
-            points = np.append(np.arange(len(circuit.topology.table.bus_kv)), shown_points).astype(np.intp)
-            shown = network.part[network.node[points[energised[points]]]]
-            for column, part in enumerate(reduction.floating_parts):
-                supplied = part in network.part[network.supply_nodes]
-                rank = 0 if part not in shown else 1 + supplied if sequence == ZERO else 3
-                ranked.append((rank, sequence, column))
-    if not ranked:
-        return [], True
-    ranked.sort()
-    columns = np.column_stack([incidence[s].conj().T @ reductions[s].floating[:, k] for _, s, k in ranked])
-    free = _first_dependent(columns)
-    for (rank, sequence, column), is_free in zip(ranked, free, strict=True):
-        if is_free and rank == 3:
-            raise _floating_conductor_error(circuit, reductions[sequence].floating[:, column] != 0)
-    fixed = [(sequence, column) for (_, sequence, column), is_free in zip(ranked, free, strict=True) if not is_free]
-    return fixed, not any(is_free and rank == 0 for (rank, _, _), is_free in zip(ranked, free, strict=True))
+    def solve(self, open_circuit: Complexes, pushed: Complexes) -> PortSolution:
+        """`pushed` is what sources push into each floating positive-sequence part."""
+        into_parts = np.array([pushed[column] if s == POSITIVE else 0 for s, column in self._floating], dtype=complex)
+        currents, lifts = self._loops.solve(self._incidence[POSITIVE].conj().T @ open_circuit, into_parts)
+        drawn = {sequence: self._incidence[sequence] @ currents for sequence in self.reductions}
+        return PortSolution(currents, drawn, self._by_sequence(lifts))
 
+    @property
+    def free_lifts(self) -> dict[int, Complexes]:
+        """For each sequence, shape (floating parts, ways): the ways in which they can move with no current changing."""
+        return self._by_sequence(self._loops.free)
 
-def _floating_conductor_error(circuit: FaultCircuit, floating_sites: Mask) -> StudyError:
-    number, fault = next(
-        (number, fault)
-        for number, (fault, placed) in enumerate(zip(circuit.faults, circuit.placed, strict=True), start=1)
-        if placed.site is not None
-        and placed.far_site is not None
-        and floating_sites[[placed.site, placed.far_site]].any()
-    )
-    message = tr(
-        "It leaves a conductor connected to nothing, so that conductor's voltage is undetermined. "
-        "Count the loads beyond it in this case, or give the lines there their capacitance."
-    )
-    return StudyError(Problem("undetermined", message, fault.places[0], f"faults #{number}"))
+    def loose(self, points: Indices) -> Mask:
+        """For each point, whether a conductor there is connected to nothing."""
+        positive = self.reductions[POSITIVE]
+        if not (self._loops.free.size and positive.floating_parts):
+            return np.zeros(len(points), dtype=bool)
+        parts = np.array(positive.floating_parts)[self.free_lifts[POSITIVE].any(axis=1)]
+        return np.isin(positive.network.part[positive.network.node[points]], parts)

@@ -19,6 +19,8 @@ class FaultSite:
     end_point: int
     share: float = 0.0
     line: int = -1
+    terminal: int = -1
+    """The terminal that it lies just inside, whose current then includes the fault's."""
 
 
 def site_at(point: int) -> FaultSite:
@@ -104,25 +106,31 @@ class Reduction:
         """The transfer impedance between a site and every node."""
         return self._columns[:, site]
 
-    def spread(
-        self,
-        drawn: Complexes,
-        site_voltages: Complexes,
-        lifts: Complexes,
-        open_voltages: Complexes | float,
-        injected: Complexes | float,
+    def voltages(
+        self, drawn: Complexes, lifts: Complexes, open_voltages: Complexes | float
     ) -> tuple[Complexes, Complexes]:
-        """Every node's voltage and every terminal's current, once the faults draw `drawn` at the sites."""
-        network, topology = self.network, self.network.topology
-        drawn = drawn + self._moved_charging * site_voltages
-        voltages = open_voltages - self._columns @ drawn
+        """At the sites and at every node, once the faults draw `drawn` at the sites."""
+        network = self.network
+        at_sites = self.floating @ lifts - self.impedance @ drawn
+        if isinstance(open_voltages, np.ndarray):
+            at_sites += self.open_circuit(open_voltages)
+        voltages = open_voltages - self._columns @ (drawn + self._moved_charging * at_sites)
         for part, lift in zip(self.floating_parts, lifts, strict=True):
             voltages += lift * network.floating_shape * (network.part == part)
+        return at_sites, voltages
+
+    def terminal_currents(
+        self, drawn: Complexes, site_voltages: Complexes, voltages: Complexes, injected: Complexes | float
+    ) -> Complexes:
+        network, topology = self.network, self.network.topology
+        drawn = drawn + self._moved_charging * site_voltages
         at_terminals = np.zeros(len(topology.point), dtype=complex) - injected
         at_points = np.zeros(topology.size, dtype=complex)
         for site, current, weights in zip(self.sites, drawn, self._weights, strict=True):
             if site.line >= 0:
                 at_terminals[topology.table[Line].terminals[site.line]] += current * weights
+            elif site.terminal >= 0:
+                at_terminals[site.terminal] += current
             else:
                 at_points[site.point] += current
-        return voltages, network.terminal_currents(voltages, at_terminals, at_points)
+        return network.terminal_currents(voltages, at_terminals, at_points)

@@ -8,13 +8,14 @@ from faultdesk.i18n import tr
 from faultdesk.model.cases import Case
 from faultdesk.model.checks import check_case
 from faultdesk.model.problems import Problem, StudyError, raise_errors
+from faultdesk.solver.inverters import Inverters
 from faultdesk.solver.phasors import Complexes, Indices
 from faultdesk.solver.solve import Solver
 from faultdesk.solver.stamps import POSITIVE
 
 
 class Prefault:
-    """A case's network and sources without its faults, by the classical method, with inverters at their limit."""
+    """A case's network and sources without its faults, by the classical method. Inverters come on top."""
 
     def __init__(self, solver: Solver, conditions: Case) -> None:
         self.case = conditions.changed(faults=(), method="classical")
@@ -28,8 +29,7 @@ class Prefault:
         if not self.topology.live.any():
             raise StudyError(Problem("no-source", tr("Nothing is energised. Add a grid infeed or a generator.")))
         self.injected = network.source_currents * (1.0 if self.case.load_flow else self.case.prefault_pu)
-        if self.case.inverters:
-            self.injected = self.injected + network.inverter_currents(self.topology.island)
+        self.inverters = Inverters.of(self.topology, self.case, network.operating_point)
         self.voltages = network.voltages_from(self.injected)
         """Positive sequence, by node."""
 
@@ -37,6 +37,22 @@ class Prefault:
     def currents(self) -> Complexes:
         """Positive sequence, by terminal."""
         return self.network[POSITIVE].terminal_currents(self.voltages, -self.injected)
+
+    @cached_property
+    def inverter_nodes(self) -> Indices:
+        return np.asarray(self.network[POSITIVE].terminal_node[self.inverters.terminals])
+
+    @cached_property
+    def inverter_columns(self) -> Complexes:
+        """Shape (nodes, inverters): the positive-sequence voltages for a unit of current from each inverter."""
+        return self.network[POSITIVE].impedance_columns(self.inverter_nodes)
+
+    def inverter_effect_on(self, terminals: Indices) -> Complexes:
+        """Shape (terminals, inverters): the positive-sequence currents for a unit of current from each inverter."""
+        positive = self.network[POSITIVE]
+        weights = positive.current_weights(terminals)[0]
+        direct = weights[:, self.inverters.terminals].toarray()
+        return np.asarray((weights @ positive.to_terminals) @ self.inverter_columns - direct)
 
     def lacks_zero_sequence(self, points: Indices) -> np.ndarray:
         zero = self.network[0]

@@ -7,11 +7,10 @@ import numpy as np
 from scipy.sparse import coo_array, diags_array, lil_array
 from scipy.sparse.linalg import splu
 
-from faultdesk.i18n import tr
 from faultdesk.model.equipment.branches import Line
 from faultdesk.model.equipment.transformers import ThreeWindingTransformer, Transformer
-from faultdesk.model.problems import Problem, StudyError
 from faultdesk.solver.line_stamps import LineConstants
+from faultdesk.solver.loop_system import resonance_error
 from faultdesk.solver.memo import Memo
 from faultdesk.solver.pattern import pattern_of, sum_by
 from faultdesk.solver.phasors import Complexes, Floats, Indices, Mask
@@ -29,11 +28,6 @@ def factorise(matrix: Any) -> Any:
         )
     except RuntimeError:
         raise resonance_error() from None
-
-
-def resonance_error() -> StudyError:
-    message = tr("A reactance and a capacitance cancel exactly, so there is no finite answer. Add their resistance.")
-    return StudyError(Problem("resonance", message))
 
 
 class SequenceNetwork:

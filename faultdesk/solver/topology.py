@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from copy import copy
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.sparse import coo_array
@@ -17,11 +18,21 @@ from faultdesk.model.problems import Problem, StudyError
 from faultdesk.model.switching import OpenParts
 from faultdesk.solver.equipment_table import EquipmentTable
 from faultdesk.solver.memo import Memo
-from faultdesk.solver.phasors import SQRT3, Complexes, Indices, Mask, base_amps
+from faultdesk.solver.phasors import SQRT3, Complexes, Floats, Indices, Mask, base_amps
 
 _FEW_EDGES = 60
+# So that a part without lines still has some capacitance.
+_POINT_KM = 1e-6
 _KEPT_PER_TOPOLOGY = 9
 _CLOCK_TURNS = np.exp(-1j * np.pi / 6 * np.outer(np.arange(12), [0, 1, -1]))
+
+
+@dataclass(frozen=True)
+class OperatingPoint:
+    """A load flow's per-unit positive-sequence voltage at, and current into, each terminal."""
+
+    voltage: Complexes
+    current: Complexes
 
 
 def components(size: int, starts: Indices, ends: Indices) -> Indices:
@@ -118,6 +129,13 @@ class Topology:
         """From per-unit sequence voltages in the networks to true kilovolts."""
         kv = self.table.bus_kv
         return self._scales.get("kV", lambda: self.turns(np.arange(len(kv))) * (kv / SQRT3)[:, None])
+
+    def stray_capacitance(self) -> tuple[Floats, Floats]:
+        """A vanishing capacitance to earth, the same on each km of line, in proportion: by point and by terminal."""
+        kv, lines = self.table.bus_kv, self.table[Line]
+        by_terminal = np.zeros(len(self.point))
+        by_terminal[lines.terminals] = lines["length_km"][:, None] / 2 * lines.bus_kv**2 * self.active[lines.terminals]
+        return np.bincount(self.point, by_terminal, self.size) + _POINT_KM * kv[self.point_bus] ** 2, by_terminal
 
     def _detach(self, terminals: list[int]) -> None:
         self.point[terminals] = self.size + np.arange(len(terminals))

@@ -172,13 +172,6 @@ def test_a_hundred_faults_at_once():
             "L",
         ),
         (feeder(), [opened("a"), opened("ab")], "contradiction", "L"),
-        (feeder(), [opened("a")], "undetermined", "L"),
-        (
-            feeder(),
-            [{"type": "broken", "phases": "a", "line": "L", "percent": 50, "down": "from"}],
-            "undetermined",
-            "L",
-        ),
         (
             feeder(),
             [{"type": "contact", "phases": "a", "bus": "B", "to_phases": "a", "to_bus": "B"}],
@@ -203,7 +196,7 @@ def test_faults_that_avoid_earth_need_no_zero_sequence_data():
 
 def test_a_conductor_open_at_both_ends_spoils_no_other_result():
     result = solve(feeder(line("Parallel", "A", "B")), opened("a"), opened("a", bus="B"))
-    assert result.faults[0].far_kv is None
+    assert np.abs(result.faults[0].far_kv) == pytest.approx([0, 11.547, 11.547], abs=1e-3)
     assert np.abs(result.bus_kv("B")) == pytest.approx([PHASE_VOLTS / 1000] * 3)
 
 

@@ -38,6 +38,8 @@ class Script:
         self.lines: list[str] = []
         self.bus_kv: dict[str, float] = {}
         """Of each bus whose voltages are worth reading."""
+        self.leak_scale = 1.0
+        """Raised where the lines' capacitance, and not the leaks, must fix a loose conductor's voltage."""
         self._names: dict[Hashable, str] = {}
         self._taken = {"source", "sourcebus"}
 
@@ -79,7 +81,7 @@ class Script:
 
     def leak(self, name: str, bus: str, numbers: Sequence[int], kv: float) -> None:
         """Gives a floating part a reference."""
-        self.impedance(name, bus, numbers, nodes(bus, [0] * len(numbers)), _LEAK_PU * kv**2 / 100)
+        self.impedance(name, bus, numbers, nodes(bus, [0] * len(numbers)), self.leak_scale * _LEAK_PU * kv**2 / 100)
 
     def series(self, name: str, start: str, end: str, z1_ohm: complex, z0_ohm: complex) -> str:
         """As a line: an OpenDSS reactor rounds its sequence transform to six figures."""

@@ -62,7 +62,7 @@ def _bank(script: Script, name: str, part: str, sides: Sequence[_Side], mva: flo
     for end, side in enumerate(sides, start=1):
         if side.neutral_ohm is None:
             # It outweighs OpenDSS's own leaks at the star point, so that a floating network's V0 is zero.
-            leak_ohm = _LEAK_PU * side.kv**2 / mva
+            leak_ohm = script.leak_scale * _LEAK_PU * side.kv**2 / mva
             script.impedance(script.name(name, f"{part}leak{end}"), side.bus, [1, 2, 3], f"{side.bus}.0.0.0", leak_ohm)
         elif abs(side.neutral_ohm) >= 1e-9:
             neutral = script.name(name, f"{part}n{end}")

@@ -1,6 +1,9 @@
 """Writes one case as an OpenDSS script, so that anyone can check its answer in the phase domain."""
 
+import cmath
+import math
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 from faultdesk import __version__
@@ -15,15 +18,17 @@ from faultdesk.model.element import Element, OnePort
 from faultdesk.model.equipment.branches import Line, Reactor
 from faultdesk.model.equipment.buses import Bus, Switch
 from faultdesk.model.equipment.shunts import EarthingTransformer, Load, Shunt
-from faultdesk.model.equipment.sources import Generator, Grid, Inverter, Motor, ka_from_mva
+from faultdesk.model.equipment.sources import Generator, Grid, Inverter, Motor
 from faultdesk.model.equipment.transformers import ThreeWindingTransformer, Transformer
 from faultdesk.model.problems import Problem, StudyError, raise_errors
 from faultdesk.model.study import Study
 from faultdesk.solver.fault_circuit import open_phases_by_terminal
 from faultdesk.solver.iec60909 import motor_r_x
+from faultdesk.solver.results import CaseResult
 from faultdesk.solver.solve import Solver
 
 _ABC = [1, 2, 3]
+_STRAY_NF_KM = 0.1
 
 
 @dataclass(frozen=True)
@@ -36,6 +41,17 @@ class OpenDssScript(Exported):
 
 def opendss_script(study: Study, case: Case | None = None) -> OpenDssScript:
     return _Writer(study, case or Case(id=tr("No fault"))).write()
+
+
+def _injected(solved: CaseResult, inverter: Inverter) -> complex:
+    """In phase a. The terminal's current also holds that of any fault just inside it."""
+    end = (inverter.id, inverter.bus)
+    inside = sum(found.amps[0] for found in solved.faults if found.fault.places == end and found.fault.type != "open")
+    return complex(inside - solved.amps(*end)[0])
+
+
+def _with_capacitance(line: Line) -> Line:
+    return line if line.c0_nf_km or line.c1_nf_km else line.changed(c0_nf_km=_STRAY_NF_KM, c1_nf_km=_STRAY_NF_KM)
 
 
 class _Writer:
@@ -53,6 +69,16 @@ class _Writer:
         self.meters = self.lines.meters
         self.names = {bus.id: self.script.name(bus.id) for bus in study.buses}
         self.ends: dict[tuple[str, str], str] = {}
+        self.inverter_amps: dict[str, complex] = {}
+        """What each injects in phase a. OpenDSS has no source that follows the same law."""
+        self.loose = False
+        if self.case.counts_inverters and study.inverters:
+            solved = self.solver.solve(self.case)
+            self.inverter_amps = {item.id: _injected(solved, item) for item in study.inverters}
+        with suppress(StudyError):
+            self.loose = any(note.code == "floating-conductor" for note in self.solver.solve(self.case).warnings)
+        if self.loose:
+            self.script.leak_scale = 1e4
 
     def write(self) -> OpenDssScript:
         script, study = self.script, self.study
@@ -73,7 +99,10 @@ class _Writer:
                 del script.lines[-2:]
         script.heading(tr(Line.plural))
         couplings = [item for item in study.couplings if self._takes_part(item)]
-        self.lines.write([item for item in running if isinstance(item, Line)], couplings, self.ends)
+        lines = [_with_capacitance(item) if self.loose else item for item in running if isinstance(item, Line)]
+        at_links = dict(self.meters)
+        self.lines.write(lines, couplings, self.ends)
+        self.meters.update(at_links)
         for number, fault in enumerate(self.case.faults, start=1):
             if fault.type != "open":
                 script.heading(f"F{number}: {fault.type} {fault.phases} {' '.join(fault.places)}")
@@ -88,6 +117,11 @@ class _Writer:
             add("left-out", tr("IEC 60909's voltage and correction factors: the script is the classical case."))
         if self.asked.load_flow:
             add("left-out", tr("The load flow: the script starts from the case's pre-fault voltage, with loads."))
+        if any(self.inverter_amps.values()):
+            fixed = [name for name, amps in self.inverter_amps.items() if amps]
+            add("assumed", tr("Inverter sources are fixed at the currents that they settle to in this case."), *fixed)
+        if self.loose:
+            add("assumed", tr("Lines without capacitance get a little, since a conductor is connected to nothing."))
         if study.devices:
             add("left-out", tr("Protective devices, except that open ones are open."), *(d.id for d in study.devices))
         unknown = [line.id for line in study.lines if None in (line.r0_ohm_km, line.x0_ohm_km)]
@@ -99,7 +133,7 @@ class _Writer:
         if item.id in self.topology.parts.equipment:
             return False
         if isinstance(item, Inverter):
-            return self.case.inverters and not self.case.minimum and self._feeds_fault(item)
+            return bool(self.inverter_amps.get(item.id))
         if isinstance(item, Motor):
             return not self.case.minimum
         if isinstance(item, Load):
@@ -108,16 +142,6 @@ class _Writer:
 
     def _point(self, item: OnePort) -> int:
         return int(self.topology.point[self.solver.table.terminal(item.id, item.bus)])
-
-    def _feeds_fault(self, inverter: Inverter) -> bool:
-        table, topology, point = self.solver.table, self.topology, self._point(inverter)
-        shorts = [f for f in self.case.faults if f.type != "open" and (f.type != "broken" or f.down != "none")]
-        places = [place for fault in shorts for place in fault.places if place not in topology.parts.equipment]
-        points = [
-            table.bus_rows[p] if p in table.bus_rows else topology.point[table.terminals_of(p)][0] for p in places
-        ]
-        is_on_bus = point == table.bus_rows[inverter.bus]
-        return is_on_bus and bool(topology.live[point]) and topology.island[point] in topology.island[points]
 
     def _bus(self, bus: str) -> str:
         self.script.bus_kv[self.names[bus]] = self.study.get(Bus, bus).kv
@@ -129,7 +153,8 @@ class _Writer:
         is_open = (item.id, bus) in self.topology.parts.ends
         open_phases = "abc" if is_open else self.opened.get(self.solver.table.terminal(item.id, bus), "")
         is_bank = isinstance(item, Transformer | ThreeWindingTransformer)
-        if open_phases or is_bank:
+        is_faulted = any((fault.branch, fault.bus) == (item.id, bus) for fault in self.case.faults)
+        if open_phases or is_bank or is_faulted:
             own = script.name(item.id, f"at_{bus}")
             script.bus_kv[own] = kv
             if sound := "".join(phase for phase in "abc" if phase not in open_phases):
@@ -155,14 +180,14 @@ class _Writer:
         elif isinstance(item, OnePort):
             element = self._write_one_port(item, name, ends[0], kv)
         for position, bus in enumerate(item.terminals if element else ()):
-            self.meters[item.id, bus] = element, 3 * position
+            self.meters.setdefault((item.id, bus), (element, 3 * position))
 
     def _write_one_port(self, item: OnePort, name: str, bus: str, kv: float) -> str:
         script, point = self.script, self._point(item)
         angle_deg = -30 * int(self.topology.clock[point])
         if isinstance(item, Inverter):
-            amps = 1000 * item.current_limit_pu * ka_from_mva(kv, item.mva)
-            return script.new("Isource", name, phases=3, bus1=bus, amps=amps, angle=angle_deg - 90)
+            amps, angle = cmath.polar(self.inverter_amps[item.id])
+            return script.new("Isource", name, phases=3, bus1=bus, amps=amps, angle=math.degrees(angle))
         if isinstance(item, EarthingTransformer):
             z0 = complex(item.r0_ohm + 3 * item.neutral_r_ohm, item.x0_ohm + 3 * item.neutral_x_ohm)
             return script.zero_sequence_path(name, bus, z0)
@@ -205,8 +230,15 @@ class _Writer:
             return None
         return self._bus(bus) if bus else self.lines.point(line, percent or 0, beyond)
 
+    def _inside(self, fault: Fault) -> str | None:
+        if fault.branch in self.topology.parts.equipment:
+            return None
+        return self.ends.get((fault.branch, fault.bus)) or self._end(self.study.elements[fault.branch], fault.bus)
+
     def _write_fault(self, name: str, fault: Fault) -> None:
         here, ohm = self._place(fault.bus, fault.line, fault.percent), complex(fault.r_ohm, fault.x_ohm)
+        if fault.branch:
+            here = self._inside(fault)
         if here is None:
             return
         phases = phase_nodes(fault.phases or "abc")

@@ -6,7 +6,6 @@ from faultdesk.i18n import tr
 from faultdesk.model.cases import Case, Fault, FaultType
 from faultdesk.model.editing.edits import fresh_name, put_case, remove_case
 from faultdesk.model.editing.fault_edits import add_fault, new_case_name, replace_fault
-from faultdesk.model.study import Study
 
 
 def new_case(bench: Workbench) -> None:
@@ -36,7 +35,7 @@ def add_fault_of(bench: Workbench, kind: FaultType) -> None:
     document = bench.document
     fault = new_fault(document.study, kind, document.selection)
     study, case_id, position = add_fault(document.study, document.active_case_id, fault)
-    document.apply(tr("Add a fault"), _fit_for(study, case_id, fault))
+    document.apply(tr("Add a fault"), study)
     document.activate_case(case_id)
     document.select(fault=position)
 
@@ -44,16 +43,7 @@ def add_fault_of(bench: Workbench, kind: FaultType) -> None:
 def put_fault(bench: Workbench, case: Case, position: int, fault: Fault | None) -> None:
     """Replace a fault, or remove it."""
     study = replace_fault(bench.document.study, case.id, position, fault)
-    if fault and fault.type != case.faults[position].type:
-        study = _fit_for(study, case.id, fault)
     bench.document.apply(tr("Change fault") if fault else tr("Remove fault"), study)
-
-
-def _fit_for(study: Study, case_id: str, fault: Fault) -> Study:
-    """Only load current flows through an open conductor's neighbours, so its case must count the loads."""
-    if fault.type in ("open", "broken") and study.loads:
-        return put_case(study, study.case(case_id).changed(loads=True))
-    return study
 
 
 def _add_case(bench: Workbench, text: str, case: Case) -> None:

@@ -38,7 +38,9 @@ def _without_effect(case: Case) -> set[str]:
         unused |= {"prefault_pu", "loads"}
     if case.method == "iec60909" and not case.load_flow:
         unused.add("load_flow")
-    return unused | ({"inverters"} if case.minimum else set())
+    if not case.minimum or not case.inverters or case.method == "iec60909":
+        unused.add("minimum_inverters")
+    return unused | ({"inverters"} if case.minimum and case.method == "iec60909" else set())
 
 
 class SolverPanel(SidePanel):

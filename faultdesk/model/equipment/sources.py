@@ -174,7 +174,15 @@ class Inverter(OnePort):
 
     mva: RatedMva
     current_limit_pu: Annotated[
-        NonNegative, About("Current limit", "pu", "Its fault current, as a multiple of rated current.", (0, 2.5))
+        NonNegative, About("Current limit", "pu", "Its largest current, as a multiple of rated current.", (0, 2.5))
     ] = 1.2
+    k_factor: Annotated[
+        NonNegative,
+        About("k factor", "", "Extra reactive current, in pu, for each pu of voltage dip past the dead band.", (0, 10)),
+    ] = 2.0
+    dead_band_pu: Annotated[
+        NonNegative,
+        About("Dead band", "pu", "It does not answer a smaller dip in positive-sequence voltage.", (0, 0.2)),
+    ] = 0.1
     mw: OutputMw = 0.0
     mvar: OutputMvar = 0.0

@@ -96,7 +96,7 @@ def _conditions(context: Context, case: Case) -> Facts:
     if context.study.loads:
         pairs.append((tr("Loads"), tr("Counted") if case_words.counts_loads(case) else tr("Left out")))
     if context.study.inverters:
-        pairs.append((tr("Inverter sources"), tr("Counted") if case.inverters and not case.minimum else tr("Left out")))
+        pairs.append((tr("Inverter sources"), tr("Counted") if case.counts_inverters else tr("Left out")))
     if case.switching:
         pairs.append((tr("Switching"), case_words.switching_description(case)))
     if case.temporary:

@@ -55,7 +55,10 @@ def _case_assumptions(context: Context) -> Iterator[str]:
             "positive-sequence capacitance are left out."
         )
     if any(case.minimum for case in cases):
-        yield tr("A minimum case uses each grid's minimum short-circuit power, and no motors or inverter sources.")
+        yield tr(
+            "A minimum case uses each grid's minimum short-circuit power and no motors. It leaves out inverter "
+            "sources unless the case counts them."
+        )
 
 
 def _equipment_assumptions(study: Study) -> Iterator[str]:
@@ -77,7 +80,11 @@ def _equipment_assumptions(study: Study) -> Iterator[str]:
     if study.motors:
         yield tr("An induction motor feeds a fault through its locked-rotor impedance.")
     if study.inverters:
-        yield tr("An inverter source gives positive-sequence current only, up to its current limit.")
+        yield tr(
+            "An inverter source gives positive-sequence current only. In the classical method it adds reactive "
+            "current of k times its voltage dip beyond the dead band, up to its current limit. Under IEC 60909 it "
+            "gives its limit."
+        )
     if study.devices:
         yield tr(
             "A device's operating time is that at the fault's first currents, without breaker time. Phase stages see "

@@ -32,17 +32,24 @@ class Tile:
 
     def _currents(self, terminals: Indices) -> Iterator[Complexes]:
         responses = [ports.current_response(terminals) for ports in (self.first, self.second)]
-        before = self.prefault.currents[terminals] * self.prefault.topology.terminal_amps[terminals, POSITIVE]
-        for k in range(len(terminals)):
-            yield self._superposed(before[k], [response[:, k] for response in responses])
+        units = self.prefault.topology.terminal_amps[terminals, POSITIVE]
+        per_inverter = self.prefault.inverter_effect_on(terminals)
+        for k, terminal in enumerate(terminals):
+            before = self.prefault.currents[terminal] + self.solved.inverter_currents @ per_inverter[k]
+            yield self._superposed(before * units[k], [response[:, k] for response in responses])
 
     def _voltages_before(self, buses: Indices) -> Complexes:
+        """Shape (1 + inverters, buses): without the inverters, then for a unit of current from each."""
         prefault = self.prefault
-        return prefault.voltages[prefault.network[POSITIVE].node[buses]] * prefault.topology.turns(buses)[:, POSITIVE]
+        nodes = prefault.network[POSITIVE].node[buses]
+        voltages = np.vstack([prefault.voltages[nodes], prefault.inverter_columns[nodes].T])
+        return np.asarray(voltages * prefault.topology.turns(buses)[:, POSITIVE])
 
     def _voltage_pu(self, bus: int) -> Complexes:
         buses, ports = np.array([bus]), (self.first, self.second)
-        values = self._superposed(self._voltages_before(buses)[0], [p.voltage_response(buses)[:, 0] for p in ports])
+        before = self._voltages_before(buses)[:, 0]
+        before = before[0] + self.solved.inverter_currents @ before[1:]
+        values = self._superposed(before, [p.voltage_response(buses)[:, 0] for p in ports])
         values[..., ZERO] += self.solved.lifts[0] * self.first.lift_response(buses)[:, :, None]
         values[..., ZERO] += self.solved.lifts[1] * self.second.lift_response(buses)[None]
         return values
@@ -52,7 +59,10 @@ class Tile:
         """The highest phase-to-earth voltage at any bus."""
         topology = self.prefault.topology
         buses = np.flatnonzero(topology.live[: len(topology.table.bus_kv)])
-        before = (self._voltages_before(buses)[:, None] * SEQUENCE_TO_PHASE[:, POSITIVE]).ravel()
+        by_phase = (self._voltages_before(buses)[..., None] * SEQUENCE_TO_PHASE[:, POSITIVE]).reshape(
+            -1, 3 * len(buses)
+        )
+        before, per_inverter = by_phase[0], by_phase[1:]
         # Rows: the three sequences, then the island's lift. Columns: each bus's three phases.
         first, second = (
             np.concatenate(
@@ -78,6 +88,8 @@ class Tile:
             for column in range(len(self.second)):
                 voltages = first_units[rows, column] @ first[rows]
                 voltages += (second_units[rows, column].reshape(-1, 5) @ second[column]).reshape(voltages.shape)
+                if len(per_inverter):
+                    voltages += self.solved.inverter_currents[rows, column] @ per_inverter
                 parts = voltages.view(float)
                 parts *= parts
                 highest_squared[rows, column] = (parts[..., ::2] + parts[..., 1::2]).max(axis=-1)

@@ -107,6 +107,7 @@ def screen(
 
     keeper = _Keeper(len(first), len(second), top, mirrored=kind == "earth")
     step = max(1, min(_LARGEST_TILE, _MOST_COLUMN_ENTRIES // prefault.network[POSITIVE].size))
+    step = max(1, min(step, int((_MOST_COLUMN_ENTRIES / max(len(prefault.inverters), 1)) ** 0.5)))
     tiles = [range(row if kind == "earth" else 0, len(second), step) for row in range(0, len(first), step)]
     done, total = 0, sum(map(len, tiles))
     for row, columns in zip(range(0, len(first), step), tiles, strict=True):

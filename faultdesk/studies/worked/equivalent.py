@@ -47,7 +47,7 @@ def reduce_to_fault(sheet: Working, graph: NetworkGraph, case: Case, solved: Por
     kv = float(solved.nominal_kv[0])
     needs_zero = joining_of(fault) in ("series", "parallel")
     has_zero = solved.zero_sequence_known and not solved.floating[0, 0]
-    route = [] if fault.type == "open" or case.method == "iec60909" else route_to(graph, case, fault)
+    route = [] if fault.branch or case.method == "iec60909" else route_to(graph, case, fault)
     base_mva = route[0].element.mva if route and isinstance(route[0].element, Generator) else BASE_MVA
     z0, z1, z2 = (complex(z) * base_mva / BASE_MVA for z in solved.z_pu[:, 0, 0])
     conversions = Working()
@@ -162,8 +162,8 @@ def _prefault_voltage(
         label = tr("Equivalent voltage source of IEC 60909, phase {phase}", phase=phase)
     else:
         label = tr("Open-circuit voltage of phase {phase}, from the network solution", phase=phase)
-    if graph.study.inverters and case.inverters and not case.minimum:
-        sheet.remark(tr("Inverter sources are fixed currents, so their effect is part of this voltage."))
+    if graph.study.inverters and case.counts_inverters:
+        sheet.remark(tr("This voltage includes the effect of the inverter sources' currents in this fault."))
     return sheet.given(label, Symbol("V", "F", solved if abs(solved) > 1e-13 else 0j, "pu", "polar", 5))
 
 

@@ -54,7 +54,7 @@ def turn(phase: int, sequence: int) -> Expr:
 
 def describe(fault: Fault, style: PhaseStyle) -> str:
     kind = tr(FAULT_NAMES[fault.type]) + (f" ({phase_name(fault.phases, style, '-')})" if fault.phases else "")
-    if fault.type == "open":
+    if fault.branch:
         return tr("{kind} in “{branch}” at “{bus}”", kind=kind, branch=fault.branch, bus=fault.bus)
     if fault.line:
         return tr("{kind} at {percent} % of “{line}”", kind=kind, percent=fault.percent, line=fault.line)
