@@ -18,10 +18,10 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from faultdesk.app_data import FOLDER_VARIABLE
 from faultdesk.cli.printing import print_table
 from faultdesk.cli.window import has_display
 from faultdesk.files.study_file import save
-from faultdesk.gui.preferences import FOLDER_VARIABLE
 from faultdesk.model.equipment.branches import Line
 from faultdesk.resource_files import resource_path
 from scripts import networks

@@ -8,8 +8,9 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QApplication
 
+from faultdesk.app_data import FOLDER_VARIABLE
 from faultdesk.gui.app import start
-from faultdesk.gui.preferences import FOLDER_VARIABLE, open_settings
+from faultdesk.gui.preferences import open_settings
 from faultdesk.resource_files import resource_path
 
 _README_PICTURE = Path(__file__).parents[1] / "docs" / "images" / "window.png"

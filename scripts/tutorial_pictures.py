@@ -12,11 +12,12 @@ from pathlib import Path
 from PySide6.QtCore import QPointF
 from PySide6.QtWidgets import QApplication
 
+from faultdesk.app_data import FOLDER_VARIABLE
 from faultdesk.graphics.geometry import grown
 from faultdesk.gui.app import start
 from faultdesk.gui.canvas.painting import to_rect
 from faultdesk.gui.main_window import MainWindow
-from faultdesk.gui.preferences import FOLDER_VARIABLE, open_settings
+from faultdesk.gui.preferences import open_settings
 from faultdesk.model.study import Study
 from scripts.hand import Hand
 

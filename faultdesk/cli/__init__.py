@@ -2,12 +2,12 @@
 
 import argparse
 import io
-import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
 
 from faultdesk import __version__
+from faultdesk.cli.pipes import ignoring_closed_pipes
 
 BAD_INPUT = 2
 
@@ -29,6 +29,11 @@ def main(argv: Sequence[str] | None = None) -> int:
         # A Windows pipe defaults to a code page that lacks Ω and many letters in names.
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    with ignoring_closed_pipes():
+        return _run(words)
+
+
+def _run(words: list[str]) -> int:
     if words and words[0] in _COMMANDS:
         name = words.pop(0)
         parser = argparse.ArgumentParser(prog=f"faultdesk {name}", description=_COMMANDS[name])
@@ -52,7 +57,3 @@ def main(argv: Sequence[str] | None = None) -> int:
     except StudyError as refusal:
         print(f"faultdesk: {refusal}", file=sys.stderr)
         return BAD_INPUT
-    except BrokenPipeError:
-        # The reader, such as `head`, has seen enough. Keep the exit from flushing into the closed pipe.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 0

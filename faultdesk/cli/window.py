@@ -4,6 +4,7 @@ import argparse
 import gc
 import os
 import sys
+from collections.abc import Callable
 from importlib import import_module
 from pathlib import Path
 
@@ -21,6 +22,10 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.file and not os.path.exists(arguments.file):  # noqa: PTH110 (Path.exists raises on a name too long)
         message = tr("“{name}” is neither a file nor a command. See faultdesk --help.", name=arguments.file)
         raise StudyError(Problem("unreadable", message))
+    return open_window(arguments.file)
+
+
+def open_window(path: Path | None, on_fatal: Callable[[str], None] | None = None) -> int:
     if not has_display():
         message = tr("There is no display for the window. The commands in faultdesk --help need none.")
         raise StudyError(Problem("no-display", message))
@@ -28,7 +33,7 @@ def run(arguments: argparse.Namespace) -> int:
     preload()
     from faultdesk.gui.app import main
 
-    return main(arguments.file)
+    return main(path, on_fatal)
 
 
 def has_display() -> bool:

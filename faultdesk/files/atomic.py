@@ -3,11 +3,14 @@
 import errno
 import os
 import shutil
+import time
 from contextlib import suppress
 from pathlib import Path
 
 from faultdesk.i18n import tr
 from faultdesk.model.problems import Problem, StudyError
+
+_PAUSES_S = (0.02, 0.05, 0.1, 0.2, 0.4, 0.8)
 
 
 def write_atomically(path: Path, data: bytes) -> None:
@@ -24,7 +27,7 @@ def write_atomically(path: Path, data: bytes) -> None:
             os.fsync(file.fileno())
         with suppress(OSError):
             shutil.copymode(target, draft)
-        draft.replace(target)
+        _replace_when_free(draft, target)
     except OSError as cause:
         message = tr(
             "Cannot write “{path}”: {reason}. Close it in other programs, free some space, or choose another folder.",
@@ -35,3 +38,13 @@ def write_atomically(path: Path, data: bytes) -> None:
     finally:
         with suppress(OSError):
             draft.unlink(missing_ok=True)
+
+
+def _replace_when_free(draft: Path, target: Path) -> None:
+    """Windows refuses while an antivirus or sync program has either file open, which is seldom for long."""
+    for pause_s in _PAUSES_S:
+        with suppress(PermissionError):
+            draft.replace(target)
+            return
+        time.sleep(pause_s)
+    draft.replace(target)

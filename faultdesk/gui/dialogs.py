@@ -7,6 +7,7 @@ from pathlib import Path
 from PySide6.QtCore import QStandardPaths, Qt
 from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
+from faultdesk.files.file_names import safe_file_name
 from faultdesk.gui.preferences import open_settings
 from faultdesk.gui.widgets.plain import menu_text
 from faultdesk.i18n import tr
@@ -36,7 +37,7 @@ class Dialogs:
     def save_path(self, title: str, suggested_name: str, filters: str) -> Path | None:
         """A name typed without one of the filters' suffixes gets that of the chosen filter."""
         if not Path(suggested_name).is_absolute():
-            suggested_name = re.sub(r'[\\/:*?"<>|\x00-\x1f]', "-", suggested_name)
+            suggested_name = safe_file_name(suggested_name)
         name, chosen = QFileDialog.getSaveFileName(self._parent, title, str(_last_folder() / suggested_name), filters)
         if not name:
             return None

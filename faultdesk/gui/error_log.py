@@ -1,39 +1,11 @@
 """An unexpected exception is logged and shown, and the study stays open and savable."""
 
-from contextlib import suppress
-from pathlib import Path
-
 from PySide6.QtCore import QUrl
 from PySide6.QtGui import QDesktopServices
 
-from faultdesk import __version__
-from faultdesk.gui.preferences import data_folder
+from faultdesk.app_data import data_folder, log_path
 from faultdesk.gui.workbench import Workbench
 from faultdesk.i18n import tr
-
-_MOST_LOG_BYTES = 1_000_000
-
-
-def log_path() -> Path:
-    return data_folder() / "faultdesk.log"
-
-
-def log_exception(error: BaseException) -> None:
-    # Loaded only when needed, to keep the start quick.
-    import logging.handlers
-
-    logger = logging.Logger("faultdesk")
-    logger.addHandler(logging.StreamHandler())
-    with suppress(OSError):
-        data_folder().mkdir(parents=True, exist_ok=True)
-        handler = logging.handlers.RotatingFileHandler(
-            log_path(), maxBytes=_MOST_LOG_BYTES, backupCount=1, encoding="utf-8"
-        )
-        handler.setFormatter(logging.Formatter(f"%(asctime)s FaultDesk {__version__} %(message)s"))
-        logger.addHandler(handler)
-    logger.error("Unexpected error", exc_info=error)
-    for used in logger.handlers:
-        used.close()
 
 
 def show_exception(bench: Workbench, error: BaseException) -> None:

@@ -1,19 +1,9 @@
-"""Where the window keeps its settings, log and recovery copies."""
+"""The user's stored choices."""
 
-import os
-from pathlib import Path
+from PySide6.QtCore import QLocale, QSettings
 
-from PySide6.QtCore import QLocale, QSettings, QStandardPaths
-
+from faultdesk.app_data import data_folder
 from faultdesk.i18n import LANGUAGES
-
-FOLDER_VARIABLE = "FAULTDESK_HOME"
-
-
-def data_folder() -> Path:
-    if chosen := os.environ.get(FOLDER_VARIABLE):
-        return Path(chosen)
-    return Path(QStandardPaths.writableLocation(QStandardPaths.StandardLocation.GenericDataLocation), "FaultDesk")
 
 
 def open_settings() -> QSettings:

@@ -6,7 +6,7 @@ from datetime import datetime
 from pathlib import Path
 
 from faultdesk.files import study_file
-from faultdesk.gui.session.autosave import delete_copy, lock_for, recovery_folder
+from faultdesk.gui.session.autosave import delete_copy, is_abandoned, recovery_folder
 from faultdesk.gui.session.study_files import Stamp, stamp_of
 from faultdesk.gui.workbench import Workbench
 from faultdesk.i18n import tr
@@ -27,9 +27,7 @@ def leftovers() -> list[Leftover]:
     """The copies whose window is gone, newest first."""
     found = []
     for copy in recovery_folder().glob("*.fdesk"):
-        lock = lock_for(copy)
-        if (stamp := stamp_of(copy)) and lock.tryLock(0):
-            lock.unlock()
+        if (stamp := stamp_of(copy)) and is_abandoned(copy):
             found.append(_described(copy, datetime.fromtimestamp(stamp[0] / 1e9)))
     return sorted(found, key=lambda leftover: leftover.time, reverse=True)
 

@@ -9,7 +9,8 @@ from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QApplication
 
 from faultdesk import i18n
-from faultdesk.gui.error_log import log_exception, show_exception
+from faultdesk.app_data import log_error
+from faultdesk.gui.error_log import show_exception
 from faultdesk.gui.main_window import MainWindow
 from faultdesk.gui.preferences import open_settings, stored_language
 from faultdesk.gui.qt_texts import QtTexts
@@ -100,7 +101,7 @@ class WindowManager(QObject):
             if account == self._last_error[0] and now - self._last_error[1] < _REPEAT_PAUSE_S:
                 return
             self._last_error = account, now
-            log_exception(error)
+            log_error("Unexpected error", error)
         if self.windows and QThread.isMainThread():
             active = QApplication.activeWindow()
             bench = next((window for window in self.windows if window is active), self.windows[-1]).bench

@@ -7,8 +7,9 @@ from PySide6.QtCore import QCoreApplication, QEvent, QTimer
 from PySide6.QtWidgets import QApplication
 
 from faultdesk import i18n
+from faultdesk.app_data import FOLDER_VARIABLE
 from faultdesk.gui.menus import action_text
-from faultdesk.gui.preferences import FOLDER_VARIABLE, open_settings
+from faultdesk.gui.preferences import open_settings
 from faultdesk.gui.tasks import Tasks
 from faultdesk.gui.widgets.refresher import Refresher
 from faultdesk.gui.window_manager import WindowManager

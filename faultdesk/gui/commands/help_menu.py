@@ -1,9 +1,7 @@
 """The Help menu."""
 
-from PySide6 import __version__ as qt_version
 from PySide6.QtWidgets import QWidget
 
-from faultdesk import __version__
 from faultdesk.gui.error_log import open_log
 from faultdesk.gui.manual.opener import ManualOpener
 from faultdesk.gui.menus import action_text, shortcut_text
@@ -18,12 +16,13 @@ def install(bench: Workbench) -> None:
     bench.add_dock("shortcuts", tr("Shortcuts"), lambda: _shortcuts(bench), "wide", menu="help", shortcut="Ctrl+F1")
     manual.watch_docks()
     bench.add_action("help", tr("Show the log"), open_log, "Ctrl+J, G")
-    about = tr(
-        "FaultDesk {version}: fault studies and protection grading. Built on Qt for Python {qt}.",
-        version=__version__,
-        qt=qt_version,
-    )
-    bench.add_action("help", tr("About FaultDesk"), lambda: bench.notify(about), "Shift+F1")
+    bench.add_action("help", tr("About FaultDesk"), lambda: _show_about(bench), "Shift+F1")
+
+
+def _show_about(bench: Workbench) -> None:
+    from faultdesk.gui.about import AboutDialog
+
+    (bench.window.findChild(AboutDialog) or AboutDialog(bench.window)).show()
 
 
 def _shortcuts(bench: Workbench) -> QWidget:

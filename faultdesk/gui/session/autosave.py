@@ -10,10 +10,10 @@ from pathlib import Path
 
 from PySide6.QtCore import QLockFile, QObject, QTimer, Signal
 
+from faultdesk.app_data import data_folder
 from faultdesk.files.atomic import write_atomically
 from faultdesk.files.study_file import dumps
 from faultdesk.gui.document import Document
-from faultdesk.gui.preferences import data_folder
 from faultdesk.gui.tasks import Tasks
 from faultdesk.model.problems import StudyError
 
@@ -34,6 +34,18 @@ def lock_for(copy: Path) -> QLockFile:
     lock = QLockFile(str(copy.with_suffix(".lock")))
     lock.setStaleLockTime(0)
     return lock
+
+
+def is_abandoned(copy: Path) -> bool:
+    """Its window is gone."""
+    lock = lock_for(copy)
+    with suppress(OSError):
+        # A power cut can leave the lock empty, and Qt never frees one that names no process. A live one is not removed.
+        if not Path(lock.fileName()).read_bytes()[:1].isdigit():
+            lock.removeStaleLockFile()
+    is_free = lock.tryLock(0)
+    lock.unlock()
+    return is_free
 
 
 def delete_copy(copy: Path) -> None:

@@ -7,8 +7,8 @@ from PySide6.QtCore import QMimeData, QPoint, Qt, QUrl
 from PySide6.QtGui import QAction, QDropEvent
 from PySide6.QtWidgets import QToolButton
 
+from faultdesk.app_data import log_path
 from faultdesk.files.study_file import load, save
-from faultdesk.gui.error_log import log_path
 from faultdesk.gui.recovery import leftovers, offer_recovery, recover
 from faultdesk.gui.session import recent
 from faultdesk.gui.session.autosave import recovery_folder
@@ -149,3 +149,12 @@ def test_a_living_window_is_not_offered_for_recovery_and_a_damaged_copy_is_kept(
     assert "cannot be read" in window.bench.banner.text()
     assert damaged.exists()
     assert window.document.study.title == "Edited"
+
+
+@pytest.mark.parametrize("left", [b"", b"\0" * 40])
+def test_a_lock_emptied_by_a_power_cut_does_not_hide_its_copy(window, left):
+    copy = window.bench.files.autosave.copy.with_name("old.fdesk")
+    copy.parent.mkdir(parents=True, exist_ok=True)
+    save(feeder(), copy)
+    copy.with_suffix(".lock").write_bytes(left)
+    assert [found.copy for found in leftovers()] == [copy]

@@ -6,6 +6,7 @@ from PySide6.QtCore import Qt, QUrl
 from PySide6.QtTest import QTest
 
 from faultdesk import i18n
+from faultdesk.gui.about import AboutDialog
 from faultdesk.gui.manual import pages
 from faultdesk.gui.manual.finding import find_sections
 from faultdesk.gui.manual.viewer import ManualViewer
@@ -107,3 +108,12 @@ def test_indonesian_where_there_is_one_with_its_picture_fitted(small_manual, qtb
     assert 400 < viewer.view.loadResource(2, QUrl("../wide.png")).width() < viewer.view.viewport().width()
     viewer.go_to("tutorial")
     assert viewer.view.page.title == "Tutorial"
+
+
+def test_about_shows_the_texts_that_qts_licence_requires(window):
+    trigger(window, "About FaultDesk")
+    about = window.findChild(AboutDialog)
+    assert "download.qt.io" in about.text.toPlainText()
+    for title, heading in (("LGPL-3.0", "GNU LESSER GENERAL PUBLIC"), ("GPL-3.0", "GNU GENERAL PUBLIC")):
+        about.titles.setCurrentItem(about.titles.findItems(title, Qt.MatchFlag.MatchExactly)[0])
+        assert about.text.toPlainText().split()[:3] == heading.split()[:3]
