@@ -11,7 +11,7 @@ from faultdesk.cli.pipes import ignoring_closed_pipes
 
 BAD_INPUT = 2
 
-_COMMANDS = {
+COMMANDS = {
     "run": "solve the cases",
     "draw": "write the diagram, with a case's results on it",
     "grade": "set the relays' time multipliers",
@@ -34,15 +34,15 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _run(words: list[str]) -> int:
-    if words and words[0] in _COMMANDS:
+    if words and words[0] in COMMANDS:
         name = words.pop(0)
-        parser = argparse.ArgumentParser(prog=f"faultdesk {name}", description=_COMMANDS[name])
+        parser = argparse.ArgumentParser(prog=f"faultdesk {name}", description=COMMANDS[name])
     else:
         name = "window"
         parser = argparse.ArgumentParser(
             prog="faultdesk",
             description="Opens the window, or runs a command. See faultdesk COMMAND --help.",
-            epilog="commands:\n" + "\n".join(f"  {command:9}{summary}" for command, summary in _COMMANDS.items()),
+            epilog="commands:\n" + "\n".join(f"  {command:9}{summary}" for command, summary in COMMANDS.items()),
             formatter_class=argparse.RawDescriptionHelpFormatter,
         )
         parser.add_argument("--version", action="version", version=f"FaultDesk {__version__}")
