@@ -1,12 +1,14 @@
 """Works a canvas with mouse and keyboard events, at points of the drawing. The tutorial and the tests share it."""
 
+from functools import partial
+
 from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtGui import QContextMenuEvent, QKeySequence
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QMenu, QWidget
 
 from faultdesk.diagram.scene import Scene
-from faultdesk.graphics.geometry import Point, centre_of
+from faultdesk.graphics.geometry import Point, centre_of, distance
 from faultdesk.gui.canvas.canvas import Canvas
 from faultdesk.gui.forms.spec_form import SpecForm
 
@@ -65,6 +67,12 @@ class Hand:
     def drag(self, start: Point, end: Point) -> None:
         self.hold(start, end)
         self.release(end)
+
+    def grip(self, on_bar: Point, towards: Point) -> Point:
+        """Point at a bar, and find the + from which a line is drawn that way."""
+        self.move((on_bar[0] + 1, on_bar[1]))
+        self.move(on_bar)
+        return min((handle.point for handle in self.canvas.editor.feedback.handles), key=partial(distance, towards))
 
     def keys(self, words: str) -> None:
         for word in words.split():

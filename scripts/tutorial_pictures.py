@@ -35,9 +35,10 @@ def draw_feeder(hand: Hand, show: Show) -> None:
     hand.fill(hand.at("Grid 1"), sc_mva=2409.64, r_x=0)
     hand.fill(hand.at("T1"), mva=30, uk_percent=13.2)
     hand.keys("Esc")
-    hand.hold((30, 160), (160, 250))
+    hand.hold(hand.grip((30, 160), (160, 250)), (160, 250))
     show("substation")
     hand.release((160, 250))
+    hand.fill((100, 250), conductor="AAAC 240")
     hand.fill((100, 250), length_km=0.62, r1_ohm_km=0.1344, x1_ohm_km=0.3157, r0_ohm_km=0.3631, x0_ohm_km=1.6034)
     there, back = [(x, 250) for x in range(160, 700, 130)], [(x, 380) for x in range(680, 100, -130)]
     hand.place("L", *there, *back)

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from faultdesk.i18n import decimal_sign, number, tr
+from faultdesk.i18n import decimal_sign, msg, number, tr
 from faultdesk.model.cases import METHOD_NAMES, Fault
 from faultdesk.model.phase_names import PhaseStyle, phase_name
 
@@ -21,6 +21,21 @@ class DisplayOptions:
     """On 100 MVA and the bus's nominal voltage."""
     angles: bool = False
     """On the drawing. Tables always have room for them."""
+    fault_currents: bool = True
+    branch_currents: bool = True
+    bus_voltages: bool = True
+    device_times: bool = True
+    generator_duty: bool = True
+
+
+LABEL_KINDS = {
+    "fault_currents": msg("Fault currents"),
+    "branch_currents": msg("Branch currents"),
+    "bus_voltages": msg("Bus voltages"),
+    "device_times": msg("Operating times"),
+    "generator_duty": msg("Generator duty"),
+}
+"""The options that each switch one kind of result on the drawing."""
 
 
 def format_size(size: float, unit: str) -> str:

@@ -29,8 +29,8 @@ def test_the_published_alternator_figures_are_on_the_drawing():
 
 def test_the_published_four_bus_currents_are_at_their_faults():
     scene = solved_scene(example("four-bus"), "2LO + SLG")
-    assert texts(scene, "2", "fault:0") == ["SLG b", "Ib 1444 A"]
-    assert texts(scene, "TL12", "fault:0")[:3] == ["Open ab", "Ia 0 A", "Ib 0 A"]
+    assert texts(scene, "2", "fault:0") == ["SLG b", "simultaneous, 2 of 2", "Ib 1444 A"]
+    assert texts(scene, "TL12", "fault:0")[:4] == ["Open ab", "simultaneous, 1 of 2", "Ia 0 A", "Ib 0 A"]
 
 
 def test_sequence_per_unit_and_angles():

@@ -58,8 +58,8 @@ def test_setting_a_value_ends_its_being_assumed():
     assert assumed.changed(x0_ohm_km=1.2).assumed == ("r0_ohm_km",)
 
 
-def test_adding_an_open_conductor_counts_the_loads_that_it_needs(study):
+def test_adding_an_open_conductor_leaves_the_conditions_of_its_case(study):
     loaded = edits.put(study, Load(id="Load", bus="C", mw=1))
     opened = Fault(type="open", phases="a", branch="L2", bus="B")
-    assert add_fault(loaded, "c", opened)[0].cases[0].loads
+    assert not add_fault(loaded, "c", opened)[0].cases[0].loads
     assert not add_fault(loaded, "c", Fault(type="3ph", bus="C"))[0].cases[0].loads

@@ -1,10 +1,11 @@
 """Draws a line, transformer, reactor or switch between sites, making buses where there are none."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
 from faultdesk.diagram.editing.draft import LONG_BAR, SHORT_BAR, StudyDraft
-from faultdesk.diagram.editing.places import across, along, is_upright, nearest_on_bar, with_tap
+from faultdesk.diagram.editing.places import across, along, is_upright, nearest_on_bar, point_by, with_tap
 from faultdesk.diagram.editing.sites import WireLanding
 from faultdesk.diagram.scene import Scene
 from faultdesk.graphics.geometry import DOWN, GRID, LEFT, RIGHT, UP, Direction, Point, heading, snap, stepped
@@ -52,8 +53,9 @@ def add_branch(draft: StudyDraft, element_type: type[Element], sites: Sequence[W
     if len(sites) == 3:
         facing = heading(sites[0].point, _middle(sites[1].point, sites[2].point))
     if element_type is Line:
-        sites = [_round_the_corner(draft, sites[0], sites[1]), sites[1]]
+        sites = [_clear_of_wires(draft, _round_the_corner(draft, sites[0], sites[1]), sites[1]), sites[1]]
     elif len(sites) == 2:
+        sites = [_at_the_tip(draft, sites[0], sites[1]), _at_the_tip(draft, sites[1], sites[0])]
         sites = _far_enough_apart(sites[0], sites[1], _TRANSFORMER_SPAN if steps_voltage else _SYMBOL_SPAN)
     buses = []
     for site, kv in zip(sites, levels, strict=True):
@@ -80,6 +82,30 @@ def _round_the_corner(draft: StudyDraft, start: WireLanding, end: WireLanding) -
         return start
     draft.set_place(bar.model_copy(update={"length": 0.0}))
     return start._replace(point=(bar.x, bar.y))
+
+
+def _clear_of_wires(draft: StudyDraft, start: WireLanding, end: WireLanding) -> WireLanding:
+    """A line that left a bar on top of another would look like a tee, and their arrows would coincide."""
+    bar = draft.place(start.bus)
+    side, lean = across(bar, end.point), along(bar, end.point) - along(bar, start.point)
+    if not (bar.length and lean):
+        return start
+    known = draft.scene.study.elements
+    wires = [
+        draft.scene.shape_of(name).wires[known[name].terminals.index(start.bus)]
+        for name in draft.graph.attached(start.bus)
+    ]
+    taken = {along(bar, wire[0]) for wire in wires if across(bar, wire[1]) * side > 0}
+    tap = along(bar, start.point)
+    while tap in taken:
+        tap += math.copysign(2 * GRID, lean)
+    return start._replace(point=point_by(bar, tap)) if abs(tap) <= bar.length / 2 else start
+
+
+def _at_the_tip(draft: StudyDraft, site: WireLanding, other: WireLanding) -> WireLanding:
+    """A symbol that is drawn in line with a bar stands beyond the bar's tip."""
+    bar = draft.place(site.bus)
+    return site if not site.bus or across(bar, other.point) else site._replace(point=nearest_on_bar(bar, other.point))
 
 
 def _far_enough_apart(start: WireLanding, end: WireLanding, span: float) -> list[WireLanding]:

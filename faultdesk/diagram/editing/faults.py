@@ -67,7 +67,7 @@ def contact_between(first: FaultTarget, phase: str, second: FaultTarget, other_p
 
 
 def moved_to(fault: Fault, spot: FaultTarget, other_circuit: bool = False) -> Fault:
-    return fault.changed(**spot.fields(fault.type, "to_" if other_circuit else ""))
+    return fault.changed(**({"branch": ""} | spot.fields(fault.type, "to_" if other_circuit else "")))
 
 
 def fed_from_start(graph: NetworkGraph, line_id: str, switching: Mapping[str, bool] | None = None) -> bool:

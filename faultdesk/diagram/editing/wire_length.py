@@ -5,15 +5,26 @@ import math
 from faultdesk.diagram.editing.draft import StudyDraft
 from faultdesk.diagram.editing.moving import move
 from faultdesk.diagram.editing.places import has_position
+from faultdesk.diagram.scene import Scene
 from faultdesk.diagram.symbols.switchgear import LEAD, LENGTHS, gear_kind
 from faultdesk.graphics.geometry import GRID, heading, path_length
 from faultdesk.model.element import Device, OnePort
 from faultdesk.model.equipment.branches import Line
 from faultdesk.model.equipment.buses import Switch
+from faultdesk.model.graph import NetworkGraph
 
 _BARE_WIRE = GRID
 _BARE_LINE = 4 * GRID
 _MOST_ELEMENTS_SHIFTED = 500
+
+
+def make_room_after_split(draft: StudyDraft, branch_id: str, bus_id: str) -> None:
+    """The draft's own scene still shows the line whole."""
+    if len(draft.study.elements) <= _MOST_ELEMENTS_SHIFTED:
+        graph = NetworkGraph(draft.study)
+        redrawn = StudyDraft(Scene(draft.study, graph), graph, draft.study)
+        make_room(redrawn, branch_id, bus_id)
+        draft.study = redrawn.study
 
 
 def make_room(draft: StudyDraft, branch_id: str, bus_id: str) -> None:

@@ -14,7 +14,7 @@ from faultdesk.diagram.shapes import ElementShape, Label, Marker
 from faultdesk.diagram.symbols.switchgear import GEAR_REACH
 from faultdesk.graphics.display_options import fault_title
 from faultdesk.graphics.geometry import Box, grown, overlap
-from faultdesk.i18n import number
+from faultdesk.i18n import number, tr
 from faultdesk.model.cases import Fault
 from faultdesk.model.element import Element
 from faultdesk.model.equipment.branches import Line
@@ -210,7 +210,11 @@ class LabelCache:
             title = fault_title(fault, self._phase_names)
             if fault.percent is not None:
                 title += f", {number(round(fault.percent, 2))} %"
-            yield fault_request(sign, f"fault:{count}", layer, title, tag)
+            titles = [title]
+            if len(self._faults) > 1:
+                position = (sign.mark.fault or 0) + 1
+                titles.append(tr("simultaneous, {number} of {count}", number=position, count=len(self._faults)))
+            yield fault_request(sign, f"fault:{count}", layer, titles, tag)
 
     def _element_requests(self, element: Element, layer: str) -> Iterator[LabelRequest]:
         name = element.id

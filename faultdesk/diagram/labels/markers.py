@@ -151,6 +151,10 @@ class FaultSigns:
             if not (gap := self._gap_of(fault)):
                 return None
             shapes, tips = _gap_shapes(*gap, fault.down), [gap[0]]
+        elif fault.branch:
+            if not (gap := self._gap_of(fault)):
+                return None
+            tips = [gap[0]]
         elif not (tips := self._spots(fault.bus, fault.line, fault.percent)):
             return None
         bolt = self._best_bolt(tips, 7.0 if shapes else 0.0)

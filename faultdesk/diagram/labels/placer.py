@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Sequence
 from functools import lru_cache
-from itertools import chain, product
+from itertools import chain, islice, product
 from typing import NamedTuple, TypeVar
 
 from faultdesk.diagram.labels.nameplates import WIDEST_LABEL
@@ -17,6 +17,9 @@ _CELL = 128
 _PITCH = TEXT_SIZE * LINE_HEIGHT
 _MARK_ROOM = 15.0
 _LONGEST_GAP_WITHOUT_LEADER = 22.0
+_LONGEST_GAP_OF_A_RESULT = 8.0
+_MOST_LEADERS_TRIED = 16
+_LEADER_STEP, _MOST_LEADER_STEPS = 8.0, 16
 _MOST_ROWS = 24
 _BASELINE = 9.4
 _SLACK = 1.0
@@ -63,6 +66,7 @@ class LabelPlacer:
         self._solids_in = solids_in
         self._solids: dict[_Cell, list[Box]] = {}
         self._taken: dict[_Cell, dict[tuple[str, str], Box]] = {}
+        self._leaders: dict[tuple[str, str], list[tuple[_Cell, tuple[str, str]]]] = {}
         self._last: dict[tuple[str, str], tuple[Label, LabelRequest, bool]] = {}
 
     def forget_solids(self, boxes: Iterable[Box] | None = None) -> None:
@@ -85,6 +89,8 @@ class LabelPlacer:
     def lift(self, label: Label) -> None:
         for cell in _cells(label.box):
             self._taken[cell].pop((label.owner, label.key), None)
+        for cell, key in self._leaders.pop((label.owner, label.key), ()):
+            self._taken[cell].pop(key, None)
 
     def set(self, owner: str, request: LabelRequest, dragged: Point | None = None) -> Label:
         rows, size = _measured(request)
@@ -95,7 +101,17 @@ class LabelPlacer:
         box = x, y, x + size[0], y + size[1]
         for cell in _cells(box):
             self._taken.setdefault(cell, {})[owner, request.key] = box
+        if has_leader and not dragged:
+            self._reserve_leader(owner, request, box)
         return self._written(owner, request, rows, box, has_leader)
+
+    def _reserve_leader(self, owner: str, request: LabelRequest, box: Box) -> None:
+        """So that no later label is written across it."""
+        for count, step in enumerate(_leader_steps(box, request.about)):
+            key = owner, f"{request.key} leader {count}"
+            for cell in _cells(step):
+                self._taken.setdefault(cell, {})[key] = step
+                self._leaders.setdefault((owner, request.key), []).append((cell, key))
 
     def rewrite(self, label: Label, request: LabelRequest) -> Label | None:
         """New words in the same place, if they fit. That spares the search, and live results do not jump about."""
@@ -121,7 +137,7 @@ class LabelPlacer:
         if request.mark:
             shapes += _mark_shapes(request.mark, box[0], box[1])
         if has_leader:
-            shapes += _leader(box, request.about)
+            shapes += _leader(box, request)
         label = Label(owner, request.key, request.layer, request.anchor, box, tuple(shapes))
         if (last := self._last.get((owner, request.key))) and last[0] == label:
             label = last[0]
@@ -134,11 +150,18 @@ class LabelPlacer:
             if self._is_free(x, y, x + width, y + height):
                 return (x, y), False
         (from_x, from_y), (dx, dy) = point_along(request.wire, 0) if request.wire else (request.anchor, (0, 0))
-        for x, y in further_out(request.anchor, size):
-            is_on_side = (x + width / 2 - from_x) * dx + (y + height / 2 - from_y) * dy >= 0
-            if is_on_side and self._is_free(x, y, x + width, y + height):
-                return (x, y), True
-        return next(iter(chain(request.spots(size), [request.anchor]))), False
+        free = (
+            (x, y, x + width, y + height)
+            for x, y in further_out(request.anchor, size)
+            if (x + width / 2 - from_x) * dx + (y + height / 2 - from_y) * dy >= 0
+            and self._is_free(x, y, x + width, y + height)
+        )
+        tried = []
+        for box in islice(free, _MOST_LEADERS_TRIED):
+            if all(self._is_free(*step) for step in _leader_steps(box, request.about)):
+                return box[:2], True
+            tried.append(box[:2])
+        return next(iter(chain(tried, request.spots(size), [request.anchor]))), True
 
     def _is_free(self, left: float, top: float, right: float, bottom: float) -> bool:
         left, right = left - 2, right + 2
@@ -175,12 +198,26 @@ def _fitted(rows: list[Row]) -> list[Row]:
     return fitted if len(fitted) <= _MOST_ROWS else [*fitted[:_MOST_ROWS], ("…", "muted", False)]
 
 
-def _leader(box: Box, about: Box) -> list[Primitive]:
+def _leader_ends(box: Box, about: Box) -> tuple[Point, Point]:
     target = nearest_in(about, ((box[0] + box[2]) / 2, (box[1] + box[3]) / 2))
-    start = nearest_in(grown(box, 1), target)
-    if abs(start[0] - target[0]) + abs(start[1] - target[1]) <= _LONGEST_GAP_WITHOUT_LEADER:
+    return nearest_in(grown(box, 1), target), target
+
+
+def _leader_steps(box: Box, about: Box) -> list[Box]:
+    """Points along the leader, clear of the label and of what it describes."""
+    (x0, y0), (x1, y1) = ends = _leader_ends(box, about)
+    count = min(int(math.dist(*ends) / _LEADER_STEP), _MOST_LEADER_STEPS)
+    points = [(x0 + (x1 - x0) * k / count, y0 + (y1 - y0) * k / count) for k in range(1, count - 1)]
+    return [(x, y - 1, x, y + 1) for x, y in points]
+
+
+def _leader(box: Box, request: LabelRequest) -> list[Primitive]:
+    """A result's leader has its colour. A result does not name its element, so it gets one sooner."""
+    start, target = _leader_ends(box, request.about)
+    gap = abs(start[0] - target[0]) + abs(start[1] - target[1])
+    if gap <= (_LONGEST_GAP_OF_A_RESULT if request.layer else _LONGEST_GAP_WITHOUT_LEADER):
         return []
-    return [Path((start, target), "dead", 0.7)]
+    return [Path((start, target), request.rows[0][1] if request.layer and request.rows else "dead", 0.6)]
 
 
 def _mark_shapes(mark: str, x: float, y: float) -> list[Primitive]:

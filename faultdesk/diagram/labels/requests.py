@@ -84,7 +84,7 @@ def name_request(element: Element, element_shape: ElementShape, closed: bool, de
     return LabelRequest("name", "", rows, *_own_spots(element, element_shape, is_name=True))
 
 
-def fault_request(sign: Sign, key: str, layer: str, title: str, tag: Tag | None) -> LabelRequest:
+def fault_request(sign: Sign, key: str, layer: str, titles: Sequence[str], tag: Tag | None) -> LabelRequest:
     bolt, tip = sign.bolt, sign.mark.centre
     across, upright = (
         "e" if bolt[2] - tip[0] > tip[0] - bolt[0] else "w",
@@ -97,7 +97,7 @@ def fault_request(sign: Sign, key: str, layer: str, title: str, tag: Tag | None)
         yield from spots.round_symbol(bolt, size, f"{across} {upright}")
         yield from spots.round_symbol(box_round([bolt[:2], bolt[2:], tip], 4), size)
 
-    rows = [(title, "fault", True), *(_rows(tag) if tag else ())]
+    rows = [*((title, "fault", not count) for count, title in enumerate(titles)), *(_rows(tag) if tag else ())]
     return LabelRequest(key, layer, rows, tip, bolt, beside_bolt, tag.mark if tag else "")
 
 

@@ -3,7 +3,14 @@
 from faultdesk.diagram.overlays.flow_direction import flow_of
 from faultdesk.diagram.overlays.overlay import Lazy, Overlay, Tag
 from faultdesk.diagram.overlays.quantities import Quantities, currents, voltages
-from faultdesk.graphics.display_options import DisplayOptions, format_angle, format_seconds, format_size, method_text
+from faultdesk.graphics.display_options import (
+    LABEL_KINDS,
+    DisplayOptions,
+    format_angle,
+    format_seconds,
+    format_size,
+    method_text,
+)
 from faultdesk.i18n import tr
 from faultdesk.model.element import Device
 from faultdesk.model.equipment.buses import Bus
@@ -22,7 +29,7 @@ def case_overlay(study: Study, result: CaseResult, options: DisplayOptions = Dis
         ends=Lazy(result.terminal_rows, tags.at_end),
         fault_tags=[tags.at_fault(fault) for fault in result.faults],
         case=result.case,
-        caption=(result.case.id, method_text(result), _units_text(options)),
+        caption=(result.case.id, method_text(result), _units_text(options), *_remarks(result, options)),
     )
 
 
@@ -33,6 +40,13 @@ def _units_text(options: DisplayOptions) -> str:
     if options.per_unit:
         parts.append(tr("per unit on 100 MVA"))
     return ", ".join(parts)
+
+
+def _remarks(result: CaseResult, options: DisplayOptions) -> list[str]:
+    remarks = [tr("{count} simultaneous faults", count=len(result.faults))] if result.faults[1:] else []
+    if hidden := [tr(name).lower() for kind, name in LABEL_KINDS.items() if not getattr(options, kind)]:
+        remarks.append(tr("Hidden: {kinds}", kinds=", ".join(hidden)))
+    return remarks
 
 
 class _Tags:
@@ -68,6 +82,8 @@ class _Tags:
         if amps is None or not isinstance(bus, Bus):
             return None
         flow = flow_of(self._study, self._result, *end)
+        if not self._options.branch_currents:
+            return Tag((), flow=flow)
         # Angles are those of the current in the arrow's direction.
         lines = self._lines(currents(amps, bus.kv, self._options, self._study.phase_names), keep_zeros=False, sign=flow)
         return None if lines[0].startswith("0 ") else Tag(lines, flow=flow)
@@ -79,28 +95,30 @@ class _Tags:
     def at_fault(self, fault: FaultResult) -> Tag:
         if not fault.energised:
             return Tag((tr("not energised"),), "muted")
-        is_gap = fault.fault.type in ("open", "broken")
-        return Tag(
-            self._lines(
-                currents(fault.amps, fault.nominal_kv, self._options, self._study.phase_names), keep_zeros=is_gap
-            ),
-            "fault",
-            bold=True,
-        )
+        if not self._options.fault_currents:
+            return Tag(())
+        amps, is_gap, heading = fault.amps, fault.fault.type in ("open", "broken"), []
+        if fault.fault.down != "none" and fault.far_amps is not None:
+            # What arrives from both sides and does not pass on goes into the earth.
+            amps, is_gap, heading = amps + fault.far_amps, False, [tr("into the earth:")]
+        shown = currents(amps, fault.nominal_kv, self._options, self._study.phase_names)
+        return Tag((*heading, *self._lines(shown, keep_zeros=is_gap)), "fault", bold=True)
 
     def on_element(self, name: str) -> Tag | None:
         result, element = self._result, self._study.elements[name]
         if isinstance(element, Bus) and name in result.bus_rows:
             if not result.energised(name):
                 return Tag((tr("not energised"),), "muted")
+            if not self._options.bus_voltages:
+                return None
             kv = result.bus_sequence_kv[result.bus_rows[name]].dot(SEQUENCE_TO_PHASE)
             return Tag(
                 self._lines(voltages(kv, element.kv, self._options, self._study.phase_names), keep_zeros=True),
                 "voltage",
             )
-        if name in result.generators:
+        if name in result.generators and self._options.generator_duty:
             return _duty_tag(result.generators[name])
-        if isinstance(element, Device) and name in result.trip_s and result.faults:
+        if isinstance(element, Device) and name in result.trip_s and result.faults and self._options.device_times:
             time_s = result.trip_s[name]
             if time_s is None and not self._carries_current(element):
                 return None

@@ -23,8 +23,10 @@ from faultdesk.graphics.geometry import (
     distance,
     grown,
     heading,
+    opposite,
     part_of,
     path_length,
+    stepped,
     straightened,
 )  # fmt: skip
 from faultdesk.model.element import Element
@@ -155,6 +157,8 @@ class Wiring:
             else:
                 way = self._placement.symbol(element).pins[terminal][1]
                 last, last_owner = Port(stops[-1], (way,), GRID), element.id
+                if len(stops) == 2 and (tip := self._tip_facing(element.terminals[terminal], last)):
+                    first = Port(tip, (opposite(way),), first.lead)
             owners = [element.terminals[terminal], *[""] * (len(stops) - 2), last_owner]
             points: list[Point] = []
             for leg, stop in enumerate(stops[1:]):
@@ -168,6 +172,16 @@ class Wiring:
             routes.append(straightened(points))
             wires += runs_of(routes[-1:])
         return tuple(routes)
+
+    def _tip_facing(self, bus: str, pin: Port) -> Point | None:
+        """A symbol in line with a bar is wired from the bar's tip, since a wire from its side would have to loop."""
+        bar = self._placement.bus_place(bus)
+        if bar is None or not bar.length or (pin.point[0] != bar.x if is_upright(bar) else pin.point[1] != bar.y):
+            return None
+        centre = bar.x, bar.y
+        if distance(centre, pin.point) <= bar.length / 2 or heading(pin.point, centre) != pin.ways[0]:
+            return None
+        return stepped(centre, opposite(pin.ways[0]), bar.length / 2)
 
     def _bus_port(self, element: Element, terminal: int, point: Point) -> Port:
         bus = element.terminals[terminal]

@@ -42,12 +42,14 @@ def change_fault(editor: Editor, text: str, fault: Fault | None) -> None:
 
 def delete(editor: Editor) -> None:
     ids, annotations = editor.document.selection, editor.annotations
+    before = editor.study
     if selected_fault(editor):
         change_fault(editor, tr("Remove fault"), None)
         editor.select()
     elif ids:
         # The places are written down first, or the rest could be laid out anew on reopening.
         editor.rearrange(tr("Delete"), lambda study: remove_annotations(remove(study, ids), annotations))
+        editor.deleted.emit(before, ids)
     else:
         editor.attempt(tr("Delete"), lambda: remove_annotations(editor.study, annotations))
 

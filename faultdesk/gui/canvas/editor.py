@@ -7,6 +7,7 @@ from PySide6.QtCore import QObject, Qt, Signal
 
 from faultdesk.diagram.editing.annotations import Annotation, annotations_of
 from faultdesk.diagram.editing.draft import StudyDraft
+from faultdesk.diagram.editing.faults import fed_from_start
 from faultdesk.diagram.editing.sites import WireLanding, site_at, site_behind_symbol
 from faultdesk.diagram.scene import Scene
 from faultdesk.graphics.geometry import Point, snap
@@ -49,6 +50,8 @@ class Editor(QObject):
     feedback_changed = Signal()
     annotations_selected = Signal()
     refused = Signal(object)
+    deleted = Signal(object, object)
+    """The study as it was, and the ids that the user asked to delete."""
     edit_requested = Signal(str)
     plot_requested = Signal(str)
     note_requested = Signal(object, object)
@@ -95,6 +98,10 @@ class Editor(QObject):
         """For the end of a wire, to which a symbol stands for its bus."""
         site = self.site(point, skip)
         return (site_behind_symbol(self.scene, point, self.reach / 2, skip) if site.is_paper else None) or site
+
+    def is_fed_from_start(self, line_id: str) -> bool:
+        case = self.document.active_case
+        return fed_from_start(self.document.graph, line_id, case.switching if case else None)
 
     def handles(self) -> list[Handle]:
         """Those of the one thing that is selected."""

@@ -12,7 +12,7 @@ from faultdesk.gui.canvas.feedback import describe
 from faultdesk.gui.canvas.painting import picture_icon
 from faultdesk.gui.canvas.tool_pictures import fault_picture
 from faultdesk.gui.canvas.tools.contact import ContactTool
-from faultdesk.gui.canvas.tools.fault import is_fed_from_start, place_fault
+from faultdesk.gui.canvas.tools.fault import place_fault
 from faultdesk.gui.widgets.plain import menu_text
 from faultdesk.i18n import msg, tr
 from faultdesk.model.cases import FAULT_NAMES, FAULT_PHASES, Fault, FaultType
@@ -66,7 +66,7 @@ def _add_types(menu: QMenu, editor: Editor, spot: FaultTarget, as_new_case: bool
         for phases in FAULT_PHASES["open"]:
             entry(opened, f"{tr(_OPEN_COUNTS[len(phases)])} ({named(phases)})", fault_at(spot, "open", phases))
     if spot.takes("broken"):
-        broken, from_start = submenu("broken"), is_fed_from_start(editor, spot.branch)
+        broken, from_start = submenu("broken"), editor.is_fed_from_start(spot.branch)
         for fallen, text in _FALLEN.items():
             entry(broken, tr(text), fault_at(spot, "broken", down=side_down(fallen, from_start)))
     if spot.takes("contact"):
@@ -96,7 +96,7 @@ def add_fault_entries(menu: QMenu, editor: Editor, fault: Fault) -> None:
     if fault.type == "contact":
         choices(tr("Other phase"), {named(phase): fault.changed(to_phases=phase) for phase in "abc"})
     if fault.type == "broken":
-        from_start = is_fed_from_start(editor, fault.line)
+        from_start = editor.is_fed_from_start(fault.line)
         sides = {tr(text): fault.changed(down=side_down(fallen, from_start)) for fallen, text in _FALLEN.items()}
         choices(tr("On the ground"), sides)
 

@@ -2,9 +2,12 @@
 
 from faultdesk.diagram.editing.faults import FaultTarget
 from faultdesk.diagram.editing.sites import WireLanding
+from faultdesk.diagram.editing.splitting import split_percent
+from faultdesk.diagram.scene import Scene
 from faultdesk.graphics.geometry import Point
 from faultdesk.graphics.primitives import Circle, Primitive
 from faultdesk.i18n import tr
+from faultdesk.model.equipment.branches import Line
 
 
 def ring(point: Point, zoom: float, colour: str = "selection") -> Primitive:
@@ -24,3 +27,9 @@ def describe(spot: FaultTarget) -> str:
 
 def describe_end(spot: FaultTarget) -> str:
     return tr("the “{bus}” end of “{branch}”", bus=spot.bus, branch=spot.branch)
+
+
+def split_hint(scene: Scene, site: WireLanding) -> str:
+    percent = split_percent(scene, site.line, site.point)
+    km = scene.study.get(Line, site.line).length_km * percent / 100
+    return tr("Here it splits “{name}” at {percent} %, {km} km from its start.", name=site.line, percent=percent, km=km)

@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 from faultdesk.diagram.editing.annotations import Annotation
 from faultdesk.diagram.editing.places import along, point_by
-from faultdesk.graphics.geometry import Point, snap, stepped
+from faultdesk.graphics.geometry import Point, snap
 from faultdesk.graphics.primitives import Circle, Path, Primitive, rectangle
 from faultdesk.gui.canvas.display import Display
 from faultdesk.model.drawing import Place
@@ -14,13 +14,13 @@ from faultdesk.model.equipment.buses import Bus
 
 HANDLE_PX = 4.5
 
-_GRIP_OFFSET_PX = 16
+_GRIP_OFFSET_PX = 14
 _SHOWN_FROM_ZOOM = 0.3
 _MOST_WIRES_AVOIDED = 40
 
 
 class Handle(NamedTuple):
-    kind: Literal["stretch", "pull", "move", "end", "waypoint", "resize"]
+    kind: Literal["stretch", "pull", "end", "waypoint", "resize"]
     owner: str
     point: Point
     end: int = 0
@@ -36,10 +36,9 @@ def handles_of(display: Display, name: str, zoom: float) -> list[Handle]:
     place = display.scene.places.get(name)
     if isinstance(element, Bus) and place:
         # A dot's grips stand off, so that the dot itself can still be dragged.
-        half, away = max(place.length / 2, 12 / zoom), _GRIP_OFFSET_PX / zoom
+        half = max(place.length / 2, 12 / zoom)
         stretches = [Handle("stretch", name, point_by(place, side * half), side) for side in (-1, 1)]
-        tap = _widest_gap(display, place)
-        return stretches + [Handle("pull", name, point_by(place, tap, side * away), side) for side in (-1, 1)]
+        return stretches + pull_grips(place, _widest_gap(display, place), zoom)
     wires = display.scene.shape_of(name).wires if element.terminals else ()
     handles = [Handle("end", name, wire[0], index) for index, wire in enumerate(wires)]
     for index, end in enumerate(place.ends if place else ()):
@@ -56,13 +55,11 @@ def _widest_gap(display: Display, bus: Place) -> float:
     return snap((start + end) / 2)
 
 
-def move_grip(display: Display, bus_id: str, zoom: float) -> list[Handle]:
-    """Dragging an unselected bar draws a line, so a bar under the pointer offers this to move it by."""
-    if zoom < _SHOWN_FROM_ZOOM or bus_id not in display.scene.places:
+def pull_grips(bus: Place, tap: float, zoom: float) -> list[Handle]:
+    """On both sides of a bar. Dragging one draws a line from there."""
+    if zoom < _SHOWN_FROM_ZOOM:
         return []
-    place = display.scene.places[bus_id]
-    away = 0 if place.length else -10 / zoom
-    return [Handle("move", bus_id, point_by(place, -place.length / 2 - 11 / zoom, away))]
+    return [Handle("pull", bus.id, point_by(bus, tap, side * _GRIP_OFFSET_PX / zoom), side) for side in (-1, 1)]
 
 
 def plot_handles(display: Display, plot: Annotation) -> list[Handle]:
@@ -81,15 +78,9 @@ def handle_shapes(handle: Handle, zoom: float) -> list[Primitive]:
         return [rectangle((x - size, y - size, x + size, y + size), "selection", width, "paper")]
     if handle.kind in ("end", "waypoint"):
         return [Circle(x, y, size, "selection", width, "paper" if handle.kind == "end" else "selection")]
-    arm = size * (0.8 if handle.kind == "pull" else 1.0)
-    shapes: list[Primitive] = [
-        Circle(x, y, 1.7 * size if handle.kind == "move" else 1.4 * size, "", 0, "selection"),
+    arm = 0.8 * size
+    return [
+        Circle(x, y, 1.4 * size, "", 0, "selection"),
         Path(((x - arm, y), (x + arm, y)), "paper", width),
         Path(((x, y - arm), (x, y + arm)), "paper", width),
     ]
-    if handle.kind == "move":
-        for dx, dy in ((1, 0), (-1, 0), (0, 1), (0, -1)):
-            base, wing = stepped((x, y), (dx, dy), 0.8 * size), 0.5 * size
-            head = (stepped(base, (dy, dx), wing), stepped(base, (dx, dy), 0.6 * size), stepped(base, (dy, dx), -wing))
-            shapes.append(Path(head, "", 0, True, "paper"))
-    return shapes

@@ -26,10 +26,10 @@ def fault_specs() -> list[FieldSpec]:
     return [
         stored["type"],
         replace(stored["phases"], kind="choice"),
-        made("place", About("Place", "", "A bus or a line. For an open conductor, a line or transformer."), "text"),
+        made("place", About("Place", "", "A bus, a line or a transformer."), "text"),
         replace(stored["percent"], optional=False),
         made("km", About("Distance", "km", "Along the line, from its start."), "number"),
-        made("end", About("Open at", "", "The end at which the conductors are open."), "choice"),
+        made("end", About("At the end", "", "The end that is open, or faulted just inside its terminal."), "choice"),
         stored["down"],
         replace(stored["to_phases"], kind="choice", choices=FAULT_PHASES["contact"]),
         made("to_place", About("Other place", "", "The bus or line touched on the other circuit."), "text"),
@@ -71,7 +71,7 @@ def unused_fields(fault: Fault) -> set[str]:
         "percent": bool(fault.line),
         "km": bool(fault.line),
         "to_km": bool(fault.to_line),
-        "end": fault.type == "open",
+        "end": bool(fault.branch),
         "down": fault.type == "broken",
         "to_phases": fault.type == "contact",
         "to_place": fault.type == "contact",
@@ -83,7 +83,7 @@ def unused_fields(fault: Fault) -> set[str]:
 
 
 def place_text(fault: Fault, far_side: bool = False) -> str:
-    if fault.type == "open":
+    if fault.branch:
         return tr("{branch} at {bus}", branch=fault.branch, bus=fault.bus)
     is_other = far_side and fault.type == "contact"
     bus, line, percent = (
@@ -105,6 +105,7 @@ def new_fault(study: Study, kind: FaultType, near: tuple[str, ...]) -> Fault:
 
 def edited_fault(study: Study, fault: Fault, entered: Values) -> Fault:
     values = form_values(fault) | entered
+    values["inside"] = fault.branch if fault.type != "open" else ""
     if "type" in entered and "place" not in entered:
         values["place"] = _nearest_place(study, values["type"], values["place"])
     kinds: dict[str, FaultType] = {"place": values["type"], "to_place": "contact"}
@@ -119,9 +120,10 @@ def edited_fault(study: Study, fault: Fault, entered: Values) -> Fault:
 
 
 def _places(study: Study, kind: FaultType) -> tuple[Element, ...]:
-    if kind == "open":
-        return (*study.lines, *study.transformers, *study.three_winding_transformers, *study.reactors)
-    return study.lines if kind == "broken" else (*study.buses, *study.lines)
+    if kind == "broken":
+        return study.lines
+    others = () if kind == "contact" else (*study.transformers, *study.three_winding_transformers, *study.reactors)
+    return (*(() if kind == "open" else study.buses), *study.lines, *others)
 
 
 def _nearest_place(study: Study, kind: FaultType, name: str) -> str:
@@ -144,12 +146,14 @@ def _fault_from(study: Study, values: Values) -> Fault:
     kind: FaultType = values["type"]
     allowed = FAULT_PHASES[kind]
     data = {"type": kind, "phases": values["phases"] if values["phases"] in allowed else allowed[0]}
-    if kind == "open":
-        ends = study.get(Element, values["place"]).terminals
-        return build(
-            Fault, data | {"branch": values["place"], "bus": values["end"] if values["end"] in ends else ends[0]}
-        )
-    data |= {"r_ohm": values["r_ohm"], "x_ohm": values["x_ohm"], **_point(study, values, "")}
+    if kind != "open":
+        data |= {"r_ohm": values["r_ohm"], "x_ohm": values["x_ohm"]}
+    place = study.get(Element, values["place"])
+    stays_inside = values.get("inside") == place.id and kind not in ("broken", "contact")
+    if kind == "open" or stays_inside or not isinstance(place, Bus | Line):
+        ends = place.terminals
+        return build(Fault, data | {"branch": place.id, "bus": values["end"] if values["end"] in ends else ends[0]})
+    data |= _point(study, values, "")
     if kind == "broken":
         data["down"] = values["down"]
     if kind == "contact":

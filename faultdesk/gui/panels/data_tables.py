@@ -83,8 +83,7 @@ class DataTablesPanel(QWidget):
         before = self._document.study
         if ids := self.table.chosen_ids():
             self._document.apply(tr("Delete rows"), remove(before, ids))
-            if others := len(before.elements) - len(self._document.study.elements) - len(ids):
-                self._bench.notify(tr("What was attached went too: {count} more. Undo brings all back.", count=others))
+            self._bench.canvas.editor.deleted.emit(before, ids)
 
     def paste_rows(self) -> None:
         self.table.clearSelection()

@@ -8,10 +8,8 @@ from faultdesk.model.study import Study
 
 def add_fault(study: Study, case_id: str | None, fault: Fault) -> tuple[Study, str, int]:
     """The study, the case's id and the fault's position in it. A `case_id` of None makes a new case."""
-    # Without the loads beyond it, an open conductor on a feeder carries nothing and has no defined voltage.
-    needs_loads = fault.type in ("open", "broken") and bool(study.loads)
     case = Case(id=new_case_name(study)) if case_id is None else study.case(case_id)
-    added = case.changed(faults=(*case.faults, fault), loads=case.loads or needs_loads)
+    added = case.changed(faults=(*case.faults, fault))
     return put_case(study, added), case.id, len(case.faults)
 
 
@@ -24,3 +22,24 @@ def replace_fault(study: Study, case_id: str, position: int, fault: Fault | None
     case = study.case(case_id)
     middle = (fault,) if fault else ()
     return put_case(study, case.changed(faults=(*case.faults[:position], *middle, *case.faults[position + 1 :])))
+
+
+def each_fault_alone(study: Study, case_id: str) -> tuple[Study, list[str]]:
+    """The study with a case for each fault of this one, under the same conditions, and those cases' ids."""
+    case, names = study.case(case_id), []
+    for count, fault in enumerate(case.faults, start=1):
+        alone = case.changed(faults=(fault,))
+        name = next((other.id for other in study.cases if other.model_copy(update={"id": case.id}) == alone), "")
+        if not name:
+            wanted = tr("{case}, fault {number} alone", case=case.id, number=count)
+            name = fresh_name({other.id for other in study.cases}, wanted)
+            study = put_case(study, alone.changed(id=name))
+        names.append(name)
+    return study, names
+
+
+def last_fault_to_new_case(study: Study, case_id: str) -> tuple[Study, str]:
+    """The study and the new case's id. That case keeps the conditions of the old one."""
+    case, name = study.case(case_id), new_case_name(study)
+    study = put_case(study, case.changed(faults=case.faults[:-1]))
+    return put_case(study, case.changed(id=name, faults=case.faults[-1:])), name

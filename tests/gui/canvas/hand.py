@@ -28,6 +28,9 @@ class ReadingHand(Hand):
     def __getitem__(self, name):
         return self.study.elements[name]
 
+    def pull(self, on_bar, end):
+        self.drag(self.grip(on_bar, end), end)
+
     def drop(self, tool, point):
         data, at = Palette(self.canvas).buttons[tool].mime_data(), self.position(point)
         rest = (Qt.DropAction.CopyAction, data, LEFT, PLAIN)

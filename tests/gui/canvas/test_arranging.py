@@ -26,11 +26,10 @@ def test_a_selected_bus_moves_with_what_hangs_from_it(feeder):
     assert all(a[0] == b[0] or a[1] == b[1] for a, b in pairwise(wire))
 
 
-def test_the_grip_moves_a_bus_that_is_not_selected(feeder):
+def test_dragging_a_bus_that_is_not_selected_moves_it(feeder):
     feeder.move((-20, 520))
-    grip = feeder.canvas.editor.feedback.handles[0].point
-    feeder.drag(grip, (grip[0] + 50, grip[1]))
-    assert feeder.at("Bus 4") == (50, 520)
+    feeder.drag((-20, 520), (30, 520))
+    assert (feeder.at("Bus 4"), len(feeder.study.lines)) == ((50, 520), 2)
 
 
 def test_without_snap_it_moves_freely(feeder):

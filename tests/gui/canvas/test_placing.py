@@ -87,13 +87,13 @@ def test_a_transformer_between_two_fresh_buses_makes_a_substation(hand):
 
 def test_dragging_from_a_bus_draws_a_line_like_the_last_to_a_new_bus(feeder):
     feeder.document.apply("", feeder.study.replace(lines=(feeder["L1"], feeder["L2"].changed(r1_ohm_km=0.9))))
-    feeder.drag((20, 520), (220, 600))
+    feeder.pull((20, 520), (220, 600))
     assert feeder["L3"].terminals == ("Bus 4", "Bus 5")
     assert (feeder["L3"].r1_ohm_km, feeder["Bus 5"].kv, feeder.at("Bus 5")) == (0.9, 20, (220, 600))
 
 
 def test_dragging_to_another_level_draws_a_parallel_transformer(feeder):
-    feeder.drag((50, 120), (50, 0))
+    feeder.pull((50, 120), (50, 0))
     assert feeder["T2"] == feeder["T1"].changed(id="T2")
 
 
@@ -120,7 +120,7 @@ def test_loads_clicked_at_one_point_do_not_cover_each_other(feeder):
 def test_a_loose_symbol_is_wired_in_each_natural_way(feeder):
     feeder.place("M", (300, 100), (300, 300), (500, 300))
     assert [motor.bus for motor in feeder.study.motors] == ["", "", ""]
-    feeder.drag((40, 0), (300, 100))
+    feeder.pull((40, 0), (300, 100))
     feeder.drag((300, 300), (20, 570))
     feeder.place("B", feeder.scene.shape_of("M3").wires[0][0])
     assert [(motor.bus, motor.kv) for motor in feeder.study.motors] == [("Bus 1", 150), ("Bus 4", 20), ("Bus 5", 20)]

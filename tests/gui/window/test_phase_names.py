@@ -11,7 +11,7 @@ from faultdesk.files.study_file import dumps, loads
 from faultdesk.gui.panels.fault_editor import FaultEditor
 from tests.gui.canvas.hand import ReadingHand
 from tests.gui.harness import settle, show
-from tests.gui.window.helpers import choose, feeder, type_into
+from tests.gui.window.helpers import choose, feeder
 
 CASES = [{"id": "End", "faults": [{"type": "llg", "phases": "bc", "line": "L", "percent": 50}]}]
 
@@ -39,15 +39,3 @@ def test_a_report_follows_the_study(tmp_path):
         text = re.sub("<[^>]+>", " ", report.read("word/document.xml").decode())
     assert all(words in text for words in ("Phase S", "(ST)", "Line to line TR", "currents R, S and T"))
     assert not re.findall(r"[Pp]hases? [abc]\b|\bI[ac]\b|\bV[abc]\b|\babc\b", text)
-
-
-def test_a_fault_is_placed_in_km(window):
-    show(window, feeder(cases=CASES))
-    window.bench.show_dock("solver")
-    settle(window)
-    form = window.findChild(FaultEditor).form
-    assert form.editor("km").text() == "5"
-    for typed in ("2.5", "11"):
-        type_into(window, form.editor("km"), typed)
-        assert window.document.active_case.faults[0].percent == 25
-    assert "10 km long" in form.rows["km"].note.text()

@@ -39,7 +39,7 @@ def drag_for(editor: Editor, pointer: Pointer, hit: Hit, handle: Handle | None) 
         editor.select(annotations=[hit.annotation])
         return MoveDrag(editor, start)
     element = editor.study.elements[hit.id]
-    if isinstance(element, Bus) and not is_selected and not pointer.extends:
+    if isinstance(element, Bus) and not is_selected and pointer.extends:
         return PullDrag(editor, start, hit.id)
     editor.select([hit.id])
     if is_mounted(element):
@@ -61,7 +61,4 @@ def _by_handle(editor: Editor, pointer: Pointer, handle: Handle) -> Drag:
             return ReconnectDrag(editor, pointer.at, handle.owner, handle.end)
         case "waypoint":
             return WaypointDrag(editor, pointer.at, handle.owner, handle.end, handle.slot)
-        case "resize":
-            return PlotSizeDrag(editor, pointer.at, handle.owner)
-    editor.select([handle.owner])
-    return MoveDrag(editor, pointer.at)
+    return PlotSizeDrag(editor, pointer.at, handle.owner)

@@ -1,6 +1,6 @@
 """Adds a fault of one type wherever the user clicks."""
 
-from faultdesk.diagram.editing.faults import FaultTarget, fault_at, fed_from_start, side_down, spot_at
+from faultdesk.diagram.editing.faults import FaultTarget, fault_at, side_down, spot_at
 from faultdesk.graphics.geometry import Point
 from faultdesk.graphics.primitives import Primitive
 from faultdesk.gui.canvas.editor import Editor, Feedback, Pointer
@@ -37,7 +37,7 @@ class FaultTool(Tool):
             return
         values = {}
         if self.fault_type == "broken":
-            values["down"] = side_down("source", is_fed_from_start(self.editor, spot.branch))
+            values["down"] = side_down("source", self.editor.is_fed_from_start(spot.branch))
         place_fault(self.editor, fault_at(spot, self.fault_type, **values), as_new_case=pointer.extends)
 
     def drop(self, pointer: Pointer) -> None:
@@ -54,11 +54,6 @@ class FaultTool(Tool):
         elif spot.percent is not None:
             point = scene.point_at(spot.branch, spot.percent)
         return [ring(point, self.editor.zoom, "fault")]
-
-
-def is_fed_from_start(editor: Editor, line_id: str) -> bool:
-    case = editor.document.active_case
-    return fed_from_start(editor.document.graph, line_id, case.switching if case else None)
 
 
 def place_fault(editor: Editor, fault: Fault, as_new_case: bool = False) -> None:

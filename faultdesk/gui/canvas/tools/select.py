@@ -7,14 +7,13 @@ from PySide6.QtCore import Qt
 
 from faultdesk.diagram.editing.annotations import Annotation
 from faultdesk.diagram.editing.picking import gap_to_wire
-from faultdesk.diagram.editing.places import is_mounted, nearest_on_bar, place_of
+from faultdesk.diagram.editing.places import along, is_mounted, nearest_on_bar, place_of
 from faultdesk.diagram.editing.wiring import set_waypoints
 from faultdesk.graphics.geometry import Point
 from faultdesk.gui.canvas.drags.choice import drag_for
 from faultdesk.gui.canvas.drags.drag import Drag
 from faultdesk.gui.canvas.editor import Editor, Feedback, Pointer
-from faultdesk.gui.canvas.feedback import ring
-from faultdesk.gui.canvas.handles import Handle, handle_at, move_grip
+from faultdesk.gui.canvas.handles import Handle, handle_at, pull_grips
 from faultdesk.gui.canvas.hits import Hit
 from faultdesk.gui.canvas.switching import goes_to_case, is_switchgear, toggle
 from faultdesk.gui.canvas.tools.tool import Tool
@@ -30,7 +29,6 @@ _BREAKER_HALF_WIDTH = 7.0
 _HANDLE_HINTS = {
     "stretch": msg("Drag to stretch the busbar."),
     "pull": msg("Drag to draw a line from this bus."),
-    "move": msg("Drag to move the bus."),
     "end": msg("Drag to slide this end along the bar, or to take it to another bus."),
     "waypoint": msg("Drag to move the waypoint. Double-click to remove it."),
     "resize": msg("Drag to resize the plot."),
@@ -42,7 +40,8 @@ class SelectTool(Tool):
         super().__init__(editor)
         self._pressed: tuple[Pointer, Hit, Handle | None] | None = None
         self._drag: Drag | None = None
-        self._hovered_bus = ""
+        self._hovered_tap = "", 0.0
+        """The bus under the pointer, and how far along it."""
         self._toggled: Study | None = None
 
     def hover(self, pointer: Pointer) -> None:
@@ -63,10 +62,9 @@ class SelectTool(Tool):
         pressed, drag, self._pressed, self._drag = self._pressed, self._drag, None, None
         if drag:
             drag.finish(pointer.at)
-        elif pressed and pressed[2] is None:
+        elif pressed and (pressed[2] is None or pressed[2] in self._grips()):
             self._click(pressed[0], pressed[1])
-        elif pressed and pressed[2] and pressed[2].kind == "move":
-            self.editor.select([pressed[2].owner])
+        self._hovered_tap = "", 0.0
 
     def double_click(self, pointer: Pointer) -> None:
         editor = self.editor
@@ -116,13 +114,18 @@ class SelectTool(Tool):
         )
 
     def _grips(self) -> list[Handle]:
-        editor = self.editor
-        if self._hovered_bus in editor.document.selection:
+        editor, (bus, tap) = self.editor, self._hovered_tap
+        if bus in editor.document.selection or bus not in editor.scene.places:
             return []
-        return move_grip(editor.display, self._hovered_bus, editor.zoom)
+        return pull_grips(editor.scene.places[bus], tap, editor.zoom)
 
     def _handle_at(self, point: Point) -> Handle | None:
-        return handle_at([*self.editor.handles(), *self._grips()], point, self.editor.zoom)
+        editor = self.editor
+        if handle := handle_at(editor.handles(), point, editor.zoom):
+            return handle
+        grip = handle_at(self._grips(), point, editor.zoom)
+        # A grip that shows only in passing must not take a press that was meant for what lies under it.
+        return grip if grip and not ((hit := editor.hit(point)).on_body or hit.fault) else None
 
     def _show_what_is_under(self, point: Point) -> None:
         editor = self.editor
@@ -131,12 +134,12 @@ class SelectTool(Tool):
             editor.show(Feedback(handles=self._grips(), cursor=cursor, hint=tr(_HANDLE_HINTS[handle.kind])))
             return
         hit = editor.hit(point)
-        is_bar = hit.on_body and isinstance(editor.study.elements[hit.id], Bus)
-        self._hovered_bus = hit.id if is_bar else ""
-        if is_bar and hit.id not in editor.document.selection:
-            signs = [ring(nearest_on_bar(editor.scene.places[hit.id], point, editor.on_grid), editor.zoom)]
-            hint = tr("Drag to draw a line. To move the bus, click it first. Right-click to fault it.")
-            editor.show(Feedback(signs=signs, lit=[hit.id], handles=self._grips(), hint=hint))
+        self._hovered_tap = "", 0.0
+        if hit.on_body and isinstance(editor.study.elements[hit.id], Bus):
+            bar = editor.scene.places[hit.id]
+            self._hovered_tap = hit.id, along(bar, nearest_on_bar(bar, point, editor.on_grid))
+            hint = tr("Drag to move the bus, or drag a + to draw a line. Right-click to fault it.")
+            editor.show(Feedback(lit=[hit.id], handles=self._grips(), cursor=_Cursor.SizeAllCursor, hint=hint))
         else:
             cursor, hint = self._cursor_and_hint(hit, point)
             editor.show(Feedback(lit=[hit.id] if hit.id and not hit.fault else [], cursor=cursor, hint=hint))
