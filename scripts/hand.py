@@ -111,9 +111,11 @@ class Hand:
         """Right-click, and follow the entries that start with these texts."""
         top = self.open_menu(point)
         actions = top.actions()
+        # QAction.menu() would hand a submenu to Python, which deletes it under PySide 6.8.
+        submenus = {menu.menuAction(): menu for menu in top.findChildren(QMenu)}
         for text in texts:
             action = next(action for action in actions if action.text().startswith(text))
-            actions = submenu.actions() if isinstance(submenu := action.menu(), QMenu) else []
+            actions = submenus[action].actions() if action in submenus else []
         top.close()
         action.trigger()
         self.canvas.forget_menu_point()

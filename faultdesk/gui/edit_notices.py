@@ -11,7 +11,8 @@ from faultdesk.gui.workbench import Workbench
 from faultdesk.i18n import tr
 from faultdesk.model.cases import Case
 from faultdesk.model.change import Change
-from faultdesk.model.editing.fault_edits import each_fault_alone, last_fault_to_new_case
+from faultdesk.model.editing.edits import put_case
+from faultdesk.model.editing.fault_edits import each_fault_alone, last_fault_to_new_case, misses_its_loads
 from faultdesk.model.study import Study
 
 _KEY = "edit"
@@ -37,8 +38,8 @@ class EditNotices(QObject):
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench)
         self._bench, self._document = bench, bench.document
-        self._joined = ""
-        """The case whose simultaneous faults the notice is about."""
+        self._case_id = ""
+        """The case that the notice is about, if any."""
         bench.canvas.editor.deleted.connect(self._tell_what_went)
         self._document.changed.connect(self._follow)
         self._document.replaced.connect(self._dismiss)
@@ -53,20 +54,30 @@ class EditNotices(QObject):
         self._document.activate_case(names[self._document.selected_fault or 0])
 
     def _dismiss(self) -> None:
-        self._joined = ""
+        self._case_id = ""
         self._bench.banner.dismiss(_KEY)
 
     def _follow_case(self) -> None:
-        if self._joined not in ("", self._document.active_case_id):
+        if self._case_id not in ("", self._document.active_case_id):
             self._dismiss()
 
     def _follow(self, change: Change) -> None:
         self._dismiss()
-        case = self._document.active_case
-        if "cases" in change.sections and case and len(case.faults) > 1 and not change.added:
-            was = next((old for old in change.before.cases if old.id == case.id), None)
-            if was and was.faults == case.faults[:-1]:
-                self._tell_simultaneous(case)
+        if "cases" not in change.sections or change.added:
+            return
+        was = {case.id: case.faults for case in change.before.cases}
+        for case in change.after.cases:
+            if case.faults and was.get(case.id, ()) == case.faults[:-1]:
+                if len(case.faults) > 1:
+                    self._tell_simultaneous(case)
+                elif misses_its_loads(change.after, case, case.faults[0]):
+                    self._offer_loads(case)
+
+    def _offer_loads(self, case: Case) -> None:
+        text = tr("This case leaves the loads out, so no load current flows at the break or back through the loads.")
+        count = partial(self._bench.edit, tr("Count loads"), lambda study: put_case(study, case.changed(loads=True)))
+        self._bench.banner.show_notice(text, {tr("Count loads"): count}, _KEY)
+        self._case_id = case.id
 
     def _tell_simultaneous(self, case: Case) -> None:
         text = tr("Case “{name}” now has {count} faults at the same time.", name=case.id, count=len(case.faults))
@@ -75,7 +86,7 @@ class EditNotices(QObject):
             tr("Each fault alone"): self.add_cases_for_each,
         }
         self._bench.banner.show_notice(text, buttons, _KEY)
-        self._joined = case.id
+        self._case_id = case.id
 
     def _move_out(self, case_id: str) -> None:
         study, name = last_fault_to_new_case(self._document.study, case_id)

@@ -12,6 +12,7 @@ from faultdesk.graphics.display_options import (
     method_text,
 )
 from faultdesk.i18n import tr
+from faultdesk.model.editing.fault_edits import misses_its_loads
 from faultdesk.model.element import Device
 from faultdesk.model.equipment.buses import Bus
 from faultdesk.model.study import Study
@@ -102,7 +103,10 @@ class _Tags:
             # What arrives from both sides and does not pass on goes into the earth.
             amps, is_gap, heading = amps + fault.far_amps, False, [tr("into the earth:")]
         shown = currents(amps, fault.nominal_kv, self._options, self._study.phase_names)
-        return Tag((*heading, *self._lines(shown, keep_zeros=is_gap)), "fault", bold=True)
+        lines = [*heading, *self._lines(shown, keep_zeros=is_gap)]
+        if misses_its_loads(self._study, self._result.case, fault.fault):
+            lines.append(tr("loads not counted"))
+        return Tag(tuple(lines), "fault", bold=True)
 
     def on_element(self, name: str) -> Tag | None:
         result, element = self._result, self._study.elements[name]

@@ -13,6 +13,7 @@ from faultdesk.gui.widgets.plain import plain_tip, toggle_button
 from faultdesk.gui.workbench import Workbench
 from faultdesk.i18n import msg, tr
 from faultdesk.model.cases import FAULT_NAMES
+from faultdesk.model.phase_names import phase_name
 
 _SWITCHES = {
     "sequence": ("F6", msg("Phase quantities"), msg("Sequence quantities"), "abc", "012"),
@@ -46,6 +47,15 @@ class _Switch(QWidget):
         bench.theme_changed.connect(self._paint_anew)
         self._paint_anew()
         self._show()
+        if option == "sequence":
+            bench.document.changed.connect(self._name_phases)
+            bench.document.replaced.connect(self._name_phases)
+            self._name_phases()
+
+    def _name_phases(self) -> None:
+        style = self._bench.document.study.phase_names
+        # In full, L1L2L3 would crowd the toolbar of a small screen.
+        self._buttons.button(0).setText("L123" if style == "L1L2L3" else phase_name("abc", style))
 
     def _choose(self, state: int) -> None:
         self._bench.set_display(**{self._option: bool(state)})

@@ -25,6 +25,19 @@ def load_fields() -> list[FormField]:
     ]
 
 
+def with_powers(study: Study, load: Load, values: Values) -> Values:
+    """A pasted row with its kVA or amperes and its power factor turned into MW and Mvar."""
+    fields = {field.spec.name: field for field in load_fields()}
+    stored = {name: value for name, value in values.items() if name not in fields}
+    given = [name for name in fields if values.get(name) is not None]
+    if (given and stored.keys() & {"mw", "mvar"}) or given[:2] == ["kva", "amps"]:
+        message = tr("Give MW and Mvar, or else kVA or amperes with a power factor.")
+        raise StudyError(Problem("bad-field", message, field=given[0]))
+    for name in given:
+        stored |= fields[name].write(study, load.changed(**stored), values[name])
+    return stored
+
+
 def _mva(load: Load) -> float:
     return math.hypot(load.mw, load.mvar)
 

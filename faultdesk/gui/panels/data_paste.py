@@ -11,6 +11,7 @@ from faultdesk.files.tables.quantities import Quantity, match_unit, parse_quanti
 from faultdesk.gui.forms.element_edits import edit_elements
 from faultdesk.gui.forms.field_text import field_label, read_value
 from faultdesk.gui.forms.form_field import Values
+from faultdesk.gui.forms.load_fields import load_fields, with_powers
 from faultdesk.gui.panels.data_buses import with_their_buses
 from faultdesk.gui.panels.data_model import column_heading
 from faultdesk.i18n import LANGUAGES, tr, using_language
@@ -20,6 +21,7 @@ from faultdesk.model.editing.edits import fresh_name
 from faultdesk.model.editing.new_equipment import new_element, next_name
 from faultdesk.model.element import Element
 from faultdesk.model.equipment.branches import Line
+from faultdesk.model.equipment.shunts import Load
 from faultdesk.model.fields import FieldSpec, field_specs
 from faultdesk.model.problems import Problem, StudyError
 from faultdesk.model.study import MOST_BUSES, Study
@@ -53,7 +55,8 @@ def place_block(
     cells: list[list[str]], specs: Sequence[FieldSpec], column: int, below: Sequence[Element], every: Sequence[Element]
 ) -> Block:
     """From `column` and the first of `below` onwards. A row of headings chooses the columns, and names the rows."""
-    named = _columns_named(cells[0], specs)
+    metered = [field.spec for field in load_fields()] if field_specs(Load)["mw"] in specs else []
+    named = _columns_named(cells[0], [*specs, *metered])
     rows = cells[1:] if named else cells
     chosen = named or specs[column:]
     if any(any(row[len(chosen) :]) for row in rows):
@@ -101,6 +104,8 @@ def pasted(study: Study, kind: type[Element], block: Block, decimal_sign: str) -
     for position, (row, target) in enumerate(zip(block.rows, block.targets, strict=True), start=1):
         try:
             values = _row_values(block.specs, row, decimal_sign, is_new=target is None)
+            if kind is Load:
+                values = _load_values(study, target, values)
             if target is None:
                 added.append(make(values))
             else:
@@ -115,6 +120,14 @@ def pasted(study: Study, kind: type[Element], block: Block, decimal_sign: str) -
     if kind is Line:
         study, changes, added = with_their_buses(study, changes, added)
     return edit_elements(study, changes, added)
+
+
+def _load_values(study: Study, target: str | None, values: Values) -> Values:
+    if target is not None:
+        return with_powers(study, study.get(Load, target), values)
+    stored = with_powers(study, Load(id="-", bus=values.get("bus", ""), mw=0.0), values)
+    is_assumed = "mvar" in stored and "mvar" not in values and "power_factor" not in values
+    return stored | {"assumed": ("mvar",)} if is_assumed else stored
 
 
 def _row_values(specs: Sequence[FieldSpec], row: Sequence[str], decimal_sign: str, is_new: bool) -> Values:

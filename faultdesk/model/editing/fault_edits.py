@@ -13,6 +13,12 @@ def add_fault(study: Study, case_id: str | None, fault: Fault) -> tuple[Study, s
     return put_case(study, added), case.id, len(case.faults)
 
 
+def misses_its_loads(study: Study, case: Case, fault: Fault) -> bool:
+    """Beyond an open or broken conductor the loads set the currents and voltages, and a case may leave them out."""
+    is_series = fault.type in ("open", "broken")
+    return is_series and bool(study.loads) and not (case.loads or case.load_flow)
+
+
 def new_case_name(study: Study) -> str:
     return fresh_name({case.id for case in study.cases}, tr("Case {number}", number=len(study.cases) + 1))
 

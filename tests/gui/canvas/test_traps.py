@@ -157,8 +157,9 @@ def test_a_crowded_result_stands_by_its_element_or_has_a_leader_to_it(window, us
 
 def test_a_conductor_down_on_the_load_side_shows_the_current_into_the_earth(window, user):
     user.choose((0, 300), "Broken conductor", "Load side")
-    window.bench.edit("", lambda study: put_case(study, study.cases[0].changed(loads=True)))
     settle(window)
+    assert "loads not counted" in user.texts("L2")
+    press(window, "Count loads")
     # With phase a at earth, the unearthed load of 400 Ω ∥ j800 Ω draws a third of its 32.3 A in that phase.
     texts = user.texts("L2")
     name, amps, _ = texts[texts.index("into the earth:") + 1].split()

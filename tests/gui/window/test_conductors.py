@@ -10,6 +10,7 @@ from faultdesk.model.editing.edits import put
 from faultdesk.model.editing.new_equipment import new_element
 from faultdesk.model.equipment.branches import Line
 from faultdesk.model.equipment.buses import Bus
+from faultdesk.model.equipment.shunts import Load
 from faultdesk.model.study import Study
 from tests.gui.canvas.hand import ReadingHand
 from tests.gui.harness import settle, show
@@ -31,9 +32,9 @@ def hand(window):
     return hand
 
 
-def paste(window, text, row=None, column="conductor"):
+def paste(window, text, row=None, column="conductor", kind=Line):
     panel = window.bench.show_dock("tables")
-    panel.show_kind(Line)
+    panel.show_kind(kind)
     settle(window)
     table = panel.table
     table.setFocus()
@@ -115,3 +116,14 @@ def test_a_load_is_taken_in_kva_or_amperes_with_a_power_factor(window):
         load = window.document.study.loads[0]
         assert (load.mw, load.mvar) == pytest.approx((mw, mvar), abs=1e-5)
     assert form.rows["power_factor"].is_refused
+
+
+def test_loads_are_pasted_in_kva_or_amperes(window):
+    show(window, feeder())
+    paste(window, "Bus\tkVA\tCurrent\tPower factor\nB\t500\t\t0.8\nB\t\t100\t1\nA\t200\t\t", kind=Load)
+    loads = window.document.study.loads
+    powers = [complex(load.mw, load.mvar) for load in loads]
+    assert powers == pytest.approx([0.4 + 0.3j, 3.4641, 0.17 + 0.10536j], abs=1e-4)
+    assert [load.assumed for load in loads] == [(), (), ("mvar",)]
+    paste(window, "Bus\tkVA\tCurrent\nB\t500\t10", kind=Load)
+    assert window.document.study.loads is loads

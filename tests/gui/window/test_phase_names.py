@@ -4,6 +4,7 @@ import re
 import zipfile
 
 import pytest
+from PySide6.QtWidgets import QToolButton
 
 from faultdesk import save
 from faultdesk.cli import main
@@ -27,6 +28,7 @@ def test_the_window_follows_the_choice_and_the_file_keeps_its_letters(window, ch
     window.bench.show_dock("solver")
     settle(window)
     assert window.findChild(FaultEditor).form.editor("phases").currentText() == pair
+    assert "abc" not in [button.text() for button in window.findChildren(QToolButton)]
     text = dumps(hand.study)
     assert '"phases": "bc"' in text
     assert loads(text).phase_names == hand.study.phase_names
