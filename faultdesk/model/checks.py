@@ -13,6 +13,7 @@ from faultdesk.model.element import Device, Element, rating_field
 from faultdesk.model.equipment.branches import Coupling, Line
 from faultdesk.model.equipment.buses import Bus, Switch
 from faultdesk.model.equipment.transformers import Transformer
+from faultdesk.model.phasing import impossible_fault, phase_problems
 from faultdesk.model.problems import Problem
 from faultdesk.model.study import ELEMENT_TYPES, EQUIPMENT_TYPES, Study
 
@@ -27,7 +28,7 @@ def repeated_ids(study: Study) -> list[Problem]:
     problems = []
     if len(study.elements) != sum(len(study.of_type(kind)) for kind in ELEMENT_TYPES):
         problems += [Problem("repeated-id", message, name, "id") for name in _repeats(study.all_elements())]
-    for records in (study.curves, study.plots, study.feeder_studies):
+    for records in (study.curves, study.line_constructions, study.plots, study.feeder_studies):
         problems += [Problem("repeated-id", message, name, "id") for name in _repeats(records)]
     return problems + [Problem("repeated-id", message, field="id", case=name) for name in _repeats(study.cases)]
 
@@ -40,7 +41,8 @@ def _repeats(records: Iterable[Any]) -> list[str]:
 def check_network(study: Study, soundly_wired: Container[type[Element]] = ()) -> list[Problem]:
     """The errors that stop every case. The wiring of the kinds in `soundly_wired` is not looked at again."""
     problems = repeated_ids(study) or list(islice(_wiring_problems(study, soundly_wired), _MOST_PROBLEMS))
-    return problems or list(islice(_attachment_problems(study), _MOST_PROBLEMS))
+    problems = problems or list(islice(_attachment_problems(study), _MOST_PROBLEMS))
+    return problems or (list(islice(phase_problems(study), _MOST_PROBLEMS)) if study.unbalanced else [])
 
 
 def _wiring_problems(study: Study, soundly_wired: Container[type[Element]]) -> Iterator[Problem]:
@@ -116,7 +118,7 @@ def _coupling_problems(study: Study, coupling: Coupling, pairs: set[frozenset[st
             coupling.id,
             "line_b",
         )
-    elif not all(line.length_km and (line.r1_ohm_km or line.x1_ohm_km) for line in lines):
+    elif not all(line.length_km and (line.r1_ohm_km or line.x1_ohm_km or line.construction) for line in lines):
         yield Problem(
             "coupling",
             tr("A line without impedance cannot be coupled. Give both lines a length."),
@@ -157,7 +159,7 @@ def check_case(study: Study, case: Case) -> list[Problem]:
     found = [
         (f"faults #{position} {field}", message)
         for position, fault in enumerate(case.faults, start=1)
-        for field, message in _fault_problems(study, fault)
+        for field, message in list(_fault_problems(study, fault)) or impossible_fault(study, fault)
     ]
     for name in case.switching:
         if isinstance(study.elements.get(name), Bus | None):

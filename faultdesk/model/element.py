@@ -53,6 +53,11 @@ class Element(Record):
         """The branch and the bus at whose meeting a device or switch is mounted. Empty for all else."""
         return "", ""
 
+    def phases_at(self, end: int) -> str:
+        """The phases that it is built for at one of its ends."""
+        phases: str = self.__dict__.get("phases", "abc")
+        return phases
+
     def rated_kv(self, end: int) -> float | None:
         """The nameplate voltage at one of its ends, if it has one."""
         rating: float | None = getattr(self, rating_field(self.bus_fields[end]), None)

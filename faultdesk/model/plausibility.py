@@ -100,6 +100,8 @@ def _ratings(study: Study, element: Element) -> Doubts:
 
 
 def _line(study: Study, line: Line) -> Doubts:
+    if line.construction:
+        return
     if line.conductor and (message := contradiction(line, study.frequency_hz)):
         yield "conductor", message
     if line.r0_ohm_km is not None and line.x0_ohm_km is not None:

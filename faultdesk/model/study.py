@@ -13,8 +13,10 @@ from faultdesk.model.cases import Case
 from faultdesk.model.devices.kinds import Fuse, PointCurve, ProtectionRules, Recloser, Relay, Sectionaliser
 from faultdesk.model.drawing import Drawing
 from faultdesk.model.element import Device, Element, Equipment
+from faultdesk.model.equipment.banks import Regulator, TransformerBank
 from faultdesk.model.equipment.branches import Coupling, Line, Reactor
 from faultdesk.model.equipment.buses import Bus, Switch
+from faultdesk.model.equipment.constructions import LineConstruction
 from faultdesk.model.equipment.shunts import EarthingTransformer, Load, Shunt
 from faultdesk.model.equipment.sources import Generator, Grid, Inverter, Motor
 from faultdesk.model.equipment.transformers import ThreeWindingTransformer, Transformer
@@ -31,11 +33,13 @@ COSMETIC_SECTIONS = frozenset({"title", "title_block", "plots", "feeder_studies"
 """No result depends on these."""
 BESIDE_THE_NETWORK = COSMETIC_SECTIONS | {"cases"}
 
+_CACHED = ("elements", "devices", "unbalanced_by")
+
 E = TypeVar("E", bound=Element)
 
 EQUIPMENT_TYPES: tuple[type[Equipment], ...] = (
     Grid, Generator, Transformer, ThreeWindingTransformer, Line, Reactor, Switch, Coupling,
-    Load, Shunt, EarthingTransformer, Motor, Inverter,
+    Load, Shunt, EarthingTransformer, Motor, Inverter, TransformerBank, Regulator,
 )  # fmt: skip
 DEVICE_TYPES: tuple[type[Device], ...] = (Relay, Recloser, Fuse, Sectionaliser)
 ELEMENT_TYPES: tuple[type[Element], ...] = (Bus, *EQUIPMENT_TYPES, *DEVICE_TYPES)
@@ -67,6 +71,9 @@ class Study(Record):
     generators: tuple[Generator, ...] = ()
     transformers: tuple[Transformer, ...] = ()
     three_winding_transformers: tuple[ThreeWindingTransformer, ...] = ()
+    transformer_banks: tuple[TransformerBank, ...] = ()
+    regulators: tuple[Regulator, ...] = ()
+    line_constructions: tuple[LineConstruction, ...] = ()
     lines: tuple[Line, ...] = ()
     reactors: tuple[Reactor, ...] = ()
     switches: tuple[Switch, ...] = ()
@@ -108,6 +115,18 @@ class Study(Record):
     def devices(self) -> tuple[Device, ...]:
         return tuple(chain.from_iterable(self.of_type(device_type) for device_type in DEVICE_TYPES))
 
+    @cached_property
+    def unbalanced_by(self) -> str:
+        """The first equipment that makes the three phases differ, in service or not. Empty if there is none."""
+        phased: Iterator[Element] = chain(self.lines, self.loads, self.shunts, self.reactors, self.wired(Switch))
+        unlike = (item for item in phased if item.__dict__["phases"] != "abc" or item.__dict__.get("construction"))
+        return next((item.id for item in chain(self.transformer_banks, self.regulators, unlike)), "")
+
+    @property
+    def unbalanced(self) -> bool:
+        """Whether it must be solved phase by phase."""
+        return bool(self.unbalanced_by)
+
     def get(self, element_type: type[E], element_id: str) -> E:
         element = self.elements.get(element_id)
         if not isinstance(element, element_type):
@@ -128,7 +147,7 @@ class Study(Record):
         copy = self.model_copy(update=values)
         if values.keys() <= BESIDE_THE_NETWORK:
             # Dragging a symbol or a fault must not index a large study again at each frame.
-            copy.__dict__.update({name: held for name in ("elements", "devices") if (held := self.__dict__.get(name))})
+            copy.__dict__.update({name: self.__dict__[name] for name in _CACHED if name in self.__dict__})
         return copy
 
     def shares_network_with(self, other: "Study") -> bool:

@@ -24,7 +24,7 @@ class Group:
 
     def __init__(self, kind: type[Element], items: Sequence[Any], first_terminal: int, table: "EquipmentTable") -> None:
         self.items = items
-        self._wiring_fields = ("id", "vector_group", *kind.bus_fields)
+        self._wiring_fields = ("id", "vector_group", "hv_windings", "lv_windings", *kind.bus_fields)
         # Reading a record's dictionary is several times quicker than reading its attributes.
         self._fields = [item.__dict__ for item in items]
         self._columns: dict[str, Floats] = {}

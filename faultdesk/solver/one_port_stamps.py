@@ -61,6 +61,8 @@ def stamp_loads(stamps: Stamps, table: EquipmentTable, terminal_voltage_pu: Floa
     if terminal_voltage_pu is not None:
         voltage = terminal_voltage_pu[terminals]
         admittance = admittance / np.where(voltage > 0, voltage, 1) ** 2
+    else:
+        admittance = admittance * (loads.bus_kv[:, 0] / loads.filled("kv", loads.bus_kv[:, 0])) ** 2
     stamps.shunt(terminals, admittance * loads["earthed"] if stamps.sequence == ZERO else admittance)
 
 

@@ -7,8 +7,10 @@ import numpy as np
 from scipy.sparse import coo_array, diags_array, lil_array
 from scipy.sparse.linalg import splu
 
+from faultdesk.i18n import tr
 from faultdesk.model.equipment.branches import Line
 from faultdesk.model.equipment.transformers import ThreeWindingTransformer, Transformer
+from faultdesk.model.phasing import require_balanced
 from faultdesk.solver.line_stamps import LineConstants
 from faultdesk.solver.loop_system import resonance_error
 from faultdesk.solver.memo import Memo
@@ -39,6 +41,7 @@ class SequenceNetwork:
     """
 
     def __init__(self, stamps: Stamps, topology: Topology, lines: LineConstants) -> None:
+        require_balanced(topology.table.study, tr("the sequence networks"))
         self.stamps, self.topology, self.lines = stamps, topology, lines
         self._links = stamps.links()
         self._rows, columns, self._values = stamps.entries()

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from faultdesk.model.element import Equipment
+from faultdesk.model.equipment.banks import Regulator, TransformerBank
 from faultdesk.model.equipment.branches import Coupling, Line, Reactor
 from faultdesk.model.equipment.buses import Switch
 from faultdesk.model.equipment.shunts import EarthingTransformer, Load, Shunt
@@ -17,7 +18,7 @@ from faultdesk.solver.phasors import Floats
 from faultdesk.solver.stamps import Basis, Stamps
 from faultdesk.solver.topology import Topology
 
-Role = Literal["passive", "machine", "load", "line", "injection"]
+Role = Literal["passive", "machine", "load", "line", "injection", "single-phase"]
 """The load flow stamps only passive equipment and lines, and takes the rest as powers."""
 
 
@@ -38,7 +39,8 @@ class StampInputs:
 class KindStamp(NamedTuple):
     role: Role
     stamp: Callable[[Stamps, StampInputs], None] | None = None
-    """None for lines, which `stamp_lines` adds last since they change most often, and for current injections."""
+    """None for lines, which `stamp_lines` adds last since they change most often, for current injections,
+    and for what only the phase network holds."""
 
 
 STAMPS: dict[type[Equipment], KindStamp] = {
@@ -67,6 +69,8 @@ STAMPS: dict[type[Equipment], KindStamp] = {
     Line: KindStamp("line"),
     Coupling: KindStamp("line"),
     Inverter: KindStamp("injection"),
+    TransformerBank: KindStamp("single-phase"),
+    Regulator: KindStamp("single-phase"),
 }
 
 

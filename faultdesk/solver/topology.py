@@ -10,6 +10,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from faultdesk.i18n import tr
+from faultdesk.model.equipment.banks import Regulator, TransformerBank
 from faultdesk.model.equipment.branches import Line, Reactor
 from faultdesk.model.equipment.buses import Switch
 from faultdesk.model.equipment.sources import Generator, Grid
@@ -142,7 +143,7 @@ class Topology:
         self.point_bus = np.append(self.point_bus, self.table.terminal_bus[terminals])
 
     def _zones(self) -> Indices:
-        pairs = np.vstack([self.table[kind].terminals for kind in (Line, Reactor, Switch)])
+        pairs = np.vstack([self.table[kind].terminals for kind in (Line, Reactor, Switch, Regulator)])
         return components(self.size, *self.point[pairs[self.active[pairs[:, 0]]]].T)
 
     def zones_joined_by(self, point_pairs: Indices) -> Indices:
@@ -157,6 +158,11 @@ class Topology:
                 if self.active[high]:
                     pairs += [(high, terminal) for terminal in lower]
                     clocks += [winding.clock for winding in item.group.windings[1:]]
+        banks = self.table[TransformerBank]
+        for bank, (high, low) in zip(banks.items, banks.terminals.tolist(), strict=True):
+            if self.active[high]:
+                pairs.append((high, low))
+                clocks.append(bank.clock)
         return np.array(pairs, dtype=np.intp).reshape(-1, 2), clocks
 
     def _clocks_and_islands(self) -> tuple[Indices, Indices]:

@@ -1,6 +1,7 @@
 import pytest
 
 from faultdesk import load, run_case
+from faultdesk.model.equipment.banks import Regulator, TransformerBank
 from faultdesk.model.equipment.branches import Coupling, Line, Reactor
 from faultdesk.model.equipment.sources import Inverter
 from faultdesk.model.study import EQUIPMENT_TYPES
@@ -10,7 +11,13 @@ from faultdesk.solver.stamp_table import STAMPS
 
 def test_every_kind_of_equipment_has_a_stamp():
     assert set(STAMPS) == set(EQUIPMENT_TYPES)
-    assert {kind for kind, entry in STAMPS.items() if entry.stamp is None} == {Line, Coupling, Inverter}
+    assert {kind for kind, entry in STAMPS.items() if entry.stamp is None} == {
+        Line,
+        Coupling,
+        Inverter,
+        TransformerBank,
+        Regulator,
+    }
 
 
 def test_a_kind_without_a_stamp_stops_the_solver(monkeypatch):

@@ -21,6 +21,7 @@ from faultdesk.graphics.geometry import DOWN, LEFT, RIGHT, UP, Box, Direction, P
 from faultdesk.graphics.primitives import Circle, Path, Primitive, extent, rectangle
 from faultdesk.model.drawing import Rotation
 from faultdesk.model.element import Device, Element
+from faultdesk.model.equipment.banks import Regulator, TransformerBank
 from faultdesk.model.equipment.branches import Coupling, Line, Reactor
 from faultdesk.model.equipment.buses import Bus, Switch
 from faultdesk.model.equipment.shunts import EarthingTransformer, Load, Shunt
@@ -126,6 +127,21 @@ def _coupling(rotation: int) -> _Drawn:
     return _Drawn([*rotated(lines + links, rotation), letter(0, 0, "M", "0", 10)], ())
 
 
+def _bank(rotation: int, unit_count: int) -> _Drawn:
+    leads = [stroke(str(k), (0, 30 * side), (0, 24 * side)) for k, side in enumerate((-1, 1))]
+    coils = [Circle(0, 10 * side, _WINDING_RADIUS, str(k)) for k, side in enumerate((-1, 1))]
+    count = letter(*turned((0, -13), rotation), f"{unit_count}×1" if unit_count > 1 else "1~", "0", 9)
+    return _Drawn([*rotated([*leads, *coils], rotation), count], ((0, -30), (0, 30)))
+
+
+def _regulator(rotation: int) -> _Drawn:
+    leads = [stroke(str(k), (0, 20 * side), (0, 12 * side)) for k, side in enumerate((-1, 1))]
+    head = Path(((16, -16), (9, -13.5), (13.5, -9)), "0", 1, closed=True, fill="0")
+    return _Drawn(
+        [*rotated(leads, rotation), Circle(0, 0, 12, "0"), stroke("0", (-14, 14), (13, -13)), head], _TWO_PINS
+    )
+
+
 def _transformer(
     rotation: int, connections: str, neutrals: tuple[str, ...], buried_delta: bool, mirrored: bool = False
 ) -> _Drawn:
@@ -186,6 +202,10 @@ def _recipe(element: Element, closed: bool) -> tuple[Callable[..., _Drawn], tupl
                 for coil, field in zip(windings, element.bus_fields, strict=True)
             )
             return _transformer, ("".join(coil.connection for coil in windings), neutrals, element.group.buried_delta)
+        case TransformerBank():
+            return _bank, (len(element.hv_windings.split()),)
+        case Regulator():
+            return _regulator, ()
         case Switch() | Device():
             return _gear, (gear_kind(element), closed, bool(element.terminals))
         case Grid():

@@ -20,6 +20,7 @@ from faultdesk.model.equipment.buses import Bus, Switch
 from faultdesk.model.equipment.shunts import EarthingTransformer, Load, Shunt
 from faultdesk.model.equipment.sources import Generator, Grid, Inverter, Motor
 from faultdesk.model.equipment.transformers import ThreeWindingTransformer, Transformer
+from faultdesk.model.phasing import require_balanced
 from faultdesk.model.problems import Problem, StudyError, raise_errors
 from faultdesk.model.study import Study
 from faultdesk.solver.fault_circuit import open_phases_by_terminal
@@ -58,6 +59,7 @@ class _Writer:
     def __init__(self, study: Study, case: Case) -> None:
         self.solver = Solver(study)
         raise_errors(check_case(study, case))
+        require_balanced(study, "OpenDSS")
         if not study.buses:
             raise StudyError(Problem("empty", tr("The study has no buses. Draw or import a network.")))
         self.study, self.asked = study, case

@@ -1,11 +1,15 @@
 """Lines, series reactors and the coupling between parallel lines."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal, Self
 
-from faultdesk.i18n import msg
+from pydantic import model_validator
+
+from faultdesk.i18n import msg, tr
 from faultdesk.model.element import Equipment, FromBusId, ToBusId
+from faultdesk.model.equipment.phases import Phases
 from faultdesk.model.fields import About, NonNegative, Positive, Signed
 from faultdesk.model.route import Route
+from faultdesk.model.validation import FieldError
 
 AmpacityA = Annotated[Positive | None, About("Ampacity", "A", "The current that it can always carry.", (5, 10_000))]
 
@@ -27,6 +31,13 @@ class Line(Equipment):
     ] = None
     c1_nf_km: Annotated[NonNegative, About("C1", "nF/km", "Positive-sequence capacitance.", (0, 2000))] = 0.0
     c0_nf_km: Annotated[NonNegative, About("C0", "nF/km", "Capacitance from each phase to earth.", (0, 2000))] = 0.0
+    phases: Phases = "abc"
+    construction: Annotated[
+        str, About("Construction", "", "A pole or an impedance matrix, which is then used in place of R, X and C.")
+    ] = ""
+    phase_order: Annotated[
+        str, About("Phase order", "", "The phase on each position of its construction. Empty: a, b, c.", advanced=True)
+    ] = ""
     conductor: Annotated[str, About("Conductor", "", "A catalogue name brings its values.")] = ""
     ampacity_a: AmpacityA = None
     area_mm2: Annotated[
@@ -45,6 +56,18 @@ class Line(Equipment):
         About("Route", "", "Its points on the map from its start, each [longitude, latitude] in WGS 84 degrees."),
     ] = ()
 
+    @model_validator(mode="before")
+    @classmethod
+    def _construction_needs_no_values(cls, given: Any) -> Any:
+        has_construction = isinstance(given, dict) and given.get("construction")
+        return {"r1_ohm_km": 0.0, "x1_ohm_km": 0.0} | given if has_construction else given
+
+    @model_validator(mode="after")
+    def _order_fits_phases(self) -> Self:
+        if self.phase_order and sorted(self.phase_order) != sorted(self.phases):
+            raise FieldError("phase_order", tr("Name each of the line's phases once, or leave this empty."))
+        return self
+
 
 class Reactor(Equipment):
     """A series impedance between two buses of one voltage level."""
@@ -61,6 +84,7 @@ class Reactor(Equipment):
     x0_ohm: Annotated[Signed | None, About("X0", "Ω", "Empty: the same as the reactance.", advanced=True)] = None
     r0_ohm: Annotated[Signed | None, About("R0", "Ω", "Empty: the same as the resistance.", advanced=True)] = None
     ampacity_a: AmpacityA = None
+    phases: Phases = "abc"
 
 
 class Coupling(Equipment):

@@ -6,6 +6,7 @@ from pydantic import model_validator
 
 from faultdesk.i18n import msg, tr
 from faultdesk.model.element import BusId, Element, Equipment
+from faultdesk.model.equipment.phases import PhaseSet
 from faultdesk.model.fields import About, Flag, Positive
 from faultdesk.model.validation import FieldError
 
@@ -28,7 +29,10 @@ WithstandS = Annotated[
 class Bus(Element):
     list_name, noun, plural = "buses", msg("Bus"), msg("Buses")
 
-    kv: Annotated[Positive, About("Nominal voltage", "kV", "Line to line.", (0.1, 1200))]
+    kv: Annotated[
+        Positive,
+        About("Nominal voltage", "kV", "Line to line. On one phase too, it is √3 times that to earth.", (0.1, 1200)),
+    ]
     making_ka: MakingKa = None
     breaking_ka: BreakingKa = None
     withstand_ka: WithstandKa = None
@@ -53,6 +57,10 @@ class Switch(Equipment):
         Literal["breaker", "disconnector"], About("Kind", "", "A disconnector breaks no fault current.")
     ] = "breaker"
     closed: Annotated[Flag, About("Closed", "", "Its state before any fault, unless a case says otherwise.")] = True
+    phases: Annotated[
+        PhaseSet,
+        About("Phases", "", "Between two buses, it joins those of these phases that they have.", advanced=True),
+    ] = "abc"
     making_ka: MakingKa = None
     breaking_ka: BreakingKa = None
     withstand_ka: WithstandKa = None

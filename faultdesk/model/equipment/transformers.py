@@ -50,18 +50,16 @@ def _check_group(notation: str, winding_count: int) -> None:
         raise FieldError("vector_group", str(cause)) from None
 
 
-def _check_resistive_part(field: str, resistive_percent: float | None, whole_percent: float) -> None:
+def check_resistive_part(field: str, resistive_percent: float | None, whole_percent: float) -> None:
     if resistive_percent is not None and resistive_percent > whole_percent:
         raise FieldError(
             field, tr("The resistive part exceeds the whole impedance, {whole} %. Lower it.", whole=whole_percent)
         )
 
 
-def _check_tap(position: int, step_percent: float) -> None:
+def check_tap(position: float, step_percent: float, field: str = "tap_position") -> None:
     if abs(position * step_percent) >= 100:
-        raise FieldError(
-            "tap_position", tr("This tap changes the voltage by 100 % or more. Check the position and step.")
-        )
+        raise FieldError(field, tr("This tap changes the voltage by 100 % or more. Check the position and step."))
 
 
 class Transformer(Equipment):
@@ -134,10 +132,10 @@ class Transformer(Equipment):
     @model_validator(mode="after")
     def _is_possible(self) -> Self:
         _check_group(self.vector_group, 2)
-        _check_resistive_part("ur_percent", self.ur_percent, self.uk_percent)
+        check_resistive_part("ur_percent", self.ur_percent, self.uk_percent)
         if self.z0_z1 is not None:
-            _check_resistive_part("ur0_percent", self.ur0_percent, self.uk_percent * self.z0_z1)
-        _check_tap(self.tap_position, self.tap_step_percent)
+            check_resistive_part("ur0_percent", self.ur0_percent, self.uk_percent * self.z0_z1)
+        check_tap(self.tap_position, self.tap_step_percent)
         return self
 
 
@@ -206,6 +204,6 @@ class ThreeWindingTransformer(Equipment):
         for pair in WINDING_PAIRS:
             for prefix, zero_sequence in (("ur", False), ("ur0", True)):
                 whole, resistive = self.pair_percent(pair, zero_sequence)
-                _check_resistive_part(f"{prefix}_{pair}_percent", resistive, whole)
-        _check_tap(self.tap_position, self.tap_step_percent)
+                check_resistive_part(f"{prefix}_{pair}_percent", resistive, whole)
+        check_tap(self.tap_position, self.tap_step_percent)
         return self
