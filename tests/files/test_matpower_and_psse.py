@@ -56,7 +56,7 @@ def test_a_distribution_case_in_ohms_and_kilowatts():
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        (CASE + "mpc.branch(:, 4) = 2 * mpc.branch(:, 4);", "Line 28 computes"),
+        (CASE + "mpc.branch(:, 4) = rand(2, 1);", "Line 28 computes"),
         (CASE.replace("0.05", "x"), "Line 16: “x”"),
         (CASE.replace("\t0.005", ""), "Line 17"),
         (CASE.replace("3\t7\t0.005", "3\t8\t0.005"), "Line 17: T_BUS names bus 8"),
@@ -162,7 +162,7 @@ def test_a_delta_without_its_shift_keeps_its_earth_path_in_a_loop():
 @pytest.mark.parametrize(
     ("raw", "seq", "words"),
     [
-        (RAW.replace(", 33, 0, 1", ", 30, 0, 1"), None, "revision is 30"),
+        (RAW.replace(", 33, 0, 1", ", 29, 0, 1"), None, "revision is 29"),
         (RAW.replace("1, -2", "1, 9"), None, "case.raw, line 17: J names bus 9"),
         (RAW.replace("0.25", "x"), None, "line 14: ZX"),
         (RAW[: RAW.index("150.0, 150.0")], None, "cut off"),

@@ -22,6 +22,10 @@ Assumptions = Mapping[str, Mapping[str, Any]]
 """Each reason, in English, and the field values taken for it."""
 
 _ON_DEAD_BUS = msg("Buses that are out of service were kept, and their equipment taken out of service.")
+_RESTATED_GROUP = msg(
+    "No vector groups give the stated phase shifts round a loop, so these were changed to close it. Unbalanced currents"
+    " through them may be on the wrong phases. Check the windings and shifts of the whole loop."
+)
 
 
 def refuse_many_buses(count: int) -> None:
@@ -126,7 +130,9 @@ class Builder:
         if not lists["buses"]:
             raise refusal(tr("The file holds no buses."), "empty")
         study = self.blank.replace(**{name: tuple(elements) for name, elements in lists.items()})
-        study = close_loops(study, self.shift_unstated)
+        study, restated = close_loops(study, self.shift_unstated)
+        if restated:
+            self.note("assumed", _RESTATED_GROUP, *restated)
         if self._doubted_groups:
             study = study.replace(
                 transformers=tuple(map(self._with_doubt, study.transformers)),

@@ -1,7 +1,7 @@
 """Turns another program's phase shifts into vector groups that agree around every loop."""
 
 import re
-from collections.abc import Container
+from collections.abc import Container, Iterable
 
 import networkx as nx
 
@@ -10,6 +10,7 @@ from faultdesk.model.study import Study
 
 # An angle this near a clock position comes from the windings; any other is a phase shifter's.
 _NEAR_DEG = 0.5
+_HALF_HOUR_DEG = 15
 
 
 def within_half_turn(angle_deg: float) -> float:
@@ -42,38 +43,66 @@ def clock_for(high: str, low: str, lag_deg: float) -> tuple[int, float, bool]:
     return clock % 12, lag_deg - 30 * clock, False
 
 
-def close_loops(study: Study, shift_unstated: Container[str]) -> Study:
-    """Where an assumed vector group would contradict a loop, treat the difference as a phase shifter's."""
+def close_loops(study: Study, shift_unstated: Container[str]) -> tuple[Study, list[str]]:
+    """Where a doubtful vector group would contradict a loop, treat the difference as a phase shifter's.
+
+    Also returns the transformers whose stated group had to change.
+    """
     units: tuple[Transformer | ThreeWindingTransformer, ...] = (*study.three_winding_transformers, *study.transformers)
     is_shifted = any(winding.clock for unit in units for winding in unit.group.windings)
-    if not (is_shifted and any("vector_group" in unit.assumed for unit in study.transformers)):
-        return study
+    if not (is_shifted and any("vector_group" in u.assumed or _is_off_clock(u) for u in study.transformers)):
+        return study, []
+    positions = _positions(study, units)
+    mended, restated = [], []
+    for unit in study.transformers:
+        high, low = (positions.get(bus, (0, 0.0)) for bus in unit.terminals)
+        needed, around_deg = (low[0] - high[0]) % 12, low[1] - high[1]
+        clock = unit.group.windings[1].clock
+        if needed == clock:
+            mended.append(unit)
+        elif "vector_group" in unit.assumed:
+            mended.append(_reclocked(unit, needed, unit.id in shift_unstated, keep_earthing=unit.id in shift_unstated))
+        elif abs(within_half_turn(around_deg - 30 * clock - unit.shift_deg)) < _HALF_HOUR_DEG:
+            # The angles agree round the loop. Only the way that each was split into a clock and a rest does not.
+            marked = unit.changed(assumed=(*unit.assumed, "vector_group"))
+            mended.append(_reclocked(marked, needed, shift_unstated=False, keep_earthing=bool(clock % 2)))
+            restated.append(unit.id)
+        else:
+            mended.append(unit)
+    return study.replace(transformers=tuple(mended)), restated
+
+
+def _is_off_clock(unit: Transformer | ThreeWindingTransformer) -> bool:
+    return isinstance(unit, Transformer) and abs(unit.shift_deg) >= _HALF_HOUR_DEG
+
+
+def _positions(study: Study, units: Iterable[Transformer | ThreeWindingTransformer]) -> dict[str, tuple[int, float]]:
+    """Each bus's hour and its whole lag, along the least doubtful branches."""
     graph = nx.Graph()
     for link in (*study.lines, *study.reactors, *study.switches):
         if link.terminals:
-            graph.add_edge(*link.terminals, weight=0, high="", clock=0)
+            graph.add_edge(*link.terminals, weight=0, high="", clock=0, lag_deg=0)
     for unit in units:
         for bus, winding in zip(unit.terminals[1:], unit.group.windings[1:], strict=True):
-            doubt = 1 + ("vector_group" in unit.assumed) * (1 + bool(winding.clock))
+            # A star-delta unit can take any clock and keep its paths to earth, so it gives way first.
+            can_give_way = isinstance(unit, Transformer) and winding.clock % 2 == 1
+            doubt = 1 + can_give_way / 2 + ("vector_group" in unit.assumed) * (1 + bool(winding.clock))
             if doubt < graph.get_edge_data(unit.hv_bus, bus, {"weight": 9})["weight"]:
-                graph.add_edge(unit.hv_bus, bus, weight=doubt, high=unit.hv_bus, clock=winding.clock)
+                lag_deg = 30 * winding.clock + getattr(unit, "shift_deg", 0)
+                graph.add_edge(unit.hv_bus, bus, weight=doubt, high=unit.hv_bus, clock=winding.clock, lag_deg=lag_deg)
     tree = nx.minimum_spanning_tree(graph)
-    hour: dict[str, int] = {}
+    positions: dict[str, tuple[int, float]] = {}
     for start, end in nx.dfs_edges(tree):
-        edge = tree[start][end]
-        hour[end] = hour.setdefault(start, 0) + (edge["clock"] if edge["high"] == start else -edge["clock"])
-    return study.replace(
-        transformers=tuple(_reclocked(unit, hour, unit.id in shift_unstated) for unit in study.transformers)
-    )
+        edge, (hour, so_far_deg) = tree[start][end], positions.setdefault(start, (0, 0.0))
+        sign = 1 if edge["high"] == start else -1
+        positions[end] = hour + sign * edge["clock"], so_far_deg + sign * edge["lag_deg"]
+    return positions
 
 
-def _reclocked(unit: Transformer, hour: dict[str, int], shift_unstated: bool) -> Transformer:
+def _reclocked(unit: Transformer, needed: int, shift_unstated: bool, keep_earthing: bool) -> Transformer:
     high, low = unit.group.windings
-    needed = (hour.get(unit.lv_bus, 0) - hour.get(unit.hv_bus, 0)) % 12
-    if needed == low.clock or "vector_group" not in unit.assumed:
-        return unit
     letters, path = re.split(r"\d", unit.vector_group)[0], unit.zero_sequence
-    if (needed - low.clock) % 2 and not shift_unstated:
+    if (needed - low.clock) % 2 and not keep_earthing:
         letters = "Dyn" if needed % 2 else "YNyn"
     elif (needed - low.clock) % 2:
         # Stars in name only: each keeps the path to earth that its delta gave it.

@@ -1,9 +1,16 @@
-"""The matrices of a MATPOWER case file. The file is a program, but none of it is run."""
+"""The matrices of a MATPOWER case file. The file is a program, but only its arithmetic is followed."""
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass, field
 
+import numpy as np
+
+from faultdesk.files.importing.builder import refuse_many_buses
+from faultdesk.files.importing.lines import MOST_LINES
 from faultdesk.files.importing.row import SourceRow, refusal
+from faultdesk.files.matpower.arithmetic import NotArithmeticError, Workspace, short_name
+from faultdesk.files.matpower.statements import CONTINUED, Statement, lines_in, statements
 from faultdesk.i18n import tr, tr_count
 
 COLUMNS = {
@@ -11,122 +18,196 @@ COLUMNS = {
     "gen": ("GEN_BUS", "PG", "QG", "QMAX", "QMIN", "VG", "MBASE", "GEN_STATUS", "PMAX"),
     "branch": ("F_BUS", "T_BUS", "BR_R", "BR_X", "BR_B", "RATE_A", "RATE_B", "RATE_C", "TAP", "SHIFT", "BR_STATUS"),
 }
+_UNUSED_COLUMNS = {"bus": ("ZONE", "VMAX", "VMIN"), "gen": ("PMIN",), "branch": ("ANGMIN", "ANGMAX")}
+_BUS_TYPES = ("PQ", "PV", "REF", "NONE")
+_DATA = (*COLUMNS, "baseMVA")
 
-_CODE = re.compile(r"""(?:'[^'\n]*'|"[^"\n]*"|[^%#.\n]|\.(?!\.\.))*""")
-_ASSIGNMENT = re.compile(r"\s*(?:\w+\.)?([\w.]+)\s*=\s*(.*)", re.DOTALL)
-_CHANGE = re.compile(r"\b(?:bus|gen|branch)\s*\([^=]*\)\s*[-+*/]?=(?!=)")
-_NUMBER = re.compile(r"[+-]?(?:(?:\d+\.?\d*|\.\d+)(?:[ed][+-]?\d+)?|inf|nan)", re.IGNORECASE)
-# MATPOWER's own distribution cases are written in ohms and kW, and end with these statements.
-_FROM_OHMS = "mpc.branch(:,[BR_RBR_X])=mpc.branch(:,[BR_RBR_X])/(Vbase^2/Sbase)"
-_OHM_BASES = {"Vbase": "mpc.bus(1,BASE_KV)*1e3", "Sbase": "mpc.baseMVA*1e6"}
-_FROM_KW = "mpc.bus(:,[PDQD])=mpc.bus(:,[PDQD])/1e3"
+_ASSIGNMENT = re.compile(r"([\w.]++)\s*+([({][^\n]{0,500}?[)}])?\s*+([-+*/]?)=(?!=)\s*+(.*)", re.DOTALL)
+_OUTPUTS = re.compile(r"\[([^\]]*+)\]\s*+=\s*+(\w*)")
+_KEYWORD = re.compile(
+    r"(if|elseif|else|for|parfor|while|switch|try|end(?:if|for|while|switch|function)?|function|return)\b(?!\s*=[^=])"
+)
+_HARMLESS = re.compile(r"(?:define_constants|clc|clear|close|disp|fprintf|warning|format)\b")
+_MOST_COLUMNS = 100
+_MOST_BLOCKS = 32
 
 
 @dataclass
 class CaseText:
     matrices: dict[str, list[SourceRow]] = field(default_factory=dict)
-    scalars: dict[str, SourceRow] = field(default_factory=dict)
+    base: SourceRow | None = None
+    """Holds `baseMVA`."""
     bus_names: list[str] = field(default_factory=list)
     unread: list[str] = field(default_factory=list)
-    in_ohms: bool = False
-    in_kw: bool = False
+    changed_at: list[str] = field(default_factory=list)
+    """The lines whose arithmetic changed a table."""
+    skipped_at: list[str] = field(default_factory=list)
+    """The lines that call something."""
+    is_per_phase: bool = False
 
 
 def _where(number: int) -> str:
     return tr("Line {line}", line=number)
 
 
-def _code_lines(text: str) -> list[tuple[int, str]]:
-    """Without comments, and with continued lines joined."""
-    lines: list[tuple[int, str]] = []
-    in_block = continued = False
-    for number, line in enumerate(re.split(r"\r*\n|\r", text), start=1):
-        if in_block or line.strip() == "%{":
-            in_block = line.strip() != "%}"
-            continue
-        code = match[0] if (match := _CODE.match(line)) else ""
-        if continued:
-            lines[-1] = lines[-1][0], f"{lines[-1][1]} {code}"
-        else:
-            lines.append((number, code))
-        continued = line[len(code) :].startswith("...")
-    return lines
-
-
 def parse_case(text: str) -> CaseText:
-    case = CaseText()
-    waiting = _code_lines(text)[::-1]
-    while waiting:
-        number, code = waiting.pop()
-        assignment = _ASSIGNMENT.fullmatch(code)
-        if assignment and not assignment[2].startswith(("[", "{")) and assignment[1] not in COLUMNS:
-            value, _, rest = assignment[2].partition(";")
-            case.scalars[assignment[1]] = SourceRow(_where(number), {assignment[1]: re.sub(r"\s", "", value)})
-            waiting += [(number, rest)] if rest.strip() else []
-        elif assignment and assignment[2].startswith(("[", "{")):
-            _read_block(case, assignment[1], _block(number, assignment[2], waiting))
-        elif assignment or _CHANGE.search(code):
-            _read_statement(case, number, code)
-    return case
-
-
-def _block(first: int, opening: str, waiting: list[tuple[int, str]]) -> list[tuple[int, str]]:
-    closer = "]" if opening[0] == "[" else "}"
-    body, (number, code) = [], (first, opening[1:])
-    while closer not in re.sub(r"'[^']*'", "", code):
-        body.append((number, code))
-        if not waiting:
-            raise refusal(tr("Line {line}: the bracket that opens here never closes. The file is cut off.", line=first))
-        number, code = waiting.pop()
-    inside, _, after = code.rpartition(closer) if "'" in code else code.partition(closer)
-    trailing, _, rest = after.partition(";")
-    if trailing.strip():
-        raise _computed(number)
-    waiting += [(number, rest)] if rest.strip() else []
-    return [*body, (number, inside)]
-
-
-def _read_block(case: CaseText, name: str, body: list[tuple[int, str]]) -> None:
-    if name == "bus_name":
-        quoted = re.findall(r"""'((?:[^'\n]|'')*)'|"([^"\n]*)\"""", "\n".join(code for _, code in body))
-        case.bus_names = [" ".join((single.replace("''", "'") or double).split()) for single, double in quoted]
-        return
-    rows = [(n, cells) for n, code in body for part in code.split(";") if (cells := part.replace(",", " ").split())]
-    if name not in COLUMNS:
-        case.unread += [name] if rows else []
-        return
-    matrix = case.matrices[name] = []
-    for number, cells in rows:
-        row = SourceRow(
-            _where(number), {key: c.lower().replace("d", "e") for key, c in zip(COLUMNS[name], cells, strict=False)}
-        )
-        if bad := next((cell for cell in cells if not _NUMBER.fullmatch(cell)), None):
-            raise row.refusal(tr("“{text}” is not a number. Type one.", text=bad[:40]))
-        needed = max(len(rows[0][1]), len(COLUMNS[name]) - (name == "gen"))
-        if len(cells) != needed:
-            raise row.refusal(
-                tr_count(
-                    "It has {count} column, but {needed} are needed.",
-                    "It has {count} columns, but {needed} are needed.",
-                    count=len(cells),
-                    needed=needed,
-                )
+    script = _Script()
+    for statement in statements(text):
+        try:
+            script.follow(statement)
+        except NotArithmeticError:
+            message = tr(
+                "Line {line} computes data, and FaultDesk runs no code. Write the case out with savecase.",
+                line=statement.line,
             )
-        matrix.append(row)
+            raise refusal(message) from None
+        if script.has_ended:
+            break
+    return script.finish()
 
 
-def _read_statement(case: CaseText, number: int, code: str) -> None:
-    plain = re.sub(r"[\s;]|(?<=\w),(?=\s*[A-Z_]+\])", "", code)
-    usual_bases = all(name in case.scalars and case.scalars[name].text(name) == v for name, v in _OHM_BASES.items())
-    if plain == _FROM_OHMS and usual_bases and not case.in_ohms:
-        case.in_ohms = True
-    elif plain == _FROM_KW and not case.in_kw:
-        case.in_kw = True
-    else:
-        raise _computed(number)
+class _Script:
+    def __init__(self) -> None:
+        self.has_ended = False
+        self._case, self._space = CaseText(), Workspace()
+        self._lines: dict[str, list[int]] = {}
+        """Of each row of each table."""
+        self._structures: set[str] = set()
+        self._blocks: list[tuple[bool | None, bool | None]] = []
+        """For each open block, whether its present branch runs and whether any so far did. None is unknown."""
+        for names in (_BUS_TYPES, *(COLUMNS[table] + _UNUSED_COLUMNS[table] for table in COLUMNS)):
+            self._space.values |= {name: np.array([[k + 1.0]]) for k, name in enumerate(names)}
 
+    @property
+    def _runs(self) -> bool | None:
+        states = {runs for runs, _ in self._blocks}
+        return False if False in states else None if None in states else True
 
-def _computed(number: int) -> Exception:
-    return refusal(
-        tr("Line {line} computes data, and FaultDesk runs no code. Write the case out with savecase.", line=number)
-    )
+    def follow(self, statement: Statement) -> None:
+        if keyword := _KEYWORD.match(statement.code):
+            self._steer(keyword[1], statement.code[keyword.end() :])
+        elif self._runs is False:
+            return
+        elif assignment := _ASSIGNMENT.fullmatch(statement.code):
+            self._assign(statement.line + lines_in(statement.code[: assignment.start(4)]), *assignment.groups(""))
+        elif outputs := _OUTPUTS.match(statement.code):
+            if not outputs[2].startswith("idx_"):
+                for target in re.findall(r"[\w.]+", outputs[1]):
+                    self._forget(target)
+        elif not _HARMLESS.match(statement.code):
+            self._case.skipped_at.append(_where(statement.line))
+
+    def _steer(self, keyword: str, rest: str) -> None:
+        if keyword == "function":
+            self.has_ended = bool(self._lines)
+        elif keyword == "return":
+            if self._runs is None:
+                raise NotArithmeticError
+            self.has_ended = bool(self._runs)
+        elif keyword.startswith("end"):
+            del self._blocks[-1:]
+        elif keyword.startswith("else") and self._blocks:
+            _, before = self._blocks.pop()
+            holds = keyword == "else" or self._truth(rest)
+            self._blocks.append((False, True) if before else (None, None) if before is None else (holds, holds))
+        else:
+            holds = self._truth(rest) if keyword == "if" else None
+            self._blocks.append((holds, holds))
+        # A statement that shares its line with a keyword cannot be told from the condition.
+        is_crowded = keyword not in ("function", "for", "parfor") and re.search(r"(?<![=~<>!])=(?!=)", rest)
+        if is_crowded or len(self._blocks) > _MOST_BLOCKS:
+            raise NotArithmeticError
+
+    def _truth(self, condition: str) -> bool | None:
+        with suppress(NotArithmeticError):
+            return self._space.number(condition) != 0
+        return None
+
+    def _forget(self, target: str) -> None:
+        if short_name(target) in _DATA or target in self._structures:
+            raise NotArithmeticError
+        self._space.values.pop(short_name(target), None)
+
+    def _assign(self, line: int, target: str, subscripts: str, operator: str, value: str) -> None:
+        name = short_name(target)
+        is_block = not (subscripts or operator) and value[:1] + value[-1:] in ("[]", "{}")
+        if self._runs is None or operator or target in self._structures:
+            self._forget(target)
+        elif is_block and name in COLUMNS:
+            self._structures.add(target.partition(".")[0] if "." in target else "")
+            self._read_table(name, line, value[1:-1])
+        elif is_block and name == "bus_name":
+            quoted = re.findall(r"""'((?:[^'\n]|'')*+)'|"([^"\n]*+)\"""", value)
+            self._case.bus_names = [" ".join((one.replace("''", "'") or two).split()) for one, two in quoted]
+        elif is_block and "." in target and name != "baseMVA":
+            self._case.unread += [name] if value[1:-1].strip() else []
+        else:
+            try:
+                self._compute(line, name, subscripts, value)
+            except NotArithmeticError:
+                self._forget(target)
+                self._case.unread += [name] if is_block and value[1:-1].strip() else []
+
+    def _compute(self, line: int, name: str, subscripts: str, value: str) -> None:
+        if subscripts:
+            self._space.assign_part(name, subscripts, self._space.value_of(value))
+        elif name in COLUMNS:
+            raise NotArithmeticError
+        else:
+            self._space.values[name] = self._space.value_of(value)
+        if name in COLUMNS:
+            self._case.changed_at.append(_where(line))
+        elif name == "baseMVA":
+            self._case.base = SourceRow(_where(line), {name: self._space.number(name)})
+
+    def _read_table(self, name: str, line: int, body: str) -> None:
+        if body.count(";") > MOST_LINES:
+            raise refusal(tr("Table {table} has more than {limit} rows.", table=name, limit=MOST_LINES), "too-large")
+        texts = []
+        for code in body.split("\n"):
+            for part in code.split(";"):
+                if part.strip():
+                    texts.append((line, part))
+                line += part.count(CONTINUED)
+            line += 1
+        if name == "bus":
+            refuse_many_buses(len(texts))
+            self._case.is_per_phase = bool(re.search(r"/sqrt\(3\)", body))
+        least = len(COLUMNS[name]) - (name == "gen")
+        rows: list[list[float]] = []
+        for number, part in texts:
+            rows.append(self._row(number, part, len(rows[0]) if rows else None, least))
+        self._lines[name] = [number for number, _ in texts]
+        self._space.values[name] = np.array(rows, dtype=float) if rows else np.empty((0, least))
+
+    def _row(self, line: int, text: str, width: int | None, least: int) -> list[float]:
+        cells = text.replace(",", " ").split(maxsplit=_MOST_COLUMNS)
+        try:
+            row = list(map(float, cells))
+        except ValueError:
+            row = [self._cell(line, cell) for cell in cells]
+        if len(row) != (needed := max(width or len(row), least)):
+            message = tr_count(
+                "It has {count} column, but {needed} are needed.",
+                "It has {count} columns, but {needed} are needed.",
+                count=len(row),
+                needed=needed,
+            )
+            raise refusal(f"{_where(line)}: {message}")
+        return row
+
+    def _cell(self, line: int, text: str) -> float:
+        with suppress(ValueError):
+            return float(text)
+        with suppress(NotArithmeticError):
+            return self._space.number(text)
+        message = tr("“{text}” is not a number. Type one.", text=text[:40])
+        raise refusal(f"{_where(line)}: {message}")
+
+    def finish(self) -> CaseText:
+        for name, lines in self._lines.items():
+            rows = zip(lines, self._space.values[name][:, : len(COLUMNS[name])].tolist(), strict=True)
+            self._case.matrices[name] = [
+                SourceRow(_where(line), dict(zip(COLUMNS[name], row, strict=False))) for line, row in rows
+            ]
+        return self._case

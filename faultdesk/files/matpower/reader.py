@@ -3,27 +3,31 @@
 import math
 
 from faultdesk.files.importing import equipment
-from faultdesk.files.importing.builder import Builder, refuse_many_buses
+from faultdesk.files.importing.builder import Builder
 from faultdesk.files.importing.equipment import Span, add_end_shunts, add_line, add_load, add_shunt, add_transformer
 from faultdesk.files.importing.per_unit_sources import BusTypes, operating_values, read_bus
 from faultdesk.files.importing.row import SourceRow, refusal
-from faultdesk.files.matpower.case_text import CaseText, parse_case
+from faultdesk.files.matpower.case_text import COLUMNS, CaseText, parse_case
 from faultdesk.files.notes import Imported
 from faultdesk.i18n import msg, tr
 from faultdesk.model.equipment.shunts import Load
 from faultdesk.model.equipment.sources import Generator, ka_from_mva
 from faultdesk.progress import Progress, no_progress
 
+_PER_PHASE = msg(
+    "Voltages are divided by √3, so the file seems to hold one phase. It was read as three-phase data: per-unit results"
+    " hold, but amperes are then √3 times too low."
+)
+
 
 def read_matpower(text: str, progress: Progress = no_progress) -> Imported:
     case = parse_case(text)
-    missing = [name for name in ("baseMVA", "bus", "gen", "branch") if name not in case.matrices | case.scalars]
-    if missing:
+    missing = ["baseMVA"] * (case.base is None) + [name for name in COLUMNS if name not in case.matrices]
+    if missing or case.base is None:
         raise refusal(tr("This is not a whole MATPOWER case: it lacks {names}.", names=", ".join(missing)), "format")
-    base_mva = case.scalars["baseMVA"].number("baseMVA")
+    base_mva = case.base.number("baseMVA")
     if base_mva <= 0:
-        raise case.scalars["baseMVA"].refusal(tr("The base power must be above zero."))
-    refuse_many_buses(len(case.matrices["bus"]))
+        raise case.base.refusal(tr("The base power must be above zero."))
     builder = Builder()
     builder.note("assumed", msg("The frequency is 50 Hz. It only turns line charging into capacitance."))
     types = _read_buses(builder, case)
@@ -35,9 +39,13 @@ def read_matpower(text: str, progress: Progress = no_progress) -> Imported:
         if done % 1000 == 0:
             progress(done / len(branches))
         with builder.reading(row.where):
-            _read_branch(builder, row, base_mva, case.in_ohms)
-    if case.in_ohms or case.in_kw:
-        builder.note("guessed", msg("The file's closing conversion from ohms or kW was applied."))
+            _read_branch(builder, row, base_mva)
+    if case.changed_at:
+        builder.note("guessed", msg("The file's own arithmetic on its tables was applied."), *case.changed_at)
+    if case.skipped_at:
+        builder.note("left-out", msg("Calls, which were not run. They may change the data."), *case.skipped_at)
+    if case.is_per_phase:
+        builder.note("to-mend", _PER_PHASE)
     for name in case.unread:
         builder.notes.add("left-out", tr("Table {table}.", table=name))
     return builder.finish()
@@ -53,7 +61,7 @@ def _read_buses(builder: Builder, case: CaseText) -> BusTypes:
     for row in rows:
         with builder.reading(row.where):
             bus = builder.bus(row, "BUS_I")
-            if demand := row.pair("PD", "QD") / (1000 if case.in_kw else 1):
+            if demand := row.pair("PD", "QD"):
                 add_load(builder, f"{tr(Load.noun)} {bus.id}", bus, demand)
             if admittance := row.pair("GS", "BS"):
                 add_shunt(builder, f"{tr('Shunt')} {bus.id}", bus, admittance.conjugate())
@@ -76,12 +84,10 @@ def _read_generator(builder: Builder, row: SourceRow, types: BusTypes) -> None:
     )  # fmt: skip
 
 
-def _read_branch(builder: Builder, row: SourceRow, base_mva: float, in_ohms: bool) -> None:
+def _read_branch(builder: Builder, row: SourceRow, base_mva: float) -> None:
     start, end = builder.bus(row, "F_BUS"), builder.bus(row, "T_BUS")
     span = Span(f"{start.id}-{end.id}", start, end, row.flag("BR_STATUS"))
     z_pu, charging_pu = complex(row.number("BR_R"), row.number("BR_X")), row.number("BR_B")
-    if in_ohms:
-        z_pu /= next(iter(builder.buses.values())).kv ** 2 / base_mva
     ratio, lag_deg, rate_mva = row.number("TAP"), row.number("SHIFT"), row.number("RATE_A", 0)
     if not (ratio or lag_deg) and math.isclose(start.kv, end.kv):
         base_ohm = start.kv**2 / base_mva

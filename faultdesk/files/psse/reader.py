@@ -4,7 +4,7 @@ import cmath
 from collections.abc import Callable
 
 from faultdesk.files.importing import equipment
-from faultdesk.files.importing.builder import Builder, refuse_many_buses
+from faultdesk.files.importing.builder import Builder
 from faultdesk.files.importing.equipment import Span, add_end_shunts, add_injection, add_line, add_load, add_shunt
 from faultdesk.files.importing.per_unit_sources import BusTypes, read_bus
 from faultdesk.files.importing.row import SourceRow
@@ -18,6 +18,7 @@ from faultdesk.model.equipment.branches import Coupling, Line, Reactor
 from faultdesk.model.equipment.buses import Bus, Switch
 from faultdesk.model.equipment.shunts import EarthingTransformer, Load
 from faultdesk.model.equipment.sources import ka_from_mva
+from faultdesk.model.problems import StudyError
 from faultdesk.progress import Progress, no_progress
 
 # Passes about a ten-thousandth of the base current, and still solves.
@@ -35,6 +36,9 @@ _SEQ_FIELD_ORDER = msg(
     "The .seq file was read in the field order of revision 34, the only one confirmed."
     " Compare an earth fault with PSS/E."
 )
+_OLD_SEQ_FIELD_ORDER = msg(
+    "The .seq file was read in the field order of revision 30. Compare an earth fault with PSS/E."
+)
 _UNEARTHED_SHUNT = msg("Shunts without usable zero-sequence data are unearthed.")
 
 
@@ -42,9 +46,14 @@ def read_psse(
     raw_text: str, seq_text: str | None = None, name: str = "case", progress: Progress = no_progress
 ) -> Imported:
     raw = parse_raw(raw_text, f"{name}.raw")
-    sections = None if seq_text is None else parse_seq(seq_text, f"{name}.seq", raw.head.whole("REV"))
-    refuse_many_buses(len(raw.sections["bus"]))
-    return _Reader(raw, SequenceData(sections)).read(progress)
+    sequence = SequenceData() if seq_text is None else SequenceData(*parse_seq(seq_text, f"{name}.seq", raw.revision))
+    try:
+        return _Reader(raw, sequence).read(progress)
+    except StudyError as cause:
+        if not raw.head.whole("IC", 0):
+            raise
+        changes = raw.head.refusal(tr("This file holds changes to another case. Save the whole case."))
+        raise StudyError((*changes.problems, *cause.problems)) from None
 
 
 class _Reader:
@@ -70,15 +79,19 @@ class _Reader:
             "switched shunt": self._switched_shunt,
         }
         steps = [(read, self.raw.sections[section]) for section, read in readers.items()]
-        for done, (read, rows) in enumerate([*steps, (self._mutual, self.sequence.sections.get("mutual", []))]):
-            progress(done / len(readers))
+        steps += [(self._mutual, self.sequence.sections.get("mutual", []))]
+        steps += [(self._zero_sequence_shunt, self.sequence.sections.get("zero shunt", []))]
+        for guess in self.raw.guesses:
+            builder.note("guessed", guess)
+        for done, (read, rows) in enumerate(steps):
+            progress(done / len(steps))
             for row in rows:
                 with builder.reading(row.where):
                     read(row)
         if not self.raw.head.maybe("BASFRQ"):
             builder.note("assumed", msg("The frequency is 60 Hz. It only turns line charging into capacitance."))
-        if self.sequence.is_given and self.raw.head.whole("REV") != 34:
-            builder.note("assumed", _SEQ_FIELD_ORDER)
+        if self.sequence.is_given and self.sequence.revision != 34:
+            builder.note("assumed", _SEQ_FIELD_ORDER if self.sequence.revision > 32 else _OLD_SEQ_FIELD_ORDER)
         for section, rows in self.raw.sections.items():
             if rows and section not in readers:
                 builder.notes.add("left-out", tr("Section “{name}” (lines: {count}).", name=section, count=len(rows)))
@@ -153,19 +166,25 @@ class _Reader:
         alive, record = row.flag("STATUS", True), self.sequence.take("fixed shunt", row)
         taken_mva, zero_mva = row.pair("GL", "BL").conjugate(), record.pair("GSZERO", "BSZERO") if record else 0j
         earthed = bool(zero_mva) and cmath.isclose(zero_mva.conjugate(), taken_mva, rel_tol=1e-4)
-        is_lost = False
-        if zero_mva and not earthed:
-            ohm = bus.kv**2 / zero_mva
-            if is_lost := ohm.imag <= 0 or ohm.real < 0:
-                self.builder.note("left-out", _ZERO_SEQUENCE_SHUNTS, name)
-            else:
-                self.builder.add(
-                    EarthingTransformer, f"{name} Z0", bus=bus.id, r0_ohm=ohm.real, x0_ohm=ohm.imag, in_service=alive
-                )
+        is_lost = bool(zero_mva) and not earthed and not self._earth_path(name, bus, zero_mva, alive)
         if taken_mva or not zero_mva:
             made = add_shunt(self.builder, name, bus, taken_mva, alive, earthed=earthed)
             if is_lost or not self.sequence.is_given:
                 self.builder.mark(made, _UNEARTHED_SHUNT, "earthed")
+
+    def _earth_path(self, name: str, bus: Bus, zero_mva: complex, alive: bool) -> EarthingTransformer | None:
+        ohm = bus.kv**2 / zero_mva
+        if ohm.imag <= 0 or ohm.real < 0:
+            self.builder.note("left-out", _ZERO_SEQUENCE_SHUNTS, name)
+            return None
+        values = {"r0_ohm": ohm.real, "x0_ohm": ohm.imag}
+        return self.builder.add(EarthingTransformer, f"{name} Z0", bus=bus.id, in_service=alive, **values)
+
+    def _zero_sequence_shunt(self, row: SourceRow) -> None:
+        name, bus = self._one_port(row, tr("Shunt"))
+        zero_mva = row.pair("GZERO", "BZERO") * self.base_mva
+        if zero_mva and (made := self._earth_path(name, bus, zero_mva, alive=True)):
+            self.builder.mark(made, UNCONFIRMED, "r0_ohm", "x0_ohm")
 
     def _switched_shunt(self, row: SourceRow) -> None:
         name, bus = self._one_port(row, tr("Switched shunt"))

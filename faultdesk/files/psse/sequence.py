@@ -24,8 +24,8 @@ def _key(section: str, row: SourceRow) -> Key:
 
 
 class SequenceData:
-    def __init__(self, sections: Sections | None) -> None:
-        self.is_given = sections is not None
+    def __init__(self, sections: Sections | None = None, revision: int = 0) -> None:
+        self.is_given, self.revision = sections is not None, revision
         self.sections = sections or {}
         self._waiting = {_key(section, row): row for section in _BUS_FIELDS for row in self.sections.get(section, ())}
 
@@ -36,6 +36,6 @@ class SequenceData:
         for row in self._waiting.values():
             builder.notes.add("left-out", tr("Sequence records that match nothing in the raw file."), row.where)
         for section, rows in self.sections.items():
-            if rows and section not in (*_BUS_FIELDS, "mutual"):
+            if rows and section not in (*_BUS_FIELDS, "mutual", "zero shunt"):
                 text = tr("Sequence data of section “{name}” (lines: {count}).", name=section, count=len(rows))
                 builder.notes.add("left-out", text)

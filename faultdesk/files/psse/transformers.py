@@ -21,6 +21,9 @@ _OPEN_WINDING = {2: 2, 3: 3, 4: 1}
 _UNKNOWN_CODE = msg("Zero-sequence data of transformers whose connection or unit code FaultDesk cannot represent.")
 _STAND_IN_GROUP = msg("Transformers without a usable connection code have a stand-in vector group. Check it.")
 _SOLID_NEUTRALS = msg("Earthed stars without neutral data are solidly earthed.")
+_RATED_AS_BUS = msg("A winding's NOMV is far from its bus's voltage. The ratio follows the bus bases, as in PSS/E.")
+# No tap range is this wide.
+_WIDEST_RATIO = 1.25
 _UNCORRECTED = msg("Transformers with an impedance correction table have their uncorrected impedance.")
 
 
@@ -53,15 +56,13 @@ class _Unit:
 
 def read_transformer(builder: Builder, row: SourceRow, record: SourceRow | None, base_mva: float) -> None:
     count = 3 if row.whole("K", 0) else 2
-    numbers = "-".join(str(abs(row.whole(field))) for field in "IJK"[:count])
-    name = row.text("NAME") or f"T {numbers} {row.text('CKT', '1')}"
     windings = sorted((_winding(builder, row, n) for n in range(1, count + 1)), key=lambda winding: -winding.bus.kv)
     sides = dict(zip(("hv", "lv") if count == 2 else ("hv", "mv", "lv"), windings, strict=True))
     connection = coded_connection(record, row, count) if record else WindingConnection()
     is_unknown = bool(record and not connection.letters)
     if not connection.letters:
         record, connection = None, labelled_connection(row, count)
-    unit = _Unit(name, row, record, base_mva, sides, connection)
+    unit = _Unit(_name(row), row, record, base_mva, sides, connection)
     values, assumed = _neutrals(builder, unit)
     made = (_add_two_windings if count == 2 else _add_three_windings)(builder, unit, values | _voltages(sides), assumed)
     if not made:
@@ -77,11 +78,23 @@ def read_transformer(builder: Builder, row: SourceRow, record: SourceRow | None,
         builder.mark(made, _UNCORRECTED, *fields)
 
 
+def _name(row: SourceRow) -> str:
+    numbers = "-".join(str(abs(number)) for field in "IJK" if (number := row.whole(field, 0)))
+    return row.text("NAME") or f"T {numbers} {row.text('CKT', '1')}"
+
+
+def _is_far(kv: float, bus_kv: float) -> bool:
+    return not 1 / _WIDEST_RATIO <= kv / bus_kv <= _WIDEST_RATIO
+
+
 def _winding(builder: Builder, row: SourceRow, number: int) -> _Winding:
     bus = builder.bus(row, "IJK"[number - 1])
     rated_kv = row.number(f"NOMV{number}", 0) or bus.kv
     unit_kv = (bus.kv, 1.0, rated_kv)[unit_code(row, "CW", 3) - 1]
     tapped_kv = row.number(f"WINDV{number}", bus.kv if row.whole("CW", 1) == 2 else 1) * unit_kv
+    if not bus.assumed and _is_far(rated_kv, bus.kv) and not _is_far(tapped_kv, bus.kv):
+        builder.note("guessed", _RATED_AS_BUS, _name(row))
+        rated_kv = bus.kv
     return _Winding(number, bus, bus.kv if bus.assumed else rated_kv, tapped_kv, row.number(f"ANG{number}", 0))
 
 

@@ -1,0 +1,1 @@
+"""Reads PowerFactory's DGS export."""
