@@ -15,6 +15,7 @@ from faultdesk.model.equipment.branches import Line, Reactor
 from faultdesk.model.equipment.buses import Bus, Switch
 from faultdesk.model.equipment.sources import Motor
 from faultdesk.model.equipment.transformers import ThreeWindingTransformer, Transformer
+from faultdesk.model.phasing import require_balanced
 from faultdesk.model.problems import raise_errors
 from faultdesk.model.study import Study
 from faultdesk.model.switching import is_closed
@@ -29,6 +30,7 @@ _OPEN_MAGNETISING_PERCENT = 1e12
 
 def pandapower_json(study: Study) -> Exported:
     raise_errors(check_network(study))
+    require_balanced(study, "pandapower")
     writer = _Writer(study)
     network = frames(writer.tables) | {"name": study.title, "f_hz": study.frequency_hz, "sn_mva": 1.0}
     wrapped = {"_module": "pandapower.auxiliary", "_class": "pandapowerNet", "_object": network}
