@@ -7,9 +7,14 @@ from pathlib import Path
 from faultdesk.files import study_file
 from faultdesk.files.atomic import write_atomically
 from faultdesk.files.notes import Imported, ImportNote
+from faultdesk.files.routes.features import MapFeatures
+from faultdesk.files.routes.reader import is_map_file, read_map
+from faultdesk.files.routes.sections import RouteOptions, map_sections
 from faultdesk.files.suffixes import EXPORT_SUFFIXES, IMPORT_SUFFIXES, TABLE_SUFFIXES
 from faultdesk.files.tables.decoding import decode_text
-from faultdesk.files.tables.section_list import FeederOptions, find_section_table, read_sections
+from faultdesk.files.tables.section_list import read_sections
+from faultdesk.files.tables.section_rows import FeederOptions
+from faultdesk.files.tables.section_table import find_section_table
 from faultdesk.files.tables.sheets import CellGrid, read_sheets
 from faultdesk.files.tables.table import Choices
 from faultdesk.files.tables.workbook_in import is_study_workbook, read_workbook
@@ -29,6 +34,7 @@ class ImportOptions:
     encoding: str | None = None
     choices: Choices = field(default_factory=Choices)
     feeder: FeederOptions = field(default_factory=FeederOptions)
+    routes: RouteOptions = field(default_factory=RouteOptions)
 
 
 def import_file(path: Path, options: ImportOptions | None = None, progress: Progress = no_progress) -> Imported:
@@ -38,6 +44,8 @@ def import_file(path: Path, options: ImportOptions | None = None, progress: Prog
         return Imported(study_file.load(path))
     if suffix in TABLE_SUFFIXES:
         return import_sheets(read_sheets(path, options.encoding), options, progress)
+    if is_map_file(path):
+        return import_map(read_map(path, options.encoding), options, progress)
     imported = _read_network(path, suffix, options.encoding, lambda share: progress(share / 2))
     return finished(imported, lambda share: progress(0.5 + share / 2))
 
@@ -51,6 +59,11 @@ def import_sheets(sheets: Sequence[CellGrid], options: ImportOptions, progress: 
     others = [sheet.name for sheet in sheets if sheet is not table.sheet and any(map(any, sheet.rows))]
     unused = [ImportNote("left-out", tr("Sheet “{sheet}” is not used.", sheet=name)) for name in others]
     return finished(replace(imported, notes=(*imported.notes, *unused)), progress)
+
+
+def import_map(found: MapFeatures, options: ImportOptions, progress: Progress = no_progress) -> Imported:
+    sections = map_sections(found, options.routes, options.feeder)
+    return finished(sections.read(sections.table(options.choices), options.feeder), progress)
 
 
 def finished(imported: Imported, progress: Progress = no_progress) -> Imported:

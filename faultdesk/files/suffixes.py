@@ -1,6 +1,7 @@
 """The kinds of file that can be imported and exported."""
 
 TABLE_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods", ".csv", ".tsv", ".txt")
-FOREIGN_SUFFIXES = (*TABLE_SUFFIXES, ".json", ".m", ".raw", ".seq")
+MAP_SUFFIXES = (".kml", ".kmz", ".geojson")
+FOREIGN_SUFFIXES = (*TABLE_SUFFIXES, *MAP_SUFFIXES, ".json", ".m", ".raw", ".seq")
 IMPORT_SUFFIXES = (".fdesk", *FOREIGN_SUFFIXES)
 EXPORT_SUFFIXES = (".fdesk", ".xlsx", ".json", ".dss", ".dxf", ".svg", ".pdf", ".png")

@@ -50,8 +50,8 @@ def coordinates_at(route: Sequence[LonLat], percent: float) -> Coordinates | Non
     """The place at `percent` of the route's length from its start. None for a line without a route."""
     if not route:
         return None
-    along_m = _along_m(route)
-    longitude, latitude = _point_at(route, along_m, along_m[-1] * percent / 100)
+    along_m = distances_m(route)
+    longitude, latitude = point_at(route, along_m, along_m[-1] * percent / 100)
     return Coordinates(latitude, longitude)
 
 
@@ -59,16 +59,16 @@ def split_route(route: Sequence[LonLat], percent: float) -> tuple[tuple[LonLat, 
     """The parts before and after `percent`. Both are empty for a line without a route."""
     if not route:
         return (), ()
-    along_m = _along_m(route)
+    along_m = distances_m(route)
     at_m = along_m[-1] * percent / 100
-    cut = _point_at(route, along_m, at_m)
+    cut = point_at(route, along_m, at_m)
     before, after = max(bisect_left(along_m, at_m), 1), min(bisect_right(along_m, at_m), len(route) - 1)
     return (*route[:before], cut), (cut, *route[after:])
 
 
 def route_km(route: Sequence[LonLat]) -> float:
     """On level ground, without sag."""
-    return _along_m(route)[-1] / 1000
+    return distances_m(route)[-1] / 1000
 
 
 def to_xyz(point: LonLat) -> Xyz:
@@ -85,14 +85,14 @@ def between(start: LonLat, end: LonLat, share: float) -> LonLat:
     return round(math.remainder(east, 360), DECIMALS), round(start[1] + share * (end[1] - start[1]), DECIMALS)
 
 
-def _along_m(route: Sequence[LonLat]) -> list[float]:
+def distances_m(route: Sequence[LonLat]) -> list[float]:
     """From the start to each point. Each chord is bent to the earth's mean curvature."""
     diameter_m = 2 * _MEAN_RADIUS_M
     chords_m = (math.dist(*ends) for ends in pairwise(map(to_xyz, route)))
     return list(accumulate((diameter_m * math.asin(min(chord / diameter_m, 1)) for chord in chords_m), initial=0.0))
 
 
-def _point_at(route: Sequence[LonLat], along_m: Sequence[float], at_m: float) -> LonLat:
+def point_at(route: Sequence[LonLat], along_m: Sequence[float], at_m: float) -> LonLat:
     end = min(max(bisect_left(along_m, at_m), 1), len(route) - 1)
     span_m = along_m[end] - along_m[end - 1]
     share = (at_m - along_m[end - 1]) / span_m if span_m else 0.0

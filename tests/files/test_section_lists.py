@@ -8,7 +8,9 @@ from hypothesis import strategies as st
 
 from faultdesk.files.convert import ImportOptions, import_file
 from faultdesk.files.study_file import load
-from faultdesk.files.tables.section_list import FeederOptions, find_section_table, read_sections
+from faultdesk.files.tables.section_list import read_sections
+from faultdesk.files.tables.section_rows import FeederOptions
+from faultdesk.files.tables.section_table import find_section_table
 from faultdesk.files.tables.sheets import read_sheets, sheet_from_text
 from faultdesk.files.tables.table import Choices
 from faultdesk.model.problems import StudyError

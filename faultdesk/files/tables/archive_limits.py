@@ -4,6 +4,8 @@ import io
 import re
 import zipfile
 import zlib
+from collections.abc import Iterable
+from itertools import islice
 from typing import IO
 from xml.parsers import expat
 
@@ -17,6 +19,9 @@ MOST_MEMBERS = 2000
 MOST_CELLS = 10_000_000
 """In a workbook, counted from A1 to each sheet's last filled row and column."""
 
+MOST_ROWS = 250_000
+"""Filled ones, in a list. No study within the limit on buses needs more."""
+
 _FILLED_CELL = re.compile(rb"""<(?:\w+:)?c\s[^<>]*?\br=["']([A-Za-z]{1,7})(\d{1,10})["'][^<>]*(?<!/)>""")
 _CHUNK_BYTES = 1 << 22
 
@@ -28,6 +33,12 @@ def refuse_many_cells(count: int) -> None:
             limit=MOST_CELLS,
         )
         raise StudyError(Problem("too-large", message))
+
+
+def refuse_many_rows(filled_rows: Iterable[object]) -> None:
+    """It stops counting at the limit."""
+    if any(True for _ in islice(filled_rows, MOST_ROWS, None)):
+        raise StudyError(Problem("too-large", tr("The list has more than {limit} rows. Split it.", limit=MOST_ROWS)))
 
 
 def check_archive(data: bytes) -> None:

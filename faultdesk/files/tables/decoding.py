@@ -20,6 +20,15 @@ CODE_PAGES = (
     "cp949",
     "gbk",
 )
+_LATIN = ("cp1250", "cp1252", "cp1254", "cp1257")
+_HIGH_BYTES = re.compile(rb"[\x80-\xff]+")
+_BYTES_JUDGED = 1 << 20
+_COMMON_HANGUL = frozenset(
+    "가각간감강개거건검경계고공과관광교구국군권그금기길김나남내너네년노는능니다단달담당대더덕데도동되된두드등디라락란람량러레력로록료류르른를"
+    "리린림마만말매메면명모목무문물미민바박반발방배백번베변별보복본부북분브블비사산삼상새생서석선설성세소속송수순스승시식신실심아안압야양어"
+    "업에여역연열영예오온와완요용우운울원월위유으은을음의이인일임입자작장재저적전점접정제조종주중지직진차창천철청체초총최추출충측치케코크타"
+    "태터테토통트파판평포표프피하학한할함합항해행현형호홍화환회효후흥"
+)
 
 
 def decode_text(data: bytes, encoding: str | None = None) -> tuple[str, str]:
@@ -46,14 +55,38 @@ def _is_mostly_utf8(data: bytes) -> bool:
     """Damaged UTF-8 must be refused, not read as a code page."""
     text = data.decode(errors="replace")
     broken = text.count("\ufffd")
-    return broken <= len(text) - len(text.encode("ascii", errors="ignore")) - broken
+    if not broken or broken > len(text) - len(text.encode("ascii", errors="ignore")) - broken:
+        return not broken
+    # Many a pair of GBK is valid UTF-8 by chance, but then every word is broken, and not just once.
+    words = _HIGH_BYTES.findall(data[:_BYTES_JUDGED])
+    return 2 * sum(word.decode(errors="replace").count("\ufffd") > 1 for word in words) <= len(words)
 
 
 def _likely_code_page(data: bytes) -> str:
     # Detection is unsound on a few accents, so only whole words in another script are put to it.
-    if re.search(rb"[\xa1-\xff]{3}|[\x81\x8d\x8f\x90\x9d]", data):
-        from charset_normalizer import from_bytes
+    if not (first := re.search(rb"[\xa1-\xff]{3}|[\x81\x8d\x8f\x90\x9d]", data)):
+        return CODE_PAGES[0]
+    if page := _chinese_or_korean(data[data.rfind(b"\n", 0, first.start()) + 1 :][:_BYTES_JUDGED]):
+        return page
+    from charset_normalizer import from_bytes
 
-        if best := from_bytes(data, cp_isolation=list(CODE_PAGES)).best():
-            return best.encoding
-    return CODE_PAGES[0]
+    # A word of accented letters alone is in no Latin script.
+    is_latin = not re.search(rb"(?<![A-Za-z\x80-\xff])[\xc0-\xff]{4,}(?![A-Za-z\x80-\xff])", data[:_BYTES_JUDGED])
+    best = from_bytes(data, cp_isolation=[page for page in CODE_PAGES if is_latin or page not in _LATIN]).best()
+    return best.encoding if best else CODE_PAGES[0]
+
+
+def _chinese_or_korean(data: bytes) -> str | None:
+    """The two share their byte pairs, and a few names are too little for statistics. Everyday characters decide."""
+    korean, chinese = (re.findall(r"[^\x00-\x7f]", data.decode(page, errors="replace")) for page in ("cp949", "gbk"))
+    if chinese.count("\ufffd") > len(chinese) / 100:
+        return None
+    if sum(letter in _COMMON_HANGUL for letter in korean) > 0.7 * len(korean):
+        return "cp949"
+    # Cyrillic and Greek words of even length are pairs too, but only of letters, and in orderly case.
+    words = [word.decode("cp1251", errors="replace") for word in _HIGH_BYTES.findall(data)]
+    if all(re.fullmatch("[А-ЯЁ]*|[А-ЯЁ]?[а-яё]*", word) for word in words):
+        return None
+    # GB 2312 keeps its punctuation and its 3,755 commonest characters in these rows.
+    everyday = sum(b"\xa1" <= letter.encode("gb2312", errors="ignore") < b"\xd8" for letter in chinese)
+    return "gbk" if everyday > 0.6 * len(chinese) else None

@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from itertools import product
 
 from faultdesk.files.tables.quantities import Units, match_unit
 from faultdesk.files.tables.sheets import Cell
@@ -48,16 +49,21 @@ def words_of(text: str) -> tuple[str, ...]:
 def match_heading(cell: Cell, column: WantedColumn) -> HeadingMatch | None:
     if not isinstance(cell, str) or not 0 < len(cell) < 100:
         return None
-    bracket = re.search(r"[(\[]([^()\[\]]*)[)\]]", cell)
+    bracket = max(re.finditer(r"[(\[]([^()\[\]]*)[)\]]", cell), key=lambda found: found.start(), default=None)
+    # Brackets may belong to the name itself: "X1 (subtransient)".
+    rank = column.ranks.get("".join(words_of(cell)))
+    if bracket and rank is not None and not match_unit(bracket[1], column.units or {}):
+        return HeadingMatch(rank, "")
     words = words_of(cell.replace(bracket[0], " ") if bracket else cell)
     unit = bracket[1].strip() if bracket and column.units else ""
     if column.units and unit:
         unit = re.sub(r"^(?:in|dalam)\s+", "", unit, flags=re.IGNORECASE)
     readings = [(words, unit)]
     if column.units and not unit:
-        for count in (3, 2, 1):
-            if len(words) >= count and (known := match_unit("".join(words[-count:]), column.units)):
-                readings.insert(0, (words[:-count], known))
+        # Under a heading that spans several columns, the unit comes before the name: "Impedance ohm/km R".
+        for end, count in product(range(1, len(words) + 1), (3, 2, 1)):
+            if end >= count and (known := match_unit("".join(words[end - count : end]), column.units)):
+                readings.insert(0, ((*words[: end - count], *words[end:]), known))
     matches = [HeadingMatch(rank, typed) for name, typed in readings if (rank := _rank(name, column)) is not None]
     if matches:
         return HeadingMatch(min(match.rank for match in matches), matches[0].unit)

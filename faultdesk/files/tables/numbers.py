@@ -1,7 +1,7 @@
 """Reads a table's numbers in their columns' units. One that reads two ways is settled by evidence, or refused."""
 
 from collections.abc import Container, Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from faultdesk.files.tables.quantities import Quantity, Units, is_nothing, match_unit, parse_quantity
 from faultdesk.files.tables.sheets import DateText, is_error
@@ -17,6 +17,8 @@ _COUNTED_WHOLE = ("m", "ft")
 class Numbers:
     values: dict[str, dict[int, float]] = field(default_factory=dict)
     """By column key and row. Empty cells are absent."""
+    units: dict[str, dict[int, str]] = field(default_factory=dict)
+    """The unit that each was given in."""
     notes: list[str] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
 
@@ -29,13 +31,18 @@ def quantities(table: ParsedTable, key: str) -> dict[int, Quantity]:
 
 
 def read_numbers(
-    table: ParsedTable, guessed_units: Mapping[str, str] | None = None, words: Container[str] = ()
+    table: ParsedTable,
+    guessed_units: Mapping[str, str] | None = None,
+    words: Container[str] = (),
+    row_units: Mapping[str, Mapping[int, str]] | None = None,
 ) -> Numbers:
-    """A cell's own unit comes first, then its heading's, then `guessed_units`, then the column's first.
+    """A cell's own unit comes first, then `row_units`, then its heading's, `guessed_units` and the column's first.
 
     `words` may stand in place of a number, and read as an empty cell.
     """
     parsed = {key: quantities(table, key) for key in table.positions if table.columns[key].units}
+    for key, by_row in (row_units or {}).items():
+        parsed[key] = {row: replace(q, unit=q.unit or by_row.get(row, "")) for row, q in parsed[key].items()}
     table_sign = _evident_sign(quantity for column in parsed.values() for quantity in column.values())
     numbers = Numbers()
     for key, column in parsed.items():
@@ -62,6 +69,7 @@ def _read_column(
 ) -> None:
     units, plausible = table.columns[key].units or {}, table.columns[key].plausible
     values = numbers.values[key] = {}
+    given_in = numbers.units[key] = {}
     column_sign = _evident_sign(column.values())
     noted = False
     for row, quantity in column.items():
@@ -87,7 +95,7 @@ def _read_column(
                         unit=unit,
                     )
                 )
-        value = quantity.readings[sign or "."]
+        value, given_in[row] = quantity.readings[sign or "."], unit
         # Rounding makes 1250 m the very same number as 1.25 km.
         values[row] = value if units[unit] == 1 else float(f"{value * units[unit]:.14g}")
 

@@ -31,6 +31,11 @@ _SPELLINGS = {
     "ms": ("msec", "milidetik", "millisecond", "milliseconds"),
     "min": ("menit", "minute", "minutes"),
     "V": ("volt", "volts"),
+    "Ω/km": ("ohmkms", "ohmkmphase", "ohmkmfasa"),
+    "Ω/mi": ("ohmmile",),
+    "Ω/kft": ("ohm1000ft",),
+    "nF/km": ("nfperkm",),
+    "pu": ("perunit",),
     "%": ("percent", "persen"),
     "°": ("deg", "degrees", "derajat"),
 }

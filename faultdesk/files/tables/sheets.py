@@ -4,15 +4,17 @@ import csv
 import io
 import re
 import unicodedata
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from faultdesk.files.tables.archive_limits import MOST_TABLE_BYTES, check_archive, refuse_many_cells
+from faultdesk.files.tables.archive_limits import MOST_TABLE_BYTES, check_archive, refuse_many_cells, refuse_many_rows
 from faultdesk.files.tables.csv_writer import from_text
 from faultdesk.files.tables.decoding import decode_text
 from faultdesk.files.tables.error_cells import error_cells
+from faultdesk.files.tables.merged_cells import Block, covered_cells, ods_blocks
 from faultdesk.files.tables.xls_errors import xls_errors
 from faultdesk.files.text import read_bytes
 from faultdesk.i18n import tr
@@ -25,10 +27,21 @@ Cell = str | float | bool
 _ZIP_MARK, _XLS_MARK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\x1a"))
 _ROWS_TO_SNIFF = 200
+_FILLED_LINE = re.compile(r"\w.*")
 
 
 class DateText(str):
     """A cell that the spreadsheet holds as a date, often because it took `1-2` or `1.5` for one."""
+
+
+@dataclass(frozen=True)
+class CellProblem(Problem):
+    """It keeps its place, so that the command line can name the very option that answers it."""
+
+    row: int = 0
+    column: int | None = None
+    keys: tuple[str, ...] = ()
+    """Of the columns that are wanted."""
 
 
 @dataclass(frozen=True)
@@ -40,6 +53,8 @@ class CellGrid:
     """What was guessed in reading it."""
     hidden: bool = False
     delimiter: str = ""
+    merged: Mapping[tuple[int, int], tuple[int, int]] = field(default_factory=dict)
+    """From each cell below or beside the first of a merged block, which is empty in `rows`, to that first one."""
 
     def cell(self, row: int, column: int) -> Cell:
         cells = self.rows[row]
@@ -54,8 +69,8 @@ class CellGrid:
             tr("Sheet “{sheet}”, {place}", sheet=self.name, place=place) if self.name else place[0].upper() + place[1:]
         )
 
-    def problem(self, code: str, message: str, row: int, column: int | None = None) -> Problem:
-        return Problem(code, f"{self.where(row, column)}: {message}")
+    def problem(self, code: str, message: str, row: int, column: int | None = None) -> CellProblem:
+        return CellProblem(code, f"{self.where(row, column)}: {message}", row=row, column=column)
 
 
 def is_error(cell: Cell) -> bool:
@@ -72,6 +87,8 @@ def cell_text(cell: Cell) -> str:
 
 
 def tidy_text(cell: Cell) -> str:
+    if isinstance(cell, str) and cell.isascii() and "\x1a" not in cell:
+        return " ".join(cell.split())
     return " ".join(unicodedata.normalize("NFC", cell_text(cell)).translate(_INVISIBLE).split())
 
 
@@ -89,7 +106,10 @@ def read_sheets(path: Path, encoding: str | None = None) -> list[CellGrid]:
 def sheet_from_text(text: str, name: str = "", note: str = "") -> CellGrid:
     if len(text) > MOST_TABLE_BYTES:
         raise StudyError(Problem("too-large", tr("The text is longer than {limit} MB.", limit=MOST_TABLE_BYTES >> 20)))
-    text = re.sub(r"\r+\n|\r", "\n", text)
+    text = re.sub(
+        r"\r+\n?", lambda ends: "\n" if ends[0][-1] == "\n" else "\n" * len(ends[0]), text.replace("\r\n", "\n")
+    )
+    refuse_many_rows(_FILLED_LINE.finditer(text))
     if declared := re.match(r'"?sep=(.)"?[^\w\n]*\n', text, re.IGNORECASE):
         delimiter, text = declared[1], text[declared.end() - 1 :]
     else:
@@ -135,10 +155,11 @@ def _workbook_sheets(data: bytes, path: Path) -> list[CellGrid]:
     sheets = []
     cells = 0
     errors: dict[str, dict[tuple[int, int], str]] = {}
+    blocks: Mapping[str, Sequence[Block]] = {}
     try:
         if data.startswith(_ZIP_MARK):
             check_archive(data)
-            errors = error_cells(data)
+            errors, blocks = error_cells(data), ods_blocks(data)
         workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
         if data.startswith(_XLS_MARK):
             errors = dict(zip(workbook.sheet_names, xls_errors(data), strict=False))
@@ -153,7 +174,8 @@ def _workbook_sheets(data: bytes, path: Path) -> list[CellGrid]:
                     rows += [[] for _ in range(row + 1 - len(rows))]
                     rows[row] += [""] * (column + 1 - len(rows[row]))
                     rows[row][column] = text
-                sheets.append(CellGrid(about.name, rows, hidden=about.visible != SheetVisibleEnum.Visible))
+                merged = covered_cells(blocks.get(about.name) or source.merged_cell_ranges or (), rows)
+                sheets.append(CellGrid(about.name, rows, "", about.visible != SheetVisibleEnum.Visible, "", merged))
     except (StudyError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException as cause:  # A panic in the Rust parser is not an Exception.

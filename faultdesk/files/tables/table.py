@@ -1,10 +1,11 @@
 """The one reader of untidy tables: finds the headings, the units and the rows, and says what it guessed."""
 
 import re
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from itertools import islice, zip_longest
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import islice, takewhile
 
+from faultdesk.files.tables.archive_limits import refuse_many_rows
 from faultdesk.files.tables.headings import WantedColumn, match_heading, match_row
 from faultdesk.files.tables.quantities import is_nothing, match_unit, parse_quantity
 from faultdesk.files.tables.sheets import Cell, CellGrid, cell_text, column_letters, tidy_text
@@ -28,6 +29,8 @@ class Choices:
     """By column key. None: the table has no such column."""
     units: Mapping[str, str] = field(default_factory=dict)
     decimal: str | None = None
+    ignored: Collection[int] = ()
+    """The positions of columns that the user says do not matter."""
 
 
 @dataclass(frozen=True)
@@ -44,9 +47,29 @@ class ParsedTable:
     passed_over: Sequence[int]
     """Totals, remarks and repeated headings among the data."""
     decimal: str | None
+    ignored: Collection[int] = ()
 
     def cell(self, row: int, key: str) -> Cell:
-        return self.sheet.cell(row, self.positions[key]) if key in self.positions else ""
+        return self.cell_at(row, self.positions[key]) if key in self.positions else ""
+
+    def cell_at(self, row: int, position: int) -> Cell:
+        """A cell that is merged down several rows counts on each."""
+        return self.sheet.cell(self._top_row(row, position), position)
+
+    def _top_row(self, row: int, position: int) -> int:
+        top = self.sheet.merged.get((row, position), (row,))[0]
+        return top if top > self.header_row else row
+
+    def is_shared(self, row: int, key: str) -> bool:
+        """Whether its value comes from a merged cell that starts on an earlier row."""
+        return key in self.positions and self._top_row(row, self.positions[key]) < row and self.cell(row, key) != ""
+
+    def refuse_shared(self, keys: Collection[str]) -> None:
+        """For quantities that add up, such as lengths."""
+        for key in keys if self.sheet.merged else ():
+            for row in (row for row in self.rows if self.is_shared(row, key)):
+                message = tr("One merged cell covers several rows. Is it their total? Give each row its own value.")
+                raise StudyError(self.problem("merged", message, row, key))
 
     def text(self, row: int, key: str) -> str:
         return tidy_text(self.cell(row, key))
@@ -67,10 +90,14 @@ class ParsedTable:
         notes = [self.sheet.note] if self.sheet.note else []
         for key, position in self.positions.items():
             column, heading = self.columns[key], self.heading(position)
+            if self.sheet.merged and any(self.is_shared(row, key) for row in self.rows):
+                notes.append(tr("Column {column}: a merged cell counts on each of its rows.", column=heading))
             if not column.units:
                 notes.append(tr("{name}: column {column}.", name=tr(column.label), column=heading))
                 continue
-            if key in self.units:
+            if f"{key}_unit" in self.positions:
+                wording = msg("{name}: column {column}, in each row's own unit.")
+            elif key in self.units:
                 wording = msg("{name}: column {column}, in {unit}.")
             elif all(found.unit for row in self.rows if (found := parse_quantity(self.cell(row, key)))):
                 wording = msg("{name}: column {column}, in each cell's own unit.")
@@ -89,13 +116,14 @@ class ParsedTable:
             )
         return notes
 
-    def require_columns(self) -> None:
-        missing = [tr(c.label) for c in self.columns.values() if c.required and c.key not in self.positions]
-        if missing:
-            message = tr(
-                "No column was found for: {names}. Head the columns so, or choose them.", names=", ".join(missing)
-            )
-            raise StudyError(self.sheet.problem("no-column", message, max(self.header_row, 0)))
+    def require_columns(self, keys: Sequence[str] | None = None) -> None:
+        """Those of `keys`, or else all that are marked as required."""
+        wanted = [column.key for column in self.columns.values() if column.required] if keys is None else keys
+        if missing := tuple(key for key in wanted if key not in self.positions):
+            names = ", ".join(tr(self.columns[key].label) for key in missing)
+            message = tr("No column was found for: {names}. Head the columns so, or choose them.", names=names)
+            problem = self.sheet.problem("no-column", message, max(self.header_row, 0))
+            raise StudyError(replace(problem, row=self.header_row, keys=missing))
         if len(set(self.positions.values())) < len(self.positions):
             raise StudyError(Problem("no-column", tr("One column is chosen for two purposes. Choose another.")))
         if self.sheet.delimiter == "," and self.header_row >= 0:
@@ -107,7 +135,9 @@ class ParsedTable:
                     raise StudyError(self.sheet.problem("syntax", message, row))
 
 
-def find_table(sheets: Sequence[CellGrid], columns: Sequence[WantedColumn], choices: Choices) -> ParsedTable:
+def find_table(
+    sheets: Sequence[CellGrid], columns: Sequence[WantedColumn], choices: Choices, any_length: bool = False
+) -> ParsedTable:
     """The table on the chosen sheet, or on the one whose headings fit best."""
     candidates = [sheet for sheet in sheets if choices.sheet is None or sheet.name.lower() == choices.sheet.lower()]
     if not candidates and sheets:
@@ -118,17 +148,21 @@ def find_table(sheets: Sequence[CellGrid], columns: Sequence[WantedColumn], choi
         raise StudyError(Problem("empty", tr("The table is empty.")))
     headers = [(_find_header(sheet, columns, choices.header_row), sheet) for sheet in candidates]
     (_, header_row, depth), sheet = max(headers, key=lambda found: (found[0][0][0], not found[1].hidden))
-    headings = _headings(sheet, header_row, depth)
+    if not any_length:
+        refuse_many_rows(row for row in sheet.rows if any(row))
+    headings = _headings(sheet, header_row, depth, columns)
     guessed = match_row(headings, columns)
-    chosen = {k for k in choices.positions.values() if k is not None}
+    chosen = {k for k in choices.positions.values() if k is not None} | {*choices.ignored}
+    dropped = {k for key, k in guessed.items() if choices.positions.get(key, k) is None}
     merged = {key: k for key, k in guessed.items() if k not in chosen} | dict(choices.positions)
     positions = {c.key: k for c in columns if (k := merged.get(c.key)) is not None}
     units = {c.key: unit for c in columns if (unit := _heading_unit(headings, positions.get(c.key), c))}
     by_key = {column.key: column for column in columns}
     rows, passed_over = _data_rows(sheet, header_row, depth, by_key, positions)
     return ParsedTable(
-        sheet, by_key, header_row, headings, positions, units | dict(choices.units), rows, passed_over, choices.decimal
-    )
+        sheet, by_key, header_row, headings, positions, units | dict(choices.units), rows, passed_over, choices.decimal,
+        dropped | {*choices.ignored},
+    )  # fmt: skip
 
 
 def _find_header(
@@ -141,7 +175,7 @@ def _find_header(
     best = ((0, 0), -1, 1)
     for row in (row for row in rows if row >= 0):
         for depth in (1, 2) if _may_continue_heading(sheet, row + 1) else (1,):
-            headings = _headings(sheet, row, depth)
+            headings = _headings(sheet, row, depth, columns)
             found = match_row(headings, columns)
             with_units = sum(bool(_heading_unit(headings, found.get(c.key), c)) for c in columns)
             score = (len(required & found.keys()), len(found) + with_units)
@@ -151,7 +185,15 @@ def _find_header(
                 best = (score, row, depth)
         if required and best[0][0] == len(required) and best[1] < row:
             break
-    return best
+    return best if best[1] >= 0 or chosen is not None else ((0, 0), _row_of_words(sheet, rows), 1)
+
+
+def _row_of_words(sheet: CellGrid, rows: Sequence[int]) -> int:
+    """Where no heading is known: the fullest row above the first that is mostly data, or -1."""
+    filled = {row: [cell for cell in sheet.rows[row] if cell != ""] for row in rows}
+    above = takewhile(lambda row: len(filled[row]) < 3 or not any(map(parse_quantity, filled[row])), rows)
+    worded = [row for row in above if len(filled[row]) > 2]
+    return max(worded, key=lambda row: len(filled[row]), default=-1)
 
 
 def _may_continue_heading(sheet: CellGrid, row: int) -> bool:
@@ -159,9 +201,19 @@ def _may_continue_heading(sheet: CellGrid, row: int) -> bool:
     return bool(cells) and not any(map(parse_quantity, cells))
 
 
-def _headings(sheet: CellGrid, row: int, depth: int) -> list[str]:
-    stacked = zip_longest(*sheet.rows[row : row + depth], fillvalue="") if row >= 0 else iter(())
-    return [tidy_text(" ".join(map(cell_text, parts))) for parts in islice(stacked, _COLUMNS_TO_SEARCH)]
+def _headings(sheet: CellGrid, row: int, depth: int, columns: Sequence[WantedColumn]) -> list[str]:
+    if row < 0:
+        return []
+    headings, ends = [], [column for column in columns if column.required and not column.units]
+    for k in range(min(max(map(len, sheet.rows[row : row + depth])), _COLUMNS_TO_SEARCH)):
+        # The upper half of a heading may be merged across the columns that it is over.
+        upper = sheet.cell(*sheet.merged.get((row, k), (row, k))) if depth > 1 else sheet.cell(row, k)
+        lower = tidy_text(sheet.cell(row + 1, k)) if depth > 1 else ""
+        whole = tidy_text(f"{cell_text(upper)} {lower}")
+        # A caption such as "110 kV circuits" may stand over "From".
+        is_caption = match_row([lower], ends) and not match_row([whole], columns)
+        headings.append(lower if is_caption else whole)
+    return headings
 
 
 def _heading_unit(headings: Sequence[str], position: int | None, column: WantedColumn) -> str:
@@ -177,6 +229,9 @@ def _data_rows(
     sheet: CellGrid, header_row: int, depth: int, columns: Mapping[str, WantedColumn], positions: Mapping[str, int]
 ) -> tuple[list[int], list[int]]:
     required = [(columns[key], k) for key, k in positions.items() if columns[key].required]
+    if any(column.required and column.units and key not in positions for key, column in columns.items()):
+        # Whole-section ohms stand in for a length.
+        required += [(columns[key], k) for key, k in positions.items() if columns[key].units][:1]
     header = sheet.rows[header_row] if header_row >= 0 else None
     rows: list[int] = []
     passed_over: list[int] = []
@@ -195,7 +250,8 @@ def _is_aside(
     """A total, a remark, or the row that numbers the columns. A row with data missing is none of these."""
     if first and len(filled) > 3 and all(cell_text(c).strip("()") == str(k) for k, c in enumerate(filled, start=1)):
         return True
-    names = [sheet.cell(row, k) for column, k in required if not column.units]
+    tops = {k: sheet.merged.get((row, k), (row,))[0] for _, k in required}
+    names = [sheet.cell(tops[k], k) for column, k in required if not column.units]
     numbers = [sheet.cell(row, k) for column, k in required if column.units]
     if len(names) + len(numbers) < 2 or (not any(map(is_nothing, names)) and all(map(parse_quantity, numbers))):
         return False

@@ -1,9 +1,11 @@
 """Reads a study from a workbook with one sheet for each kind, as exported or as someone filled it in."""
 
+import json
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import cache
 from typing import Any
 
 from faultdesk.files.importing.builder import refuse_many_buses
@@ -17,13 +19,16 @@ from faultdesk.files.tables.sheets import CellGrid, DateText, cell_text, is_erro
 from faultdesk.files.tables.table import Choices, ParsedTable, find_table
 from faultdesk.files.tables.workbook_layout import SheetLayout, child_sheets, sheet_layouts
 from faultdesk.i18n import tr, using_language
+from faultdesk.model.conductors import new_line_values
 from faultdesk.model.editing.edits import follow_names
 from faultdesk.model.element import Element
+from faultdesk.model.equipment.branches import Line
 from faultdesk.model.fields import FieldSpec
 from faultdesk.model.problems import Problem, StudyError, raise_errors
 from faultdesk.model.study import Study
 from faultdesk.model.validation import build
 from faultdesk.progress import Progress, no_progress
+from faultdesk.resource_files import resource_path
 
 _MOST_PROBLEMS = 200
 _FLAGS = dict.fromkeys(("true", "yes", "y", "1", "ya", "benar"), True) | dict.fromkeys(
@@ -36,11 +41,22 @@ def _spellings(*english: str) -> tuple[str, ...]:
         return (*english, *map(tr, english))
 
 
+@cache
+def _released_headings() -> dict[str, dict[str, list[str]]]:
+    held: dict[str, dict[str, list[str]]] = json.loads(resource_path("released_headings.json").read_bytes())
+    return held
+
+
+def _released(sheet_name: str, field: str = "") -> list[str]:
+    """What releases have called a column, or without `field` its sheet. Labels are reworded, but workbooks stay."""
+    return _released_headings().get(sheet_name, {}).get(field, [])
+
+
 def _layout_of(sheet: CellGrid) -> SheetLayout | None:
     for candidate in sheet_layouts():
         kind = candidate.record_type
         names = _spellings(candidate.name, *((kind.noun, kind.plural) if issubclass(kind, Element) else ()))
-        if words_of(sheet.name) in map(words_of, names):
+        if words_of(sheet.name) in map(words_of, (*names, *_released(candidate.name))):
             return candidate
     return None
 
@@ -53,17 +69,17 @@ def read_workbook(sheets: Sequence[CellGrid], decimal: str | None = None, progre
     return _Reader(sheets, decimal).read(progress)
 
 
-def _column(spec: FieldSpec) -> WantedColumn:
+def _column(sheet_name: str, spec: FieldSpec) -> WantedColumn:
     about = spec.about
     units = units_like(about.unit) if spec.kind in ("number", "whole") else None
-    return WantedColumn(
-        spec.name, about.label, (spec.name, *_spellings(about.label)), units, spec.required, about.plausible
-    )
+    names = (spec.name, *_released(sheet_name, spec.name), *_spellings(about.label))
+    return WantedColumn(spec.name, about.label, names, units, spec.required, about.plausible)
 
 
 class _Reader:
     def __init__(self, sheets: Sequence[CellGrid], decimal: str | None) -> None:
         self.decimal, self.notes = decimal, NoteList()
+        self.frequency_hz = Study().frequency_hz
         self.problems: list[Problem] = []
         self.sheets: dict[str, CellGrid] = {}
         self.long_texts: list[str] = []
@@ -90,6 +106,7 @@ class _Reader:
             records = list(self._records(sheet)) if sheet.name in self.sheets else []
             if records and sheet.record_type is Study:
                 data |= {name: getattr(records[0], name) for name in sheet.specs}
+                self.frequency_hz = data["frequency_hz"]
             elif records and sheet.path:
                 holder = data.setdefault(sheet.path[0], {}) if len(sheet.path) > 1 else data
                 holder[sheet.path[-1]] = tuple(records) if sheet.is_list else records[0]
@@ -98,12 +115,13 @@ class _Reader:
         return Imported(self._with_names_matched(build(Study, data)), self.notes.all())
 
     def _records(self, sheet: SheetLayout) -> Iterator[Any]:
-        table = find_table(
-            [self.sheets[sheet.name]], [*map(_column, sheet.specs.values())], Choices(decimal=self.decimal)
-        )
+        columns = [_column(sheet.name, spec) for spec in sheet.specs.values()]
+        table = find_table([self.sheets[sheet.name]], columns, Choices(decimal=self.decimal), any_length=True)
         if not table.rows:
             return
-        table.require_columns()
+        from_catalogue = ("r1_ohm_km", "x1_ohm_km") if "conductor" in table.positions else ()
+        table.require_columns([c.key for c in columns if c.required and c.key not in from_catalogue])
+        table.refuse_shared([spec.name for spec in sheet.specs.values() if spec.about.unit in ("km", "MW", "Mvar")])
         if sheet.name == "buses":
             refuse_many_buses(len(table.rows))
         if len(table.rows) > 1 and not sheet.is_list:
@@ -138,6 +156,8 @@ class _Reader:
             )
             self.children[owner, field].append((build(sheet.record_type, values), orphan))
             return None
+        if sheet.record_type is Line and not values.keys() >= {"r1_ohm_km", "x1_ohm_km"}:
+            values = new_line_values(values, self.frequency_hz)
         for field in child_sheets(sheet.record_type):
             values[field] = tuple(child for child, _ in self.children.pop((values.get("id", ""), field), ()))
         record = build(sheet.record_type, values)

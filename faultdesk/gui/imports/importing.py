@@ -11,13 +11,18 @@ from PySide6.QtWidgets import QApplication
 from faultdesk.files.convert import ImportOptions, import_file, import_sheets
 from faultdesk.files.importing.joining import joined
 from faultdesk.files.notes import Imported, contents
-from faultdesk.files.suffixes import IMPORT_SUFFIXES, TABLE_SUFFIXES
+from faultdesk.files.routes.features import MapFeatures
+from faultdesk.files.routes.reader import is_map_file, read_map
+from faultdesk.files.routes.sections import MapSections, RouteOptions, map_sections
+from faultdesk.files.suffixes import IMPORT_SUFFIXES, MAP_SUFFIXES, TABLE_SUFFIXES
+from faultdesk.files.tables.section_rows import FeederOptions
 from faultdesk.files.tables.sheets import CellGrid, read_sheets, sheet_from_text
 from faultdesk.files.tables.table import Choices
 from faultdesk.files.tables.workbook_in import is_study_workbook
 from faultdesk.gui.canvas.preparing import Prepared, prepare
 from faultdesk.gui.imports.notes_panel import show_notes
-from faultdesk.gui.imports.section_dialog import SectionDialog
+from faultdesk.gui.imports.route_dialog import RouteDialog
+from faultdesk.gui.imports.section_dialog import ImportWork, SectionDialog
 from faultdesk.gui.workbench import Workbench
 from faultdesk.i18n import tr
 from faultdesk.model import catalogue
@@ -40,6 +45,7 @@ class Importer:
         kinds = {
             tr("All that FaultDesk reads"): IMPORT_SUFFIXES,
             tr("Spreadsheets"): TABLE_SUFFIXES,
+            tr("Routes on a map"): (*MAP_SUFFIXES, ".json"),
             "pandapower": (".json",),
             "MATPOWER": (".m",),
             "PSS/E": (".raw",),
@@ -52,6 +58,8 @@ class Importer:
         self.name = path.name
         if path.suffix.lower() in TABLE_SUFFIXES:
             self.bench.run_task(self._label(), lambda _: read_sheets(path), lambda sheets: self._take(sheets, path))
+        elif is_map_file(path):
+            self._read_map(path)
         else:
             self._run(lambda progress: import_file(path, progress=progress))
 
@@ -69,8 +77,23 @@ class Importer:
             self._read_workbook(sheets, None)
             return
         catalogue.reload()
-        dialog = SectionDialog(self.bench.window, self.name, sheets, path, self.bench.document.study)
-        dialog.accepted.connect(lambda: self._read_sections(dialog.sheets, dialog.options()))
+        self._preview(SectionDialog(self.bench.window, self.name, sheets, path, self.bench.document.study))
+
+    def _read_map(self, path: Path) -> None:
+        study = self.bench.document.study
+
+        def read(_: Progress) -> tuple[MapFeatures, MapSections]:
+            found = read_map(path)
+            return found, map_sections(found, RouteOptions(), FeederOptions(onto=study))
+
+        def preview(result: tuple[MapFeatures, MapSections]) -> None:
+            catalogue.reload()
+            self._preview(RouteDialog(self.bench.window, self.name, *result, self.bench.document.study))
+
+        self.bench.run_task(self._label(), read, preview)
+
+    def _preview(self, dialog: SectionDialog) -> None:
+        dialog.accepted.connect(lambda: self._read_sections(dialog.work(), dialog.options()))
         dialog.finished.connect(dialog.deleteLater)
         dialog.open()
 
@@ -86,17 +109,17 @@ class Importer:
         options = ImportOptions(choices=Choices(decimal=decimal))
         self.bench.run_task(self._label(), lambda step: import_sheets(sheets, options, step), self._place, refused)
 
-    def _read_sections(self, sheets: list[CellGrid], options: ImportOptions) -> None:
+    def _read_sections(self, work: ImportWork, options: ImportOptions) -> None:
         onto = options.feeder.onto
 
         def again() -> None:
             feeder = replace(options.feeder, onto=onto and self.bench.document.study)
-            self._read_sections(sheets, replace(options, feeder=feeder))
+            self._read_sections(work, replace(options, feeder=feeder))
 
         def done(imported: Imported) -> None:
             self._apply(imported, onto or self.bench.document.study, again)
 
-        self.bench.run_task(self._label(), lambda progress: import_sheets(sheets, options, progress), done)
+        self.bench.run_task(self._label(), partial(work, options), done)
 
     def _run(self, work: Callable[[Progress], Imported]) -> None:
         self.bench.run_task(self._label(), work, self._place)

@@ -14,6 +14,7 @@ from PySide6.QtWidgets import (
     QHBoxLayout,
     QPlainTextEdit,
     QSpinBox,
+    QSplitter,
     QTableWidget,
     QTableWidgetItem,
     QVBoxLayout,
@@ -69,14 +70,19 @@ class TableDialog(QDialog):
         if path and self.table.sheet.note:
             shown.append((tr("Encoding"), self.encoding_box))
         column = QVBoxLayout(self)
-        column.addLayout(labelled_row(shown))
-        column.addWidget(self.grid, 1)
+        self.reading_row, self.views = QWidget(), QSplitter(childrenCollapsible=False)
+        self.reading_row.setLayout(labelled_row(shown))
+        self.views.addWidget(self.grid)
+        column.addWidget(self.reading_row)
+        column.addWidget(self.views, 1)
         column.addLayout(self.extras)
         column.addWidget(self.outcome)
         column.addWidget(buttons)
         self.resize(940, 620)
 
-        self.sheet_box.edited.connect(lambda name: self._choose(sheet=name, header_row=None, positions={}, units={}))
+        self.sheet_box.edited.connect(
+            lambda name: self._choose(sheet=name, header_row=None, positions={}, units={}, ignored=())
+        )
         self.header_box.valueChanged.connect(lambda row: self._choose(header_row=row - 1, positions={}))
         self.decimal_box.edited.connect(lambda sign: self._choose(decimal=sign))
         self.encoding_box.edited.connect(self._decode_again)
@@ -96,8 +102,12 @@ class TableDialog(QDialog):
     def guessed_unit(self, key: str) -> str | None:
         return next(iter(self.table.columns[key].units or ()), None)
 
+    def read_again(self) -> None:
+        """For a subclass whose own fields change the cells themselves."""
+
     def refresh(self) -> None:
         try:
+            self.read_again()
             self.table = self.find_table()
             self._show_table()
             text, is_sound = "\n".join(self.try_reading()), True
@@ -127,12 +137,13 @@ class TableDialog(QDialog):
 
     def _assign(self, position: int, key: str | None) -> None:
         # Every column is pinned, so that correcting one guess does not shift the others.
-        pinned = {name: self.table.positions.get(name) for name in self.table.columns}
+        pinned = {**self.choices.positions, **self.table.positions}
         positions = {name: None if held == position else held for name, held in pinned.items()}
         self._choose(
             sheet=self.table.sheet.name,
             header_row=self.table.header_row,
             positions=positions | ({key: position} if key else {}),
+            ignored={*self.choices.ignored} - {position} if key else {*self.choices.ignored, position},
         )
 
     def _set_unit(self, key: str, unit: str) -> None:
@@ -177,6 +188,7 @@ class TableDialog(QDialog):
         if key and (units := columns[key].units):
             box = ChoiceBox({unit: unit for unit in units})
             typed = self.table.units.get(key)
+            box.setPlaceholderText(tr("By row") if f"{key}_unit" in self.table.positions else tr("Choose…"))
             box.set_value(match_unit(typed, units) if typed else self.guessed_unit(key))
             box.edited.connect(partial(self._set_unit, key))
             self.grid.setCellWidget(1, position, box)
@@ -184,6 +196,7 @@ class TableDialog(QDialog):
 
 def labelled_row(fields: Sequence[tuple[str, QWidget]]) -> QHBoxLayout:
     row = QHBoxLayout()
+    row.setContentsMargins(0, 0, 0, 0)
     for label, widget in fields:
         if isinstance(widget, ChoiceBox):
             widget.setMinimumContentsLength(17)

@@ -9,6 +9,7 @@ from faultdesk.files.tables.curve_points import points_of
 from faultdesk.files.tables.sheets import sheet_from_text
 from faultdesk.gui.imports import importing
 from faultdesk.gui.imports.curve_dialog import CurveDialog
+from faultdesk.gui.imports.route_dialog import RouteDialog
 from faultdesk.gui.imports.section_dialog import SectionDialog
 from faultdesk.model.checks import check_network
 from faultdesk.model.editing.edits import put
@@ -60,12 +61,12 @@ def test_an_edit_made_while_an_import_is_laid_out_is_kept(window, monkeypatch, q
 
 def test_the_preview_takes_corrections_and_joins_the_open_study(window):  # noqa: F811
     show(window, load(OPEN_STUDY))
-    QApplication.clipboard().setText("Dari\tTujuan\tSpan\tPenghantar\nB\t<b>C\t1.250\tKawat lama\n")
+    QApplication.clipboard().setText("Dari\tTujuan\tGawang\tPenghantar\nB\t<b>C\t1.250\tKawat lama\n")
     trigger(window, "Sections from the clipboard")
     dialog = window.findChild(SectionDialog)
     for complaint, correct in (
         ("No column", lambda: choose(dialog.grid.cellWidget(0, 2), "length")),
-        ("Kawat lama", lambda: choose(dialog.conductor_boxes["Kawat lama"], "AAAC 70")),
+        ("Kawat lama", lambda: choose(dialog.questions.boxes["conductor", "Kawat lama"], "AAAC 70")),
     ):
         assert complaint in dialog.outcome.toPlainText()
         assert not dialog.import_button.isEnabled()
@@ -106,3 +107,39 @@ def test_the_curve_preview_takes_a_unit(qtbot):
     qtbot.addWidget(dialog)
     choose(dialog.grid.cellWidget(1, 1), "ms")
     assert points_of(dialog.table).points == ((20, 0.3), (100, 0.05))
+
+
+def test_a_doubtful_column_and_unit_are_asked_about(window):  # noqa: F811
+    QApplication.clipboard().setText("From\tTo\tR\tX\tCkt\tFaktor\tB\n1\t2\t0.15\t0.2\t2\t1.1\t0.01\n")
+    trigger(window, "Sections from the clipboard")
+    dialog = window.findChild(SectionDialog)
+    for complaint, answer in (
+        ("“Ckt” is not understood", lambda: choose(dialog.questions.boxes["column", 4], "circuits")),
+        ("“Faktor” is not understood", dialog.leave_out_button.click),
+        ("per unit?", lambda: choose(dialog.grid.cellWidget(1, 2), "pu")),
+    ):
+        assert complaint in dialog.outcome.toPlainText()
+        answer()
+    assert dialog.base_field.isVisible()
+    assert not dialog.import_button.isEnabled()
+    dialog.base_field.set_value(100)
+    dialog.kv_field.set_value(20)
+    dialog.kv_field.edited.emit(20)
+    dialog.import_button.click()
+    settle(window)
+    assert [line.x1_ohm_km for line in window.document.study.lines] == [0.8, 0.8]
+
+
+def test_a_map_is_previewed_with_its_joining_distance_and_source(window, qtbot):  # noqa: F811
+    window.bench.files.open(DATA / "feeder.kml")
+    settle(window)
+    dialog = window.findChild(RouteDialog)
+    qtbot.mouseClick(dialog.map, Qt.MouseButton.LeftButton, pos=dialog.map.position_of("GH Timur").toPoint())
+    for metres, is_apart in ((2, True), (5, False)):
+        dialog.join_field.set_value(metres)
+        dialog.join_field.edited.emit(metres)
+        assert ("No source reaches" in dialog.outcome.toPlainText()) == is_apart
+    dialog.import_button.click()
+    settle(window)
+    study = window.document.study
+    assert (len(study.lines), study.grids[0].bus, window.document.undo_stack.count()) == (3, "GH Timur", 1)

@@ -1,0 +1,1 @@
+"""Feeder routes from maps: KML, KMZ and GeoJSON."""
