@@ -17,13 +17,18 @@ from faultdesk.gui.studies.table_panel import TablePanel
 from faultdesk.gui.widgets.refresher import Refresher
 from faultdesk.gui.workbench import Workbench
 from faultdesk.i18n import tr
-from faultdesk.model.cases import FAULT_NAMES, Case
-from faultdesk.model.problems import StudyError
+from faultdesk.model.cases import Case
+from faultdesk.model.problems import Problem, StudyError
 from faultdesk.model.study import Study
 from faultdesk.progress import Progress
 from faultdesk.report.sections.location import places_table
+from faultdesk.studies.location.choices import RecordChoices, choose_bay
 from faultdesk.studies.location.locate import Location, locate
-from faultdesk.studies.location.waveform import Recording, fault_in, phasors
+from faultdesk.studies.location.reading import fault_name
+from faultdesk.studies.location.recorder import Recorder, recorder_in
+from faultdesk.studies.location.recording import Recording
+
+RecordRead = tuple[Recording, RecordChoices]
 
 
 class LocationPanel(TablePanel[Location]):
@@ -37,6 +42,7 @@ class LocationPanel(TablePanel[Location]):
         self._on_drawing = True
         self._in_use = False
         self.record: RecordView | None = None
+        self._is_measured = self._no_fault = False
         self.form = ReadingForm()
         self.form.edited.connect(self._form_edited)
         self.form.submitted.connect(self.run)
@@ -59,7 +65,7 @@ class LocationPanel(TablePanel[Location]):
         self.start_following()
 
     def _show_devices(self) -> None:
-        self.form.show_devices(self.document.study)
+        self.form.show_study(self.document.study)
 
     def _follow_selection(self) -> None:
         # Once a reading is in use, a click on the drawing must not hand it to another relay.
@@ -81,38 +87,74 @@ class LocationPanel(TablePanel[Location]):
         if path := self.bench.dialogs.open_path(tr("Open COMTRADE record…"), "COMTRADE (*.cfg *.CFG *.cff *.CFF)"):
             self.open_record(path)
 
-    def open_record(self, path: Path) -> None:
-        frequency_hz = self.document.study.frequency_hz
-        self.bench.run_task(tr("Reading the record"), lambda _: read_recording(path, frequency_hz), self._show_record)
+    def _recorder(self) -> Recorder:
+        return recorder_in(self.document.study, self.form.relay.value() or "")
 
-    def _show_record(self, recording: Recording) -> None:
+    def open_record(self, path: Path, encoding: str | None = None, kept: RecordChoices | None = None) -> None:
+        """`kept` holds the user's choices while the record is read again in another code page."""
+        self._show_devices()
+        frequency_hz, recorder = self.document.study.frequency_hz, self._recorder()
+
+        def read(_: Progress) -> RecordRead:
+            recording = read_recording(path, frequency_hz, encoding)
+            return recording, kept or choose_bay(recording, recorder)
+
+        def failed(error: StudyError) -> None:
+            if not encoding:
+                self._close_record()
+            self.form.show_record(None)
+            self.refuse(error)
+
+        self.bench.run_task(tr("Reading the record"), read, lambda got: self._show_record(path, encoding, got), failed)
+
+    def _close_record(self) -> None:
         if self.record:
+            self.record.hide()
             self.record.deleteLater()
-        self.record = RecordView(recording)
-        self.record.changed.connect(self._measure)
-        self.bench.theme_changed.connect(self.record.redraw)
-        self._layout.addWidget(self.record, 3)
+            self.record = None
+
+    def _show_record(self, path: Path, encoding: str | None, got: RecordRead) -> None:
+        self._close_record()
+        self.record = record = RecordView(*got, self._recorder(), encoding)
+
+        def read_again(page: str | None) -> None:
+            # Doubts name channels in the old code page, so a choice that is in doubt is made again.
+            choices = record.choices
+            is_settled = choices.currents[0] is not None and not (choices.bay_doubt or choices.voltage_doubt)
+            self.open_record(path, page, choices if is_settled else None)
+
+        record.changed.connect(self._measure)
+        record.encoding_chosen.connect(read_again)
+        self.bench.theme_changed.connect(record.redraw)
+        self._layout.addWidget(record, 3)
         # The record's currents include the load.
         self.loads.setChecked(True)
         self._measure()
 
     def _measure(self) -> None:
-        assert self.record
-        settings = (self.record.recording.frequency_hz, self.record.window_s)
-        try:
-            currents, voltages = self.record.currents(), self.record.channels("kV")
-            kv = phasors(voltages, *settings) if voltages else None
-            self.form.show_record(phasors(currents, *settings), kv, fault_in(currents, *settings))
-        except StudyError as error:
-            self.refuse(error)
-        else:
-            self.run()
+        self._is_measured = False
+        self.run()
+
+    def _take_from_record(self, record: RecordView) -> None:
+        """Measures again after a new choice, or for another device. Otherwise typed values stand."""
+        recorder = self._recorder()
+        if self._is_measured and (self.form.is_typed or (recorder == record.recorder and not self._no_fault)):
+            return
+        record.recorder, self._is_measured, self._no_fault = recorder, True, True
+        self.form.show_record(None)
+        found = record.measure()
+        if not found.fault:
+            raise StudyError(Problem("no-fault", " ".join(found.notes)))
+        self._no_fault = False
+        self.form.show_record(found.fault)
 
     def question(self) -> object:
         return self.switching()
 
     def prepare(self, study: Study) -> Callable[[Progress], Location]:
         self._in_use = True
+        if self.record:
+            self._take_from_record(self.record)
         reading = self.form.reading()
         conditions = Case(id=tr("Fault location"), loads=self.loads.isChecked(), switching=self.switching())
         return lambda progress: locate(study, reading, conditions, progress)
@@ -122,9 +164,10 @@ class LocationPanel(TablePanel[Location]):
         supply(self.document, result)
         self._on_drawing = True
         reading, table = result.reading, places_table(result)
-        named = f"{tr(FAULT_NAMES[reading.type])} {reading.faulted_phases}".strip() + "."
+        named = fault_name(reading.type, reading.faulted_phases, self.document.study.phase_names) + "."
         hint = tr("Double-click a place to open it as a case.") if result.candidates and not result.notes else ""
-        self.status.say(" ".join(filter(None, (named, *result.notes, self.switching_note(), hint))))
+        lines = [" ".join(filter(None, (named, self.switching_note(), hint))), *(f"• {note}" for note in result.notes)]
+        self.status.say("\n".join(lines), "warning" if result.notes else "ink")
         self.table.caption = table.caption
         self.table.show_rows(table.columns, table.rows, [str(row[1]) for row in table.rows])
 

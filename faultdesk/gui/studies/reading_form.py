@@ -10,11 +10,12 @@ from faultdesk.gui.widgets.number_field import NumberField
 from faultdesk.gui.widgets.number_text import read_number
 from faultdesk.gui.widgets.plain import plain_label, plain_tip
 from faultdesk.i18n import tr
-from faultdesk.model.cases import FAULT_NAMES, FAULT_PHASES, FaultType
+from faultdesk.model.cases import FAULT_PHASES
+from faultdesk.model.phase_names import phase_symbols
 from faultdesk.model.problems import Problem, StudyError
 from faultdesk.model.study import Study
-from faultdesk.solver.phasors import Complexes
-from faultdesk.studies.location.reading import SHORT_CIRCUITS, Reading, loop_values, name_fault
+from faultdesk.studies.location.measurement import MeasuredFault
+from faultdesk.studies.location.reading import SHORT_CIRCUITS, Reading, fault_name, name_fault
 
 _KINDS = [(kind, phases) for kind in SHORT_CIRCUITS for phases in FAULT_PHASES[kind]]
 _FROM_CURRENTS = -1
@@ -39,11 +40,11 @@ class ReadingForm(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self._devices: list[str] = []
-        self._recorded: tuple[Complexes, Complexes | None, tuple[FaultType, str]] | None = None
+        self._recorded: MeasuredFault | None = None
         self.relay = choice_box({}, self._recorder_chosen)
-        kinds = {k: f"{tr(FAULT_NAMES[kind])} {phases}".strip() for k, (kind, phases) in enumerate(_KINDS)}
-        self.kind = choice_box({_FROM_CURRENTS: tr("Name it from the currents")} | kinds, self.edited.emit)
-        self.amps = [self._measured_field("A", name) for name in ("Ia", "Ib", "Ic", "3I0")]
+        self.kind = choice_box({_FROM_CURRENTS: tr("Name it from the currents")}, self.edited.emit)
+        self.amps = [self._measured_field("A", "") for _ in range(4)]
+        self._amps_label = plain_label()
         self.loop_kv = self._measured_field("kV", tr("optional"))
         self.loop_kv.setToolTip(
             plain_tip(tr("Phase to earth for a line-to-earth fault; otherwise between the faulted phases."))
@@ -59,7 +60,7 @@ class ReadingForm(QWidget):
         form.setContentsMargins(0, 0, 0, 0)
         form.setVerticalSpacing(4)
         form.addRow(tr("Recorded by"), row_of(self.relay, self.kind))
-        form.addRow("Ia, Ib, Ic, 3I0", row_of(*self.amps))
+        form.addRow(self._amps_label, row_of(*self.amps))
         form.addRow(tr("Loop voltage"), row_of(self.loop_kv, plain_label(tr("Measurement error ±")), self.tolerance))
         form.addRow(tr("Fault resistance"), row_of(self.r_ohm, plain_label("±"), self.r_spread_ohm))
         form.addRow(tr("Other devices"), self.flags)
@@ -75,7 +76,13 @@ class ReadingForm(QWidget):
     def _forget_record(self) -> None:
         self._recorded = None
 
-    def show_devices(self, study: Study) -> None:
+    def show_study(self, study: Study) -> None:
+        kinds = {k: fault_name(*kind, study.phase_names) for k, kind in enumerate(_KINDS)}
+        self.kind.set_choices({_FROM_CURRENTS: tr("Name it from the currents")} | kinds, self.kind.value())
+        symbols = (*phase_symbols("I", study.phase_names), "3I0")
+        self._amps_label.setText(", ".join(symbols))
+        for field, symbol in zip(self.amps, symbols, strict=True):
+            field.setPlaceholderText(symbol)
         self._devices = names = [device.id for device in study.devices]
         chosen = self.relay.value()
         self.relay.set_choices({name: name for name in names}, chosen if chosen in names else next(iter(names), None))
@@ -93,11 +100,17 @@ class ReadingForm(QWidget):
     def _show_other_devices(self) -> None:
         self.flags.show_names([name for name in self._devices if name != self.relay.value()])
 
-    def show_record(self, amps: Complexes, kv: Complexes | None, named: tuple[FaultType, str]) -> None:
-        self._recorded = (amps, kv, named)
-        for field, value in zip(self.amps, (*amps, amps.sum()), strict=True):
-            field.set_value(round(float(abs(value)), 1))
-        self.loop_kv.set_value(None if kv is None else round(float(abs(loop_values(kv, named[1]))), 3))
+    def show_record(self, fault: MeasuredFault | None) -> None:
+        """None empties the fields, so that an earlier record's values are not taken for this one's."""
+        self._recorded = fault
+        for field, value in zip(self.amps, (*fault.amps, fault.amps.sum()) if fault else [None] * 4, strict=True):
+            field.set_value(None if value is None else round(float(abs(value)), 1))
+        loop_kv = fault.loop_kv(fault.phases) if fault else None
+        self.loop_kv.set_value(None if loop_kv is None else round(loop_kv, 3))
+
+    @property
+    def is_typed(self) -> bool:
+        return self._recorded is None and any(field.text().strip() for field in self.amps)
 
     def reading(self) -> Reading:
         relay = self.relay.value()
@@ -107,17 +120,17 @@ class ReadingForm(QWidget):
         sizes = [amps or 0.0 for amps in phase_amps]
         if self.kind.value() != _FROM_CURRENTS:
             kind, phases = _KINDS[self.kind.value()]
+        elif self._recorded:
+            kind, phases = self._recorded.type, self._recorded.phases
         else:
-            kind, phases = self._recorded[2] if self._recorded else name_fault(sizes, earth_amps)
-        loop_ohm = None
-        if self._recorded and self._recorded[1] is not None and (loop_amps := loop_values(self._recorded[0], phases)):
-            loop_ohm = complex(1000 * loop_values(self._recorded[1], phases) / loop_amps)
+            kind, phases = name_fault(sizes, earth_amps)
+        loop_ohm, origin = (self._recorded.loop_ohm(phases), self._recorded.origin) if self._recorded else (None, None)
         r_ohm, spread_ohm, tolerance = (
             _typed(field) or 0.0 for field in (self.r_ohm, self.r_spread_ohm, self.tolerance)
         )
         flags = self.flags.states()
         return Reading(
-            relay, kind, max(sizes), phases, r_ohm, spread_ohm, tolerance, _typed(self.loop_kv), loop_ohm, flags
+            relay, kind, max(sizes), phases, r_ohm, spread_ohm, tolerance, _typed(self.loop_kv), loop_ohm, flags, origin
         )
 
 

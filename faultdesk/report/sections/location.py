@@ -1,15 +1,17 @@
 """The last fault location that was run. The panel shows the same table."""
 
 from collections.abc import Iterator
+from itertools import zip_longest
 
 from faultdesk.diagram.overlays.searches import location_overlay
 from faultdesk.diagram.picture import diagram_picture
 from faultdesk.i18n import msg, number, significant, tr
-from faultdesk.model.cases import FAULT_NAMES
+from faultdesk.model.phase_names import PhaseStyle
 from faultdesk.report.blocks import Block, Cell, Column, Facts, Figure, Paragraph, SummaryLine, Table
 from faultdesk.report.context import Context
 from faultdesk.report.section import Section
 from faultdesk.studies.location.locate import Location
+from faultdesk.studies.location.reading import fault_name
 
 
 def places_table(found: Location) -> Table:
@@ -35,14 +37,22 @@ def places_table(found: Location) -> Table:
         Column(tr("Band to"), "km", 3),
         Column("Rf", "Ω", 2),
     ]
+    if any(place.on_map for place in found.candidates):
+        columns.insert(3, Column(tr("Latitude, longitude")))
+        for row, candidate in zip_longest(rows, found.candidates):
+            row.insert(3, str(candidate.on_map.coordinates) if candidate and candidate.on_map else None)
     note = tr("Distances are from the relay. A row without a number fits only within the uncertainty.")
     return Table(tr("Places that fit the record"), columns, rows, note, key_columns=2)
 
 
-def _facts(found: Location) -> Iterator[tuple[str, str]]:
+def _facts(found: Location, style: PhaseStyle) -> Iterator[tuple[str, str]]:
     reading = found.reading
     yield tr("Recorded by"), reading.relay
-    yield tr("Fault type"), f"{tr(FAULT_NAMES[reading.type])} {reading.faulted_phases}".strip()
+    if origin := reading.origin:
+        yield tr("COMTRADE record"), origin.name
+        yield tr("Channels"), ", ".join(origin.channels)
+        yield tr("Measured between"), "–".join(number(1000 * edge_s, 1) for edge_s in origin.window_s) + " ms"
+    yield tr("Fault type"), fault_name(reading.type, reading.faulted_phases, style)
     yield tr("Largest phase current"), f"{significant(reading.amps)} A ± {number(reading.tolerance_percent)} %"
     if reading.loop_ohm is not None:
         yield tr("Loop impedance"), f"R {number(reading.loop_ohm.real, 3)} Ω, X {number(reading.loop_ohm.imag, 3)} Ω"
@@ -58,7 +68,7 @@ def _facts(found: Location) -> Iterator[tuple[str, str]]:
 def _blocks(context: Context) -> Iterator[Block | SummaryLine]:
     if (found := context.supplied(Location)) is None:
         return
-    yield Facts(tuple(_facts(found)))
+    yield Facts(tuple(_facts(found, context.study.phase_names)))
     for note in found.notes:
         yield Paragraph(note, "caution")
     if found.candidates or found.bands:

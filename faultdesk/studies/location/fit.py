@@ -33,8 +33,10 @@ def halve(is_past: Callable[[Floats], np.ndarray], before: Floats, past: Floats,
 
 
 class Fitter:
-    def __init__(self, reading: Reading, places: PlaceEquivalents) -> None:
+    def __init__(self, reading: Reading, places: PlaceEquivalents, faces_branch: bool) -> None:
         self._reading, self._places = reading, places
+        # The solver's current flows from the bus into the branch, and an incomer looks the other way.
+        self._direction = 1 if faces_branch else -1
         self._tolerance = reading.tolerance_percent / 100
         self._count = len(places.open_circuit)
 
@@ -56,7 +58,7 @@ class Fitter:
 
     def _loop_ohm(self, r_ohm: Floats) -> Complexes:
         amps, kv = (loop_values(triples, self._reading.faulted_phases) for triples in self._phases(r_ohm))
-        return np.asarray(1000 * kv / np.where(amps == 0, 1e-12, amps))
+        return np.asarray(self._direction * 1000 * kv / np.where(amps == 0, 1e-12, amps))
 
     def _resistance(self, is_enough: Callable[[Floats], np.ndarray]) -> Floats:
         if self._reading.type == "llg":

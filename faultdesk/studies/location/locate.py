@@ -23,6 +23,7 @@ from faultdesk.solver.prefault import Prefault
 from faultdesk.solver.solve import solver_for
 from faultdesk.solver.stamps import ZERO
 from faultdesk.studies.location.fit import Fit, Fitter, halve
+from faultdesk.studies.location.map_place import MapPlace, StudyMap
 from faultdesk.studies.location.reading import Reading
 
 _SAMPLES_PER_LINE = (9, 41)
@@ -44,6 +45,7 @@ class LocationCandidate:
     distance_km: float
     r_ohm: float
     amps: float
+    on_map: MapPlace | None = None
 
 
 @dataclass(frozen=True)
@@ -81,15 +83,19 @@ def locate(
     return _Search(prefault, reading, progress).location()
 
 
+def recording_device(study: Study, name: str) -> Device:
+    if not isinstance(device := study.elements.get(name), Device):
+        names = ", ".join(f"“{device.id}”" for device in study.devices[:20]) or "–"
+        raise StudyError(
+            Problem("unknown-id", tr("There is no such device. The study has: {names}.", names=names), name)
+        )
+    return device
+
+
 class _Search:
     def __init__(self, prefault: Prefault, reading: Reading, progress: Progress) -> None:
         self.study, self.prefault, self.reading, self.progress = prefault.study, prefault, reading, progress
-        relay = self.study.elements.get(reading.relay)
-        if not isinstance(relay, Device):
-            names = ", ".join(f"“{device.id}”" for device in self.study.devices[:20]) or "–"
-            message = tr("There is no such device. The study has: {names}.", names=names)
-            raise StudyError(Problem("unknown-id", message, reading.relay))
-        self.relay = relay
+        self.relay = relay = recording_device(self.study, reading.relay)
         self.flagged = [self.study.get(Device, name) for name in reading.flags]
         self.entries = self._lines_in_front()
         """For each line: the distance to its start and to its end, where it can be entered there."""
@@ -108,6 +114,7 @@ class _Search:
         graph.remove_edge(relay.branch, relay.bus)
         lengths_km = {line.id: line.length_km for line in self.study.lines}
         ahead = topology.sides(relay)[1]
+        self.faces_branch = ahead == relay.branch
         # A line is a node of the graph, so each of its two edges counts for half its length.
         reached = nx.single_source_dijkstra_path_length(
             graph, ahead, weight=lambda a, b, _: (lengths_km.get(a, 0) + lengths_km.get(b, 0)) / 2
@@ -157,7 +164,7 @@ class _Search:
         for start in range(0, max(len(lines), 1), _PLACES_AT_ONCE):
             self.progress(done)
             places = self.sweep.at(lines[start : start + _PLACES_AT_ONCE], shares[start : start + _PLACES_AT_ONCE])
-            fit = Fitter(self.reading, places).fit()
+            fit = Fitter(self.reading, places, self.faces_branch).fit()
             amps = places.seen(self.reading.type, self.reading.faulted_phases, fit.r_ohm)[0]
             parts.append((fit.error, np.where(self._flags_agree(amps), fit.slack, -1.0), fit.r_ohm, fit.amps))
         return Fit(*map(np.concatenate, zip(*parts, strict=True)))
@@ -204,7 +211,9 @@ class _Search:
         # A band narrower than the samples still holds its exact place.
         columns = zip((lines, shares, sampled.slack), (lines[at], roots, at_roots.slack), strict=True)
         bands = self._bands(*(np.insert(old, at + 1, new) for old, new in columns))
-        notes = [*self.notes, *self._remarks(lines, sampled, candidates, bands)]
+        about_record = self.reading.origin.notes if self.reading.origin else ()
+        remarks = [*self.notes, *self._remarks(lines, sampled, candidates, bands)]
+        notes = [*about_record, *remarks] if candidates else [*remarks, *about_record]
         return Location(self.reading, self.prefault.case, candidates, bands, tuple(notes))
 
     def _is_extremity(self, line: int, share: float) -> bool:
@@ -213,6 +222,7 @@ class _Search:
 
     def _candidates(self, found: list[tuple[int, float, Fit, int]]) -> tuple[LocationCandidate, ...]:
         by_place: dict[object, LocationCandidate] = {}
+        study_map = StudyMap(self.study)
         for position, share, fit, row in sorted(found, key=lambda entry: min(self.entries[entry[0]])):
             line = self.study.lines[position]
             at_bus = min(share, 1 - share) < _AT_BUS_SHARE
@@ -221,6 +231,7 @@ class _Search:
                 self._distance_km(position, share),
                 float(fit.r_ohm[row]),
                 float(fit.amps[row]),
+                study_map.place(line, 100 * float(share)),
             )
             by_place.setdefault(
                 line.terminals[round(share)] if at_bus else (position, share), LocationCandidate(line.id, *values)
@@ -271,4 +282,10 @@ class _Search:
                     percent=number(off_percent, 0),
                 )
                 notes.append(wording)
+        if straight := dict.fromkeys(c.line for c in candidates if c.on_map and c.on_map.is_on_straight_line):
+            wording = tr(
+                "Only the ends of {lines} are on the map, so the coordinates lie on the straight line between them.",
+                lines=", ".join(f"“{line}”" for line in list(straight)[:5]) + ", …" * (len(straight) > 5),
+            )
+            notes.append(wording)
         return notes
