@@ -84,7 +84,7 @@ def test_any_spelling_of_volts(tmp_path, unit, tail, kv):
     assert (channel.unit, channel.values[0]) == ("kV", pytest.approx(kv))
 
 
-@pytest.mark.parametrize("unit", ["kVA", "var", "A/s", "deg", "%", "pu", "Ah"])
+@pytest.mark.parametrize("unit", ["kVA", "var", "A/s", "deg", "%", "pu", "Ah", "A" + "prisecps" * 14 + "安"])
 def test_other_units_are_not_taken_for_amperes_or_volts(tmp_path, unit):
     assert read_recording(write(tmp_path, np.ones((3, 9)), units=[unit] * 3)).channels[0].unit == ""
 

@@ -9,7 +9,7 @@ _BASES = {
     "A": (r"a|amps?|amper(?:e|es|s|ios?)?|а|ампер|安培?", 1.0),
     "kV": (r"v|volt(?:s|ios?)?|в|вольт|伏特?", 1e-3),
 }
-_REMARKS = r"(?:rms|eff|peak|pk|ac|inst|pri[a-z]*|sec[a-z]*|sek[a-z]*|перв[а-я]*|втор[а-я]*|p|s)*"
+_REMARKS = r"(?:rms|eff|peak|pk|ac|inst)?(?:(?:pri|sec|sek|перв|втор)[a-zа-я]*|p|s)?"
 _NO_UNIT = ("", "none", "na")
 
 
