@@ -1,5 +1,6 @@
 """The names that the three phases are shown by. Files and JSON always use a, b and c."""
 
+from functools import cache
 from typing import Literal
 
 PhaseStyle = Literal["abc", "RST", "L1L2L3"]
@@ -16,6 +17,7 @@ def phase_name(phases: str, style: PhaseStyle, between: str = "") -> str:
     return between.join(PHASE_NAMES[style]["abc".index(phase)] for phase in phases)
 
 
+@cache
 def phase_symbols(quantity: str, style: PhaseStyle, line_to_line: bool = False) -> tuple[str, str, str]:
     """Such as Ia, Ib and Ic, or VRS, VST and VTR."""
     a, b, c = (quantity + phase_name(phases, style) for phases in (("ab", "bc", "ca") if line_to_line else "abc"))
