@@ -96,7 +96,9 @@ class FaultEditor(QWidget):
         return place_names(self._document.study, fault.type) if fault else []
 
     def _follow(self, change: Change) -> None:
-        if change.sections & {"cases", "lines", "phase_names"} or self._ends() != self._ends_offered:
+        fault = self._fault()
+        on_changed_line = fault is not None and not change.modified.isdisjoint((fault.line, fault.to_line))
+        if change.sections & {"cases", "phase_names"} or on_changed_line or self._ends() != self._ends_offered:
             self.refresher.request()
 
     def _ends(self) -> tuple[str, ...]:

@@ -9,11 +9,13 @@ from faultdesk.model import catalogue
 from faultdesk.model.conductors import new_line_values
 from faultdesk.model.devices.kinds import Fuse, Recloser, Relay, Sectionaliser
 from faultdesk.model.element import Element
+from faultdesk.model.equipment.banks import Regulator, TransformerBank
 from faultdesk.model.equipment.branches import Coupling, Line, Reactor
 from faultdesk.model.equipment.buses import Bus, Switch
 from faultdesk.model.equipment.shunts import EarthingTransformer, Load, Shunt
 from faultdesk.model.equipment.sources import Generator, Grid, Inverter, Motor, mva_from_ka
 from faultdesk.model.equipment.transformers import ThreeWindingTransformer, Transformer
+from faultdesk.model.phasing import phasing_of
 from faultdesk.model.study import Study
 from faultdesk.model.validation import build
 
@@ -30,6 +32,8 @@ _NAMES: dict[type[Element], str] = {
     Generator: "G{number}",
     Transformer: "T{number}",
     ThreeWindingTransformer: "T{number}",
+    TransformerBank: "T{number}",
+    Regulator: "VR{number}",
     Line: "L{number}",
     Reactor: "X{number}",
     Switch: msg("CB{number}"),
@@ -150,6 +154,14 @@ def _transformer(study: Study, given: Values) -> Values:
     return {"mva": mva, "hv_kv": hv_kv, "lv_kv": lv_kv, "uk_percent": uk_percent, "vector_group": group}
 
 
+def _single_phase_transformer(study: Study, given: Values) -> Values:
+    """A centre-tapped pole transformer, on the first phase that its bus has."""
+    hv_kv, lv_kv = _kv(study, given["hv_bus"]) or USUAL_KV, _kv(study, given["lv_bus"]) or 0.4
+    wiring = {"hv_windings": phasing_of(study).of(given["hv_bus"])[0], "lv_windings": "ab", "centre_tap": True}
+    voltages = {"hv_kv": round(hv_kv / 3**0.5, 3), "lv_kv": round(2 * lv_kv / 3**0.5, 3)}
+    return {"mva": 0.05, "uk_percent": 2.5, "ur_percent": 1.2} | wiring | voltages
+
+
 def _three_winding_transformer(study: Study, given: Values) -> Values:
     hv_kv = _kv(study, given["hv_bus"]) or 150.0
     mv_kv = _kv(study, given["mv_bus"]) or level_below(hv_kv)
@@ -194,6 +206,8 @@ _TYPICAL: dict[type[Element], Callable[[Study, Values], Values]] = {
     Line: _line,
     Transformer: _transformer,
     ThreeWindingTransformer: _three_winding_transformer,
+    TransformerBank: _single_phase_transformer,
+    Regulator: _at_bus(lambda kv: {"mva": round(0.2 * kv / 3**0.5, 2)}, "from_bus"),
     Coupling: _coupling,
     Grid: _at_bus(lambda kv: {"sc_mva": float(f"{mva_from_ka(kv, _by_level(kv, 20, 12.5, 20)):.2g}"), "r_x": 0.1}),
     Generator: _at_bus(lambda kv: {"mva": _by_level(kv, 0.5, 20.0, 100.0), "kv": kv} | _TURBO_GENERATOR),

@@ -1,4 +1,5 @@
 from faultdesk.gui.panels.fault_editor import FaultEditor
+from faultdesk.model.editing.edits import put
 from tests.gui.canvas.hand import ReadingHand
 from tests.gui.harness import settle, show
 from tests.gui.window.helpers import feeder, type_into
@@ -18,6 +19,9 @@ def test_a_fault_is_placed_in_km(window):
         type_into(window, form.editor("km"), typed)
         assert window.document.active_case.faults[0].percent == 25
     assert "10 km long" in form.rows["km"].note.text()
+    window.bench.edit("", lambda study: put(study, study.lines[0].changed(length_km=20)))
+    settle(window)
+    assert form.editor("km").text() == "5"
 
 
 def test_a_fault_inside_a_terminal_stays_there_until_it_is_dragged(window):
