@@ -4,8 +4,10 @@ from collections.abc import Iterator, Sequence
 
 from faultdesk.i18n import msg, number, tr
 from faultdesk.model.choice_names import choice_name
+from faultdesk.model.conductors import contradiction
 from faultdesk.model.devices.kinds import STAGE_FIELDS, Overcurrent, Stage
 from faultdesk.model.element import Element
+from faultdesk.model.equipment.branches import Line
 from faultdesk.model.fields import FieldSpec, Record, field_specs
 from faultdesk.model.study import ELEMENT_TYPES, Study
 from faultdesk.protection.devices.curves import stage_curve_names
@@ -16,6 +18,7 @@ from faultdesk.report.section import Section
 
 _MOST_SIDE_BY_SIDE = 4
 _MOST_FIELDS_ACROSS = 9
+_MOST_NAMES = 20
 # Worth a column only where some element differs.
 _USUAL = ("in_service", "closed", "locked", "direction")
 # Each means nothing unless the other field is in use.
@@ -36,6 +39,8 @@ def _blocks(context: Context) -> Iterator[Block]:
         context.progress(done / len(ELEMENT_TYPES))
         if elements := study.of_type(element_type):
             yield _element_table(elements, context)
+        if element_type is Line:
+            yield from _misnamed_lines(study)
     if stages := _stage_table(study):
         yield stages
     chosen = context.request.sections
@@ -46,6 +51,15 @@ def _blocks(context: Context) -> Iterator[Block]:
         columns = [Column(tr("Curve")), Column(tr("Current"), unit, exact=True), Column(tr("Time"), "s", exact=True)]
         rows: list[list[Cell]] = [[name, *point] for name, points in parts for point in points]
         yield Table(tr("Points of the curve “{name}”", name=curve.id), columns, rows, most_rows=60)
+
+
+def _misnamed_lines(study: Study) -> Iterator[Block]:
+    if names := [line.id for line in study.lines if contradiction(line, study.frequency_hz)]:
+        text = tr(
+            "These lines name a catalogue conductor but have other values, and their own values are used: {names}.",
+            names=", ".join(names[:_MOST_NAMES]) + ", …" * (len(names) > _MOST_NAMES),
+        )
+        yield Paragraph(text, "caution")
 
 
 def _value(record: Record, spec: FieldSpec) -> Value:

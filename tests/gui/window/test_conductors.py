@@ -1,10 +1,14 @@
 """A conductor's name and its values agree, however either is entered."""
 
+import zipfile
+
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtTest import QTest
 
+from faultdesk import save
+from faultdesk.cli import main
 from faultdesk.files.study_file import dumps, loads
 from faultdesk.model.editing.edits import put
 from faultdesk.model.editing.new_equipment import new_element
@@ -127,3 +131,11 @@ def test_loads_are_pasted_in_kva_or_amperes(window):
     assert [load.assumed for load in loads] == [(), (), ("mvar",)]
     paste(window, "Bus\tkVA\tCurrent\nB\t500\t10", kind=Load)
     assert window.document.study.loads is loads
+
+
+def test_a_report_names_a_line_that_contradicts_its_conductor(tmp_path):
+    study = feeder(cases=[])
+    save(put(study, study.lines[0].changed(conductor="AAAC 70")), tmp_path / "study.fdesk")
+    assert main(["report", str(tmp_path / "study.fdesk"), "-o", str(tmp_path / "report.docx")]) == 0
+    with zipfile.ZipFile(tmp_path / "report.docx") as report:
+        assert b"their own values are used: L." in report.read("word/document.xml")
