@@ -1,6 +1,6 @@
 """The open study: its undo stack, graph, selection and active case, and the signals that views follow."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 
 from pydantic import BaseModel
@@ -55,6 +55,8 @@ class Document(QObject):
     def __init__(self, study: Study | None = None, parent: QObject | None = None) -> None:
         super().__init__(parent)
         self.undo_stack = QUndoStack(self)
+        self.completers: list[Callable[[Study, Study], Study]] = []
+        """Each takes the study before and after an edit, and may add to the edit what it needs."""
         self._replaying = False
         self.reset(study or empty_study())
 
@@ -92,6 +94,8 @@ class Document(QObject):
         if study == self.committed:
             self.cancel_preview()
         else:
+            for complete in self.completers if graph is None else ():
+                study = complete(self.committed, study)
             self.graph = graph or self.graph
             self.undo_stack.push(_Edit(self, text, self.committed, study))
 

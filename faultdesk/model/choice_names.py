@@ -2,10 +2,22 @@
 
 from faultdesk.i18n import msg, tr
 from faultdesk.model.cases import FAULT_NAMES, METHOD_NAMES
+from faultdesk.model.devices.grades import GRADE_NAMES
+from faultdesk.model.devices.kinds import QUANTITY_NAMES
 from faultdesk.model.devices.rules import PICKUP_RULE_NAMES
 from faultdesk.model.phase_names import PHASE_NAMES
 
+_PICKUP_UNITS: dict[object, str] = {
+    "in": msg("Multiples of In"),
+    "secondary": msg("Secondary amperes"),
+    "primary": msg("Primary amperes"),
+}
 _NAMES: dict[str, dict[object, str]] = {
+    "grade": dict(GRADE_NAMES.items()),
+    "quantity": dict(QUANTITY_NAMES.items()),
+    "pickup_unit": _PICKUP_UNITS,
+    "range_unit": _PICKUP_UNITS,
+    "timing": {"either": msg("Inverse or definite"), "inverse": msg("Inverse time"), "definite": msg("Definite time")},
     "type": dict(FAULT_NAMES.items()),
     "method": dict(METHOD_NAMES.items()),
     "pickup_rule": dict(PICKUP_RULE_NAMES.items()),
@@ -18,6 +30,12 @@ _NAMES: dict[str, dict[object, str]] = {
         "disconnector": msg("Disconnector"),
         "capacitor": msg("Capacitor"),
         "reactor": msg("Reactor"),
+        "relay": msg("Relay"),
+        "recloser": msg("Recloser"),
+        "fuse": msg("Fuse"),
+        "backup": msg("Back-up fuse"),
+        "mcb": msg("Miniature breaker"),
+        "lsi": msg("LSI trip unit"),
     },
     "direction": {
         "auto": msg("Automatic"),

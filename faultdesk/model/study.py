@@ -10,6 +10,7 @@ from pydantic import Field
 
 from faultdesk.i18n import tr
 from faultdesk.model.cases import Case
+from faultdesk.model.devices.bands import FuseFamily
 from faultdesk.model.devices.kinds import Fuse, PointCurve, ProtectionRules, Recloser, Relay, Sectionaliser
 from faultdesk.model.drawing import Drawing
 from faultdesk.model.element import Device, Element, Equipment
@@ -88,6 +89,7 @@ class Study(Record):
     fuses: tuple[Fuse, ...] = ()
     sectionalisers: tuple[Sectionaliser, ...] = ()
     curves: tuple[PointCurve, ...] = ()
+    fuse_families: tuple[FuseFamily, ...] = ()
     cases: tuple[Case, ...] = ()
     plots: tuple[Plot, ...] = ()
     feeder_studies: tuple[FeederStudy, ...] = ()

@@ -17,7 +17,7 @@ from faultdesk.protection.devices.curves import (
     stage_time,
     stage_times,
 )
-from faultdesk.protection.devices.fuses import clearing_times, gg_ratings, melting_times
+from faultdesk.protection.devices.fuses import clearing_times, fuse_ratings, melting_times
 from faultdesk.protection.devices.point_curves import put_curve, remove_curve, rename_curve
 from faultdesk.protection.devices.ranges import adjusted, pickup_on_step, tms_on_step
 from tests.protection.builders import at, definite, feeder, inverse, relay
@@ -103,7 +103,7 @@ def test_gg_band_passes_through_the_gates():
     assert melting_times(EMPTY, fuse, [124, 290, 820]) == pytest.approx([np.inf, 10, 0.1])
     assert clearing_times(EMPTY, fuse, [159, 580, 1450]) == pytest.approx([np.inf, 5.01, 0.11])
     assert melting_times(EMPTY, fuse, 10_000) == pytest.approx(27_000 / 10_000**2)
-    for rating_a in gg_ratings():
+    for rating_a in fuse_ratings(EMPTY, fuse):
         amps, sized = rating_a * np.geomspace(2.2, 500, 60), fuse.changed(rating_a=rating_a)
         assert (np.diff(melting_times(EMPTY, sized, amps)) < 0).all()
         assert (melting_times(EMPTY, sized, amps) < clearing_times(EMPTY, sized, amps)).all()

@@ -28,6 +28,9 @@ class DeviceEditor(QWidget, Generic[D]):
         self.curves_button = tool_button(
             "mdi6.chart-bell-curve-cumulative", tr("Curves"), partial(show_curves, bench), beside=True
         )
+        self.library_button = tool_button(
+            "mdi6.bookshelf", tr("Library"), partial(bench.show_dock, "makers-curves"), beside=True
+        )
         stack_in(self, self._several, self.body, margin=0)
 
     def device(self) -> D:

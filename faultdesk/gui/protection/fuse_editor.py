@@ -1,19 +1,22 @@
-"""A fuse's curve and rating, in the property panel."""
+"""A fuse's or low-voltage breaker's family, rating and dials, in the property panel."""
 
-import math
 from functools import partial
-
-from PySide6.QtWidgets import QGridLayout
+from typing import Any
 
 from faultdesk.gui.forms.record_form import RecordForm
 from faultdesk.gui.protection.device_editor import DeviceEditor
-from faultdesk.gui.protection.rows import row_of, stack_in
+from faultdesk.gui.protection.rows import labelled_rows, row_of, stack_in
 from faultdesk.gui.widgets.choice_box import ChoiceBox
-from faultdesk.gui.widgets.plain import plain_label, tool_button
+from faultdesk.gui.widgets.plain import plain_label
+from faultdesk.gui.widgets.status_label import StatusLabel
 from faultdesk.gui.workbench import Workbench
-from faultdesk.i18n import number, tr
+from faultdesk.i18n import tr
+from faultdesk.model.devices.bands import TripUnit
 from faultdesk.model.devices.kinds import Fuse
-from faultdesk.protection.devices.fuses import GG, fuse_curve_names, gg_ratings
+from faultdesk.model.editing.edits import put
+from faultdesk.protection.devices.checks import fuse_problems
+from faultdesk.protection.devices.data_grades import data_caveat
+from faultdesk.protection.devices.fuses import family_named, fuse_curve_names, fuse_marking, with_curve
 
 
 class FuseEditor(DeviceEditor[Fuse]):
@@ -22,42 +25,36 @@ class FuseEditor(DeviceEditor[Fuse]):
         self.curve, self.standard_rating = ChoiceBox(), ChoiceBox()
         self.curve.edited.connect(self._choose_curve)
         self.standard_rating.edited.connect(lambda rating_a: self.change(rating_a=rating_a))
-        self.any_rating = RecordForm(Fuse, self.commit, fields=("rating_a",))
-        self.note = plain_label(wrap=True, muted=True)
+        self.form = RecordForm(Fuse, self.commit, fields=("rating_a", "voltage_kv", "min_breaking_a"))
+        self.trip_unit = RecordForm(TripUnit, self._commit_dials)
+        self.note = StatusLabel(hides_when_empty=True)
         self._rating_label = plain_label(tr("Rated current"))
-        self._rows = QGridLayout()
-        for row, pair in enumerate(
-            ((plain_label(tr("Curve")), self.curve), (self._rating_label, self.standard_rating))
-        ):
-            for column, widget in enumerate(pair):
-                self._rows.addWidget(widget, row, column)
-        # As in the form above it.
-        self._rows.setColumnStretch(0, 9)
-        self._rows.setColumnStretch(1, 11)
-        makers = tool_button(
-            "mdi6.vector-polyline", tr("Makers' curves"), partial(bench.show_dock, "makers-curves"), beside=True
-        )
-        stack_in(self.body, self._rows, self.any_rating, self.note, row_of(self.curves_button, makers, None), margin=0)
+        rows = labelled_rows((plain_label(tr("Type")), self.curve), (self._rating_label, self.standard_rating))
+        buttons = row_of(self.curves_button, self.library_button, None)
+        stack_in(self.body, rows, self.form, self.trip_unit, self.note, buttons, margin=0)
 
     def show_device(self, device: Fuse) -> None:
         study = self.bench.document.study
-        names = fuse_curve_names(study)
+        names, family = fuse_curve_names(study), family_named(study, device.curve)
+        kind = family.kind if family else ""
         self.curve.set_choices(names | {device.curve: names.get(device.curve, device.curve)}, device.curve)
-        ratings = sorted({*gg_ratings(), device.rating_a})
-        self.standard_rating.set_choices({rating: f"{number(rating)} A" for rating in ratings}, device.rating_a)
+        ratings = sorted({*(family.ratings_a if family else ()), device.rating_a})
+        markings = {rating_a: fuse_marking(study, device.changed(rating_a=rating_a)) for rating_a in ratings}
+        self.standard_rating.set_choices(markings, device.rating_a)
         for widget in (self._rating_label, self.standard_rating):
-            widget.setVisible(device.curve == GG)
-        self.any_rating.setVisible(device.curve != GG)
-        self.any_rating.show_records([device])
-        if device.curve == GG:
-            self.note.setText(tr("The band is the standard's limits. For a K or T link, add its maker's curve."))
-        elif any(curve.id == device.curve and curve.current == "amperes" for curve in study.curves):
-            self.note.setText(tr("This curve is in amperes, so the rating does not move it."))
-        else:
-            self.note.clear()
+            widget.setVisible(family is not None)
+        unused = {"rating_a": family is not None, "min_breaking_a": kind not in ("", "backup")}
+        self.form.show_records([device], [name for name in unused if unused[name]])
+        self.trip_unit.setVisible(kind == "lsi")
+        self.trip_unit.show_records([device.trip_unit or TripUnit()], subject=device.id)
+        notes = [problem.message for problem in fuse_problems(study, device)]
+        if any(curve.id == device.curve and curve.current == "amperes" for curve in study.curves):
+            notes.append(tr("This curve is in amperes, so the rating does not move it."))
+        self.note.say(" ".join((*notes, data_caveat(study, device))).strip(), "warning")
 
     def _choose_curve(self, name: str) -> None:
-        rating_a = self.device().rating_a
-        if name == GG:
-            rating_a = min(gg_ratings(), key=lambda standard_a: abs(math.log(standard_a / rating_a)))
-        self.change(curve=name, rating_a=rating_a)
+        fuse = partial(with_curve, fuse=self.device(), name=name)
+        self.bench.edit(tr("Change a setting of {name}", name=self.device().id), lambda study: put(study, fuse(study)))
+
+    def _commit_dials(self, values: dict[str, Any]) -> None:
+        self.commit({"trip_unit": (self.device().trip_unit or TripUnit()).changed(**values)})

@@ -12,6 +12,7 @@ from faultdesk.gui.workbench import Workbench
 from faultdesk.i18n import tr
 from faultdesk.model.devices.kinds import STAGE_FIELDS, Fuse, Overcurrent, Recloser, Relay, Sectionaliser
 from faultdesk.model.element import Device
+from faultdesk.model.study import Study
 
 
 def install(bench: Workbench) -> None:
@@ -34,11 +35,24 @@ def install(bench: Workbench) -> None:
     stages = partial(factories.overcurrent_editor, bench)
     bench.add_editor(Relay, stages, hides=STAGE_FIELDS)
     bench.add_editor(Recloser, stages, hides=STAGE_FIELDS)
-    bench.add_editor(Fuse, partial(factories.fuse_editor, bench), hides=("rating_a", "curve"))
+    bench.add_editor(
+        Fuse, partial(factories.fuse_editor, bench), hides=("rating_a", "curve", "voltage_kv", "min_breaking_a")
+    )
     bench.add_editor(Sectionaliser, partial(factories.sectionaliser_editor, bench))
 
+    bench.document.completers.append(_with_library_copies)
     bench.add_context_entries(partial(add_context_entries, bench))
     bench.canvas.plot_requested.connect(partial(show_curves, bench))
+
+
+def _with_library_copies(before: Study, after: Study) -> Study:
+    """However a device was placed or changed, the library's curves that it uses go into the study with it."""
+    known = set(map(id, before.devices))
+    if changed := [device for device in after.devices if id(device) not in known]:
+        from faultdesk.protection.devices.library import with_copies
+
+        return with_copies(after, changed)
+    return after
 
 
 def add_context_entries(bench: Workbench, menu: QMenu, target: Target) -> None:

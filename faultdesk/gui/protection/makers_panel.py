@@ -28,7 +28,7 @@ from faultdesk.model.devices.kinds import PointCurve
 from faultdesk.model.editing.edits import fresh_name
 from faultdesk.model.validation import build
 from faultdesk.protection.devices.curves import CURVE_NAMES
-from faultdesk.protection.devices.fuses import GG
+from faultdesk.protection.devices.library import GG
 from faultdesk.protection.devices.point_curves import put_curve, remove_curve, rename_curve, users_of
 from faultdesk.report.sections.protection_tables import current_heading, points_table
 

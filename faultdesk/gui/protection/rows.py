@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from PySide6.QtWidgets import QHBoxLayout, QLayout, QMenu, QSizePolicy, QToolButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QLayout, QMenu, QSizePolicy, QToolButton, QVBoxLayout, QWidget
 
 from faultdesk.gui.widgets.choice_box import ChoiceBox
 from faultdesk.gui.widgets.plain import tool_button
@@ -19,6 +19,17 @@ def row_of(*items: QWidget | None) -> QHBoxLayout:
         else:
             row.addWidget(item)
     return row
+
+
+def labelled_rows(*rows: tuple[QWidget, QWidget]) -> QGridLayout:
+    """Labels and fields in the columns of a property form."""
+    grid = QGridLayout()
+    for row, pair in enumerate(rows):
+        for column, widget in enumerate(pair):
+            grid.addWidget(widget, row, column)
+    grid.setColumnStretch(0, 9)
+    grid.setColumnStretch(1, 11)
+    return grid
 
 
 def stack_in(parent: QWidget, *items: QWidget | QLayout, grows: QWidget | None = None, margin: int = 4) -> QVBoxLayout:

@@ -17,7 +17,7 @@ from faultdesk.model.devices.kinds import Overcurrent, Stage
 from faultdesk.model.editing.edits import put
 from faultdesk.model.fields import About, field_specs
 from faultdesk.protection.devices.curves import stage_curve_names
-from faultdesk.protection.devices.stage_edits import typed_setting, without_stage
+from faultdesk.protection.devices.stage_edits import with_typed, without_stage
 
 _SPECS = field_specs(Stage)
 _PRIMARY = replace(_SPECS["pickup_a"], about=About("Pickup, primary", "A", "In primary amperes."))
@@ -55,8 +55,9 @@ class StageCard(QFrame):
 
     def _commit(self, values: dict[str, Any]) -> None:
         document, device = self._bench.document, self._device()
-        self._noted_for, note = typed_setting(device, device.stage_lists[self._field][self._index], values)
-        changed = device.with_stage(self._field, self._index, self._noted_for)
+        values = {"menu_pickup" if name == "secondary_a" else name: value for name, value in values.items()}
+        changed, note = with_typed(device, self._field, self._index, values)
+        self._noted_for = changed.stage_lists[self._field][self._index]
         document.apply(tr("Change a setting of {name}", name=device.id), put(document.study, changed))
         self.show_stage()
         self.note.say(note, "warning")

@@ -5,8 +5,10 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from faultdesk.i18n import msg, tr
+from faultdesk.model.devices.bands import TripUnit
+from faultdesk.model.devices.models import DeviceModel
 from faultdesk.model.devices.rules import ProtectionRules
-from faultdesk.model.devices.stages import PointCurve, SettingGroup, Stage
+from faultdesk.model.devices.stages import PointCurve, Quantity, SettingGroup, Stage
 from faultdesk.model.element import Device
 from faultdesk.model.fields import About, Count, Flag, Name, NonNegative, Positive, Signed
 from faultdesk.model.validation import FieldError
@@ -18,8 +20,6 @@ __all__ = [
 
 MOST_STAGES = 10
 
-Quantity = Literal["phase", "earth", "negative"]
-"""What an element measures: the largest phase current, 3·I0, or I2."""
 QUANTITY_NAMES: dict[Quantity, str] = {
     "phase": msg("Phase"),
     "earth": msg("Earth"),
@@ -116,6 +116,10 @@ class Overcurrent(Device):
     pickup_step_secondary_a: Annotated[
         Positive | None, About("Pickup step", "A", "In secondary amperes. Empty: any value.", advanced=True)
     ] = None
+    model: Annotated[
+        DeviceModel | None,
+        About("Model", "", "Its own copy of a library model, whose ranges replace those above.", advanced=True),
+    ] = None
 
     @property
     def ct_ratio(self) -> float:
@@ -161,6 +165,18 @@ class Overcurrent(Device):
             for stage in stages:
                 if stage.group and stage.group not in names:
                     raise FieldError(field, tr("There is no setting group “{name}”. Add it first.", name=stage.group))
+        return self
+
+    @model_validator(mode="after")
+    def _stages_follow_its_model(self) -> Self:
+        # Done here because a flat end can depend on the CT and the pickup, whoever changes them.
+        for field, stages in self.stage_lists.items() if self.model else ():
+            shaped = []
+            for stage in stages:
+                fixed_a = [other.pickup_a for other in stages if not other.is_inverse and other.group == stage.group]
+                high_set_a = min(fixed_a, default=None) if field == "phase" else None
+                shaped.append(self.model.shaped(stage, self.ct_primary_a, high_set_a) if self.model else stage)
+            self.__dict__[field] = tuple(shaped)
         return self
 
     def with_stage(self, field: str, index: int, stage: Stage) -> Self:
@@ -211,7 +227,14 @@ class Fuse(Device):
     list_name, noun, plural = "fuses", msg("Fuse"), msg("Fuses")
 
     rating_a: Annotated[Positive, About("Rated current", "A", "From the nameplate.", (0.5, 2000))]
-    curve: Annotated[Name, About("Curve", "", "gg, or one of the study's own curves.")] = "gg"
+    curve: Annotated[Name, About("Curve", "", "A family, such as gg or link-k, or one of the study's curves.")] = "gg"
+    voltage_kv: Annotated[
+        Positive | None, About("Rated voltage", "kV", "From the nameplate. Empty: its family's voltage class.")
+    ] = None
+    min_breaking_a: Annotated[
+        Positive | None, About("Minimum breaking current", "A", "A back-up fuse melts below this, but cannot clear.")
+    ] = None
+    trip_unit: Annotated[TripUnit | None, About("Trip unit", "", "The dials of the curve lsi.", advanced=True)] = None
     cooling_s: Annotated[
         Positive,
         About("Cooling time constant", "s", "How fast it loses heat between shots. A typical value.", advanced=True),

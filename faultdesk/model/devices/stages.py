@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, model_validator
 
 from faultdesk.i18n import tr
+from faultdesk.model.devices.grades import Graded, Label, Note
 from faultdesk.model.fields import About, Flag, Name, NonNegative, Positive, Record
 from faultdesk.model.validation import FieldError
 
@@ -16,7 +17,12 @@ MOST_POINTS = 2000
 _NEW_DELAY_S = {"definite": 0.3, "instantaneous": 0.04}
 _NEW_TMS = 0.1
 
+_INVERSE_ONLY = ("tms", "adder_s", "min_time_s", "start_multiple", "max_multiple", "blocked_above_a", "reset")
+
 Points = tuple[tuple[Positive, Positive], ...]
+Multiple = Annotated[float, Field(strict=True, ge=1, le=2)]
+Quantity = Literal["phase", "earth", "negative"]
+"""What an element measures: the largest phase current, 3·I0, or I2."""
 
 
 class Stage(Record):
@@ -24,9 +30,19 @@ class Stage(Record):
     pickup_a: Annotated[Positive, About("Pickup", "A", "In primary amperes.")]
     tms: Annotated[Positive | None, About("Time multiplier", "", "Multiplies the whole formula.")] = None
     delay_s: Annotated[NonNegative | None, About("Delay", "s", "Of a definite-time or instantaneous stage.")] = None
+    adder_s: Annotated[
+        NonNegative, About("Time adder", "s", "Added to an inverse stage's time, after the multiplier.", advanced=True)
+    ] = 0.0
     min_time_s: Annotated[
         NonNegative, About("Minimum time", "s", "An inverse stage is never faster than this.", advanced=True)
     ] = 0.0
+    start_multiple: Annotated[
+        Multiple, About("Starts at", "× pickup", "An inverse stage starts above this.", advanced=True)
+    ] = 1.0
+    blocked_above_a: Annotated[
+        Positive | None,
+        About("Blocked above", "A", "An inverse stage gives way to a high-set from this current.", advanced=True),
+    ] = None
     max_multiple: Annotated[
         Positive | None,
         About("Largest multiple", "", "The time stops falling at this multiple of the pickup.", advanced=True),
@@ -71,15 +87,14 @@ class Stage(Record):
         if curve != self.curve and curve in FIXED_TIME_CURVES:
             keeps_delay = curve == "definite" and self.delay_s is not None
             delay_s = self.delay_s if keeps_delay else _NEW_DELAY_S[curve]
-            values = {"tms": None, "min_time_s": 0.0, "max_multiple": None, "delay_s": delay_s} | values
-            values.setdefault("reset", "definite")
+            values = {name: Stage.model_fields[name].default for name in _INVERSE_ONLY} | {"delay_s": delay_s} | values
         elif curve != self.curve:
             values = {"tms": self.tms or _NEW_TMS, "delay_s": None} | values
         return super().changed(**values)
 
     @model_validator(mode="after")
     def _fits_its_curve(self) -> Self:
-        unused = ("delay_s",) if self.is_inverse else ("tms", "min_time_s", "max_multiple", "reset")
+        unused = ("delay_s",) if self.is_inverse else _INVERSE_ONLY
         for field in unused:
             if getattr(self, field) != Stage.model_fields[field].default:
                 raise FieldError(field, tr("The curve “{name}” does not use this field. Remove it.", name=self.curve))
@@ -124,18 +139,25 @@ class PointCurve(Record):
         Literal["multiple", "amperes"],
         About("Current given as", "", "Multiples of the pickup or fuse rating, or primary amperes."),
     ] = "multiple"
+    label: Label = ""
+    grade: Graded = "own"
+    note: Note = ""
 
     @model_validator(mode="after")
     def _is_ordered(self) -> Self:
-        if len(self.clearing_points) == 1:
-            raise FieldError("clearing_points", tr("A curve needs at least two points. Add more."))
-        for field in ("points", "clearing_points"):
-            for position, (before, after) in enumerate(pairwise(getattr(self, field)), start=2):
-                if after[0] <= before[0] or after[1] > before[1]:
-                    message = tr(
-                        "Point {position} is out of order. Each point needs more current than the one before, "
-                        "and no more time.",
-                        position=position,
-                    )
-                    raise FieldError(field, message)
+        check_point_order(self, "points", "clearing_points")
         return self
+
+
+def check_point_order(record: Record, *fields: str) -> None:
+    for field in fields:
+        if len(getattr(record, field)) == 1:
+            raise FieldError(field, tr("A curve needs at least two points. Add more."))
+        for position, (before, after) in enumerate(pairwise(getattr(record, field)), start=2):
+            if after[0] <= before[0] or after[1] > before[1]:
+                message = tr(
+                    "Point {position} is out of order. Each point needs more current than the one before, "
+                    "and no more time.",
+                    position=position,
+                )
+                raise FieldError(field, message)

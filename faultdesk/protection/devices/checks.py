@@ -6,59 +6,113 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from faultdesk.i18n import tr
-from faultdesk.model.devices.kinds import Overcurrent, Recloser, Stage
+from faultdesk.model.devices.kinds import Fuse, Overcurrent, Recloser, Stage
+from faultdesk.model.equipment.buses import Bus
 from faultdesk.model.problems import Problem, StudyError
 from faultdesk.model.study import Study
-from faultdesk.protection.devices.curves import CURVE_NAMES, formula_curves, reset_constant_s
-from faultdesk.protection.devices.fuses import fuse_band
+from faultdesk.protection.devices.curves import (
+    CURVE_NAMES,
+    curve_name,
+    find_point_curve,
+    formula_of,
+    reset_constant_s,
+)
+from faultdesk.protection.devices.fuses import family_named, fuse_band, fuse_marking
+from faultdesk.protection.devices.library import shipped
+from faultdesk.protection.devices.menus import menu_of
 from faultdesk.protection.devices.point_curves import name_problem
-from faultdesk.protection.devices.ranges import pickup_on_step, tms_on_step
+from faultdesk.protection.devices.ranges import delay_on_step, pickup_on_step, tms_on_step
 
 
 def check_devices(study: Study) -> list[Problem]:
     problems = [problem for curve in study.curves if (problem := name_problem(curve.id))]
-    known = [*CURVE_NAMES, *(curve.id for curve in study.curves)]
     for device in (*study.relays, *study.reclosers):
         for field, stages in device.stage_lists.items():
             for position, stage in enumerate(stages, start=1):
-                found = (*_stage_errors(stage, known), *_range_warnings(device, stage))
+                found = stage_problems(study, device, field, stage)
                 problems += [replace(p, element=device.id, field=f"{field} #{position} {p.field}") for p in found]
     for recloser in study.reclosers:
         problems += _recloser_warnings(recloser)
     for fuse in study.fuses:
-        try:
-            fuse_band(study, fuse)
-        except StudyError as refusal:
-            problems += [replace(problem, element=fuse.id) for problem in refusal.problems]
+        problems += fuse_problems(study, fuse)
     return problems
 
 
-def _stage_errors(stage: Stage, known: list[str]) -> Iterator[Problem]:
-    if stage.curve not in known:
+def stage_problems(study: Study, device: Overcurrent, field: str, stage: Stage) -> list[Problem]:
+    return [
+        *_stage_errors(study, stage),
+        *_range_warnings(device, field, stage),
+        *_model_warnings(device, field, stage),
+    ]
+
+
+def fuse_problems(study: Study, fuse: Fuse) -> list[Problem]:
+    try:
+        fuse_band(study, fuse)
+    except StudyError as refusal:
+        return [replace(problem, element=fuse.id) for problem in refusal.problems]
+    problems = []
+    family, bus = family_named(study, fuse.curve), study.elements.get(fuse.bus)
+    if isinstance(bus, Bus):
+        is_lv_part_on_hv = family is not None and (family.max_kv or math.inf) <= 1 < bus.kv
+        if fuse.voltage_kv:
+            suits = fuse.voltage_kv >= bus.kv >= (family.min_kv if family else 0) and not is_lv_part_on_hv
+        else:
+            suits = family is None or family.suits(bus.kv)
+        if not suits:
+            message = tr(
+                "{fuse} is of the wrong voltage class for {kv} kV. Choose one that is made for this voltage.",
+                fuse=fuse_marking(study, fuse),
+                kv=bus.kv,
+            )
+            problems.append(Problem("voltage-class", message, fuse.id, "curve", severity="warning"))
+    if family and family.kind == "backup" and fuse.min_breaking_a is None:
+        message = tr("A back-up fuse cannot clear under its minimum breaking current. Enter it from the nameplate.")
+        problems.append(Problem("no-min-breaking", message, fuse.id, "min_breaking_a", severity="warning"))
+    return problems
+
+
+def _stage_errors(study: Study, stage: Stage) -> Iterator[Problem]:
+    if stage.curve not in CURVE_NAMES and not find_point_curve(study, stage.curve):
+        known = [*CURVE_NAMES, *(curve.id for curve in study.curves), *shipped().curves]
         if near := difflib.get_close_matches(stage.curve.lower(), known, n=1):
             message = tr("There is no curve “{name}”. Did you mean {near}?", name=stage.curve, near=near[0])
         else:
             message = tr("There is no curve “{name}”. Use one of: {names}.", name=stage.curve, names=", ".join(known))
         yield Problem("unknown-curve", message, field="curve")
-    elif stage.tms is None and stage.curve in formula_curves():
+    elif stage.tms is None and formula_of(study, stage.curve):
         yield Problem("no-tms", tr("The time multiplier is missing. Give one, or grade the relays."), field="tms")
     if stage.reset == "inverse" and reset_constant_s(stage) is None:
         message = tr("This curve has no reset constant. Give the maker's, or use a definite reset.")
         yield Problem("no-reset", message, field="reset_s")
 
 
-def _range_warnings(device: Overcurrent, stage: Stage) -> Iterator[Problem]:
-    settable = {"pickup_a": pickup_on_step(device, stage, stage.pickup_a)}
+def _range_warnings(device: Overcurrent, field: str, stage: Stage) -> Iterator[Problem]:
+    settable = {"pickup_a": pickup_on_step(device, stage, stage.pickup_a, field=field)}
     if stage.tms is not None:
         settable["tms"] = tms_on_step(device, stage, stage.tms, "nearest")
-    for field, nearest in settable.items():
-        if not math.isclose(getattr(stage, field), nearest, rel_tol=1e-6):
+    if device.model and stage.delay_s:
+        settable["delay_s"] = delay_on_step(device, stage, stage.delay_s, "nearest", field)
+    for name, nearest in settable.items():
+        if not math.isclose(getattr(stage, name), nearest, rel_tol=1e-6):
+            scale = menu_of(device, stage, field).divisor if name == "tms" else 1.0
             message = tr(
                 "{value} is outside the device's range or off its step. The nearest setting is {nearest}.",
-                value=getattr(stage, field),
-                nearest=nearest,
+                value=getattr(stage, name) * scale,
+                nearest=nearest * scale,
             )
-            yield Problem("off-step", message, field=field, severity="warning")
+            yield Problem("off-step", message, field=name, severity="warning")
+
+
+def _model_warnings(device: Overcurrent, field: str, stage: Stage) -> Iterator[Problem]:
+    if model := device.model:
+        menu = menu_of(device, stage, field)
+        if model.dials and stage.is_inverse and not menu.dial:
+            message = tr("{model} does not offer “{curve}”. Choose another.", model=model.id, curve=curve_name(stage))
+            yield Problem("not-on-model", message, field="curve", severity="warning")
+        if model.stages and not menu.slot:
+            message = tr("{model} has no stage left for this one. Remove it, or edit the model.", model=model.id)
+            yield Problem("not-on-model", message, field="curve", severity="warning")
 
 
 def _recloser_warnings(recloser: Recloser) -> Iterator[Problem]:

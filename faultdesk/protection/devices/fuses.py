@@ -1,82 +1,131 @@
-"""The melting and clearing curves of a fuse."""
+"""The melting and clearing curves of a fuse. For a low-voltage breaker they are the two edges of its band."""
 
 import math
-from functools import cache
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from faultdesk.i18n import number, tr
+from faultdesk.model.devices.bands import FuseFamily, TripUnit
+from faultdesk.model.devices.grades import with_grade
 from faultdesk.model.devices.kinds import Fuse
 from faultdesk.model.devices.stages import Points
 from faultdesk.model.problems import Problem, StudyError
 from faultdesk.model.study import Study
-from faultdesk.protection.devices.curve_data import curve_table
+from faultdesk.protection.devices.band_shapes import size_band, trip_unit_band
 from faultdesk.protection.devices.curves import point_curve, times_on_points
+from faultdesk.protection.devices.library import offered, shipped, with_copies
 from faultdesk.solver.phasors import Floats
 
-GG = "gg"
 
-# The gates are pre-arcing times; the arc lasts up to half a cycle more.
-_ARCING_S = 0.01
-# The time at which the standard states pre-arcing I²t.
-_I2T_S = 0.01
-
-
-@cache
-def _gg_bands() -> dict[float, tuple[Points, Points]]:
-    bands: dict[float, tuple[Points, Points]] = {}
-    for row in curve_table("fuse_gg_gates"):
-        gate = {key: float(text) for key, text in row.items()}
-        rating_a, conventional_s = gate["rating_a"], 3600 * gate["conv_time_h"]
-        bands[rating_a] = (
-            (
-                (rating_a * gate["non_fusing_multiple"], conventional_s),
-                (gate["i_min_10s_a"], 10),
-                (gate["i_min_0p1s_a"], 0.1),
-                (math.sqrt(gate["prearc_i2t_min_a2s"] / _I2T_S), _I2T_S),
-            ),
-            (
-                (rating_a * gate["fusing_multiple"], conventional_s),
-                (gate["i_max_5s_a"], 5 + _ARCING_S),
-                (gate["i_max_0p1s_a"], 0.1 + _ARCING_S),
-                (math.sqrt(gate["prearc_i2t_max_a2s"] / _I2T_S), _I2T_S + _ARCING_S),
-            ),
-        )
-    return bands
+def family_named(study: Study, name: str) -> FuseFamily | None:
+    """The study's own, or else a shipped one. None where the name is that of a single curve."""
+    if any(curve.id == name for curve in study.curves):
+        return None
+    return next((item for item in study.fuse_families if item.id == name), None) or shipped().fuse_families.get(name)
 
 
-def gg_ratings() -> tuple[float, ...]:
-    return tuple(_gg_bands())
+def family_name(family: FuseFamily) -> str:
+    return with_grade(tr(family.label) or family.id, family.grade)
 
 
 def fuse_curve_names(study: Study) -> dict[str, str]:
-    return {GG: "gG (IEC 60269)"} | {curve.id: curve.id for curve in study.curves}
+    """Every family and curve that a fuse can name, with the name to show."""
+    library = offered()
+    names = {family.id: family_name(family) for family in (*library.fuse_families.values(), *study.fuse_families)}
+    curves = (curve for curve in (*library.curves.values(), *study.curves) if curve != shipped().curves.get(curve.id))
+    return names | {curve.id: with_grade(curve.label or curve.id, curve.grade) for curve in curves}
+
+
+def fuse_marking(study: Study, fuse: Fuse) -> str:
+    """As it is written on the fuse: 20K, C16."""
+    family = family_named(study, fuse.curve)
+    return (family.marking if family else "# A").replace("#", number(fuse.rating_a))
+
+
+def opens_three_poles(study: Study, fuse: Fuse) -> bool:
+    """True of a miniature breaker or a trip unit. A fuse opens only its own phase."""
+    family = family_named(study, fuse.curve)
+    return family is not None and family.is_breaker
+
+
+def fuse_ratings(study: Study, fuse: Fuse) -> list[float]:
+    """Of its family, rising. Empty for a single curve."""
+    family = family_named(study, fuse.curve)
+    return family.ratings_a if family else []
+
+
+def neighbouring_ratings(study: Study, fuse: Fuse) -> tuple[float | None, float | None]:
+    """The next smaller and the next larger rating of its family. None where there is none."""
+    ratings = fuse_ratings(study, fuse)
+    return (
+        max((rating_a for rating_a in ratings if rating_a < fuse.rating_a), default=None),
+        min((rating_a for rating_a in ratings if rating_a > fuse.rating_a), default=None),
+    )
+
+
+def nearest_rating(study: Study, fuse: Fuse, wanted_a: float) -> float:
+    return min(fuse_ratings(study, fuse), key=lambda rating_a: abs(math.log(rating_a / wanted_a)), default=wanted_a)
+
+
+def with_curve(study: Study, fuse: Fuse, name: str) -> Fuse:
+    """The fuse as one of another family, at that family's nearest rating and without the old one's nameplate."""
+    if name == fuse.curve:
+        return fuse
+    fuse = fuse.changed(curve=name, min_breaking_a=None, trip_unit=None, voltage_kv=None)
+    return fuse.changed(rating_a=nearest_rating(with_copies(study, [fuse]), fuse, fuse.rating_a))
+
+
+def series_limit_a(study: Study, load_side: Fuse, source_side: Fuse) -> float:
+    """The current above which a published table denies this pair, where the typical curves would allow more."""
+    family = family_named(study, load_side.curve) if load_side.curve == source_side.curve else None
+    limits = {(load_a, source_a): amps for load_a, source_a, amps in family.series_limits} if family else {}
+    return limits.get((load_side.rating_a, source_side.rating_a), math.inf)
 
 
 def fuse_band(study: Study, fuse: Fuse) -> tuple[Points, Points]:
     """Its melting and its clearing points, in amperes."""
-    if fuse.curve == GG:
-        if fuse.rating_a not in _gg_bands():
-            ratings = "; ".join(map(number, gg_ratings()))
-            message = tr("There is no gG fuse of {rating} A. Use one of: {all}.", rating=fuse.rating_a, all=ratings)
-            raise StudyError(Problem("fuse-rating", message, fuse.id, "rating_a"))
-        return _gg_bands()[fuse.rating_a]
-    curve = point_curve(study, fuse.curve)
-    scale = fuse.rating_a if curve.current == "multiple" else 1.0
-    melting, clearing = (
-        tuple((current * scale, time_s) for current, time_s in points)
-        for points in (curve.points, curve.clearing_points or curve.points)
-    )
+    melting, clearing = _whole_band(study, fuse)
+    least_a = fuse.min_breaking_a
+    if least_a and least_a > clearing[0][0]:
+        first = (least_a, float(times_on_points(clearing, least_a)))
+        clearing = (first, *([point for point in clearing if point[0] > least_a] or [(2 * least_a, first[1])]))
     return melting, clearing
 
 
+def _whole_band(study: Study, fuse: Fuse) -> tuple[Points, Points]:
+    family = family_named(study, fuse.curve)
+    if family is None:
+        curve = point_curve(study, fuse.curve)
+        scale = fuse.rating_a if curve.current == "multiple" else 1.0
+        melting, clearing = (
+            tuple((current * scale, time_s) for current, time_s in points)
+            for points in (curve.points, curve.clearing_points or curve.points)
+        )
+        return melting, clearing
+    if family.kind == "lsi":
+        return trip_unit_band(fuse.trip_unit or TripUnit(), fuse.rating_a)
+    for size in family.sizes:
+        if fuse.rating_a in size.ratings_a:
+            return size_band(size, fuse.rating_a, family.arc_cycles / study.frequency_hz)
+    message = tr(
+        "{family} has no rating of {rating} A. Use one of: {all}.",
+        family=tr(family.label) or family.id,
+        rating=fuse.rating_a,
+        all="; ".join(map(number, family.ratings_a)),
+    )
+    raise StudyError(Problem("fuse-rating", message, fuse.id, "rating_a"))
+
+
 def melting_times(study: Study, fuse: Fuse, amps: ArrayLike) -> Floats:
-    """Beyond its last point a fuse melts at constant I²t."""
-    points = fuse_band(study, fuse)[0]
-    beyond = np.maximum(np.asarray(amps, dtype=float) / points[-1][0], 1)
-    return np.asarray(times_on_points(points, amps) / beyond**2)
+    """Beyond its last point a fuse melts at constant I²t, and a breaker's time holds."""
+    points = _whole_band(study, fuse)[0]
+    times = times_on_points(points, amps)
+    if opens_three_poles(study, fuse):
+        return times
+    return np.asarray(times / np.maximum(np.asarray(amps, dtype=float) / points[-1][0], 1) ** 2)
 
 
 def clearing_times(study: Study, fuse: Fuse, amps: ArrayLike) -> Floats:
+    """Infinite where it cannot clear, as under its minimum breaking current."""
     return np.asarray(np.maximum(times_on_points(fuse_band(study, fuse)[1], amps), melting_times(study, fuse, amps)))

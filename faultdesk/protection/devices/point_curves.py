@@ -7,12 +7,12 @@ from faultdesk.model.editing.edits import put
 from faultdesk.model.element import Device
 from faultdesk.model.problems import Problem, StudyError
 from faultdesk.model.study import Study
-from faultdesk.protection.devices.curves import CURVE_NAMES
-from faultdesk.protection.devices.fuses import GG
+from faultdesk.protection.devices.curves import RESERVED_NAMES
+from faultdesk.protection.devices.library import GG, curves_used
 
 
 def name_problem(name: str) -> Problem | None:
-    if name in CURVE_NAMES or name == GG:
+    if name in RESERVED_NAMES or name == GG:
         return Problem("repeated-id", tr("A built-in curve has this name. Choose another."), name, "id")
     return None
 
@@ -25,7 +25,7 @@ def put_curve(study: Study, curve: PointCurve) -> Study:
 
 
 def users_of(study: Study, name: str) -> list[Device]:
-    return [device for device in study.devices if _with_curve_name(device, name, name + "'") != device]
+    return [device for device in study.devices if name in curves_used(device)]
 
 
 def rename_curve(study: Study, old: str, new: str) -> Study:

@@ -3,10 +3,12 @@
 import math
 from typing import Literal, TypeVar
 
-from faultdesk.i18n import tr
+from faultdesk.i18n import number, tr
 from faultdesk.model.devices.kinds import Overcurrent, Stage
-from faultdesk.model.devices.stages import INSTANTANEOUS_RANGE_S
-from faultdesk.protection.devices.curves import CURVE_NAMES
+from faultdesk.protection.devices.curves import curve_name
+from faultdesk.protection.devices.menus import Range, delay_range, menu_of, menu_text, multiplier_range
+
+__all__ = ["Rounding", "adjusted", "curve_name", "delay_on_step", "describe_stage", "pickup_on_step", "tms_on_step"]
 
 Rounding = Literal["nearest", "up", "down"]
 D = TypeVar("D", bound=Overcurrent)
@@ -15,10 +17,11 @@ D = TypeVar("D", bound=Overcurrent)
 _SLACK = 1e-7
 
 
-def _on_step(value: float, step: float | None, low: float | None, high: float | None, rounding: Rounding) -> float:
+def _on_step(value: float, limits: Range, rounding: Rounding) -> float:
     """A whole number of steps, or an end of the range."""
+    low, high, step = limits
     if low is not None and value <= low * (1 + 1e-9):
-        return low
+        return float(f"{low:.12g}")
     if step:
         steps = value / step
         whole = {"nearest": round(steps), "up": math.ceil(steps - _SLACK), "down": math.floor(steps + _SLACK)}
@@ -27,24 +30,20 @@ def _on_step(value: float, step: float | None, low: float | None, high: float | 
 
 
 def tms_on_step(device: Overcurrent, stage: Stage, tms: float, rounding: Rounding = "up") -> float:
-    return _on_step(tms, device.tms_step, device.tms_min, device.tms_max, rounding)
+    return _on_step(tms, multiplier_range(device, stage), rounding)
 
 
-def pickup_on_step(device: Overcurrent, stage: Stage, primary_a: float, rounding: Rounding = "nearest") -> float:
-    step, low, high = (
-        None if secondary_a is None else secondary_a * device.ct_ratio
-        for secondary_a in (
-            device.pickup_step_secondary_a,
-            device.pickup_min_secondary_a,
-            device.pickup_max_secondary_a,
-        )
-    )
-    return _on_step(primary_a, step, low, high, rounding)
+def pickup_on_step(
+    device: Overcurrent, stage: Stage, primary_a: float, rounding: Rounding = "nearest", field: str = ""
+) -> float:
+    """Give `field`, the stage's list, for a stage that the device does not hold yet."""
+    return _on_step(primary_a, menu_of(device, stage, field).pickups_a, rounding)
 
 
-def delay_on_step(device: Overcurrent, stage: Stage, delay_s: float, rounding: Rounding = "up") -> float:
-    shortest_s, longest_s = INSTANTANEOUS_RANGE_S if stage.curve == "instantaneous" else (0.01, None)
-    return _on_step(delay_s, 0.01, shortest_s, longest_s, rounding)
+def delay_on_step(
+    device: Overcurrent, stage: Stage, delay_s: float, rounding: Rounding = "up", field: str = ""
+) -> float:
+    return _on_step(delay_s, delay_range(device, stage, field), rounding)
 
 
 def adjusted(
@@ -59,20 +58,19 @@ def adjusted(
     stage = device.stage_lists[field][index]
     values = {}
     if pickup_a is not None:
-        tidy_a = pickup_a if device.pickup_step_secondary_a else float(f"{pickup_a:.3g}")
-        values["pickup_a"] = pickup_on_step(device, stage, tidy_a)
+        tidy_a = pickup_a if menu_of(device, stage, field).pickups_a.step else float(f"{pickup_a:.3g}")
+        values["pickup_a"] = pickup_on_step(device, stage, tidy_a, field=field)
     if tms is not None and stage.is_inverse:
         values["tms"] = tms_on_step(device, stage, tms, "nearest")
     if delay_s is not None and not stage.is_inverse:
-        values["delay_s"] = delay_on_step(device, stage, delay_s, "nearest")
+        values["delay_s"] = delay_on_step(device, stage, delay_s, "nearest", field)
     return device.with_stage(field, index, stage.changed(**values))
 
 
-def curve_name(stage: Stage) -> str:
-    return tr(CURVE_NAMES[stage.curve]) if stage.curve in CURVE_NAMES else stage.curve
-
-
 def describe_stage(device: Overcurrent, stage: Stage) -> str:
+    if device.model:
+        text = menu_text(device, stage)
+        return text if menu_of(device, stage).unit_a == 1 else f"{text} ({number(stage.pickup_a)} A)"
     values = {
         "curve": curve_name(stage),
         "primary": float(f"{stage.pickup_a:.6g}"),

@@ -3,7 +3,7 @@
 from faultdesk.model.change import diff
 from faultdesk.model.study import DEVICE_TYPES, Study
 
-_SETTINGS = ("cases", "protection", "curves", *(device_type.list_name for device_type in DEVICE_TYPES))
+_SETTINGS = ("cases", "protection", "curves", "fuse_families", *(device_type.list_name for device_type in DEVICE_TYPES))
 
 
 def same_currents(before: Study, after: Study) -> bool:

@@ -1,13 +1,12 @@
 """What dragging a curve on a time-current plot does to its device."""
 
-import math
 from dataclasses import dataclass
 
 from faultdesk.i18n import tr
 from faultdesk.model.devices.kinds import Fuse, Overcurrent
 from faultdesk.model.element import Device
 from faultdesk.model.study import Study
-from faultdesk.protection.devices.fuses import GG, gg_ratings
+from faultdesk.protection.devices.fuses import fuse_marking, fuse_ratings, nearest_rating
 from faultdesk.protection.devices.ranges import adjusted, describe_stage
 
 # A drag far off the plot must still give a value that the model takes.
@@ -28,7 +27,7 @@ def describe_grip(study: Study, grip: Grip) -> str:
     device = study.get(Device, grip.device)
     if isinstance(device, Overcurrent):
         return f"{device.id}: {describe_stage(device, device.stage_lists[grip.field][grip.index])}"
-    return tr("{device}: rated {amps} A", device=device.id, amps=study.get(Fuse, grip.device).rating_a)
+    return f"{device.id}: {fuse_marking(study, study.get(Fuse, grip.device))}"
 
 
 def why_fixed(study: Study, grip: Grip) -> str:
@@ -36,7 +35,7 @@ def why_fixed(study: Study, grip: Grip) -> str:
     device = study.get(Device, grip.device)
     if isinstance(device, Overcurrent) and device.locked:
         return tr("It is locked. Unlock it in its properties to drag it.")
-    if isinstance(device, Fuse) and device.curve != GG:
+    if isinstance(device, Fuse) and not fuse_ratings(study, device):
         return tr("It follows a maker's curve. Change it in its properties.")
     return ""
 
@@ -46,8 +45,7 @@ def dragged(study: Study, grip: Grip, current_ratio: float | None = None, time_r
     device = study.get(Device, grip.device)
     across, up = (ratio and min(max(ratio, 1 / _FURTHEST), _FURTHEST) for ratio in (current_ratio, time_ratio))
     if isinstance(device, Fuse):
-        wanted_a = device.rating_a * (across or 1)
-        rating_a = min(gg_ratings(), key=lambda rating: abs(math.log(rating / wanted_a)))
+        rating_a = nearest_rating(study, device, device.rating_a * (across or 1))
         return device if rating_a == device.rating_a else device.changed(rating_a=rating_a)
     device = study.get(Overcurrent, grip.device)
     stage = device.stage_lists[grip.field][grip.index]

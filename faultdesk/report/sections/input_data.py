@@ -67,7 +67,10 @@ def _value(record: Record, spec: FieldSpec) -> Value:
     if spec.kind == "choice":
         return choice_name(spec.name, value)
     if isinstance(value, tuple):
-        return "; ".join(number(item) if isinstance(item, float) else str(item) for item in value)
+        return "; ".join(number(item) if isinstance(item, float) else str(getattr(item, "id", item)) for item in value)
+    if isinstance(value, Record):
+        # The settings sheet gives a model or a trip unit in full.
+        return str(getattr(value, "id", tr("Yes")))
     plain: Value = None if value == "" else value
     return plain
 

@@ -32,7 +32,7 @@ def settings_working(study: Study, settings: Settings) -> Working:
         if setting.exact_tms is not None:
             stage = stage_for(device, setting)
             largest, exact = write_own_zone_multiplier(sheet, study, stage, setting, pickup, device.tms_step)
-            tms = write_on_step(sheet, device, exact)
+            tms = write_on_step(sheet, device, exact, stage)
             time = time_formula(study, stage, largest, pickup, tms)
             sheet.step(tr("Operating time at that fault"), "t", "", time, "s", figures=4)
     for problem in settings.problems:

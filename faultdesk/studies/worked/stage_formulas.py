@@ -3,7 +3,8 @@
 from faultdesk.i18n import tr
 from faultdesk.model.devices.kinds import Overcurrent, Stage
 from faultdesk.model.study import Study
-from faultdesk.protection.devices.curves import FormulaCurve, formula_curves, unit_times
+from faultdesk.protection.devices.curves import FormulaCurve, formula_of, unit_times
+from faultdesk.protection.devices.menus import multiplier_range
 from faultdesk.studies.maths import Expr, Number, Symbol, function, total
 from faultdesk.studies.maths.expressions import Fraction
 from faultdesk.studies.worked.blocks import Working
@@ -32,11 +33,13 @@ def time_formula(study: Study, stage: Stage, amps: Expr, pickup: Expr, setting: 
     if not stage.is_inverse:
         return setting
     time = setting * _unit_time(study, stage, amps, pickup)
+    time = time + stage.adder_s if stage.adder_s else time
     return function("max", time, stage.min_time_s) if stage.min_time_s else time
 
 
 def multiplier_formula(study: Study, stage: Stage, amps: Expr, pickup: Expr, time: Expr) -> Expr:
-    curve = formula_curves().get(stage.curve)
+    curve = formula_of(study, stage.curve)
+    time = time - stage.adder_s if stage.adder_s else time
     if curve and curve.form == "power" and not curve.b:
         multiple = multiple_of(stage, amps, pickup)
         return time * ((multiple if curve.p == 1 else multiple**curve.p) - 1) / curve.a
@@ -44,21 +47,22 @@ def multiplier_formula(study: Study, stage: Stage, amps: Expr, pickup: Expr, tim
 
 
 def _unit_time(study: Study, stage: Stage, amps: Expr, pickup: Expr) -> Expr:
-    if curve := formula_curves().get(stage.curve):
+    if curve := formula_of(study, stage.curve):
         return curve_formula(curve, multiple_of(stage, amps, pickup))
     return Symbol("t", tr("curve"), float(unit_times(study, stage, amps.evaluate())), "s", figures=5)
 
 
-def write_on_step(sheet: Working, device: Overcurrent, exact: Expr) -> Symbol:
+def write_on_step(sheet: Working, device: Overcurrent, exact: Expr, stage: Stage | None = None) -> Symbol:
     """The multiplier rounded up to the device's step, within its range."""
-    step, least = Symbol("Δ", "", device.tms_step), Symbol("TMS", "min", device.tms_min)
+    low, high, size = multiplier_range(device, stage) if stage else (None, device.tms_max, None)
+    step, least = Symbol("Δ", "", size or device.tms_step), Symbol("TMS", "min", low or device.tms_min)
     rounded = step * function("roundup", exact / step)
-    if exact.evaluate() <= device.tms_min * (1 + 1e-9) < rounded.evaluate():
+    if exact.evaluate() <= least.evaluate() * (1 + 1e-9) < rounded.evaluate():
         # The range starts between two steps.
         rounded = exact
     formula = function("max", rounded, least)
-    if device.tms_max is not None and formula.evaluate() > device.tms_max:
-        formula = function("min", formula, Symbol("TMS", "max", device.tms_max))
+    if high is not None and formula.evaluate() > high:
+        formula = function("min", formula, Symbol("TMS", "max", high))
     return sheet.step(tr("Multiplier to set: rounded up to the step, within the range"), "TMS", "", formula)
 
 
