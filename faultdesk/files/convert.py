@@ -7,6 +7,7 @@ from pathlib import Path
 from faultdesk.files import study_file
 from faultdesk.files.atomic import write_atomically
 from faultdesk.files.notes import Imported, ImportNote
+from faultdesk.files.routes.drawing import placed_as_on_map
 from faultdesk.files.routes.features import MapFeatures
 from faultdesk.files.routes.reader import is_map_file, read_map
 from faultdesk.files.routes.sections import RouteOptions, map_sections
@@ -63,7 +64,8 @@ def import_sheets(sheets: Sequence[CellGrid], options: ImportOptions, progress: 
 
 def import_map(found: MapFeatures, options: ImportOptions, progress: Progress = no_progress) -> Imported:
     sections = map_sections(found, options.routes, options.feeder)
-    return finished(sections.read(sections.table(options.choices), options.feeder), progress)
+    imported = sections.read(sections.table(options.choices), options.feeder)
+    return finished(replace(imported, study=placed_as_on_map(imported.study, imported.coordinates)), progress)
 
 
 def finished(imported: Imported, progress: Progress = no_progress) -> Imported:

@@ -111,7 +111,8 @@ def map_sections(found: MapFeatures, options: RouteOptions, feeder: FeederOption
         name = f"{line.name} ({counted[line.name]})" if line.name and namesakes[line.name] > 1 else line.name
         mapped[len(rows)] = MappedSection(piece.route, piece.km / whole_km[id(line.properties)])
         attributes = [line.folder] * len(folders) + [line.properties.get(key, "") for key in keys]
-        rows.append([name, names[piece.start], names[piece.end], round(piece.km, 6), *attributes])
+        km = max(round(piece.km, 3 if piece.km > 1 else 4), 0.0001)
+        rows.append([name, names[piece.start], names[piece.end], km, *attributes])
 
     _describe_joins(joined, names, options.join_m, notes)
     if len(lines) < len(found.lines):

@@ -22,6 +22,8 @@ from faultdesk.model.study import Study
 
 
 class RouteDialog(SectionDialog):
+    grid_width = 600
+
     def __init__(self, parent: QWidget | None, name: str, found: MapFeatures, sections: MapSections, study: Study):
         """`sections` are those of the usual options, made beforehand so that a large map does not hold the window."""
         self._found, self._sections = found, sections

@@ -90,7 +90,7 @@ class RouteMap(QWidget):
         for bus in dict.fromkeys(named):
             role, size = ("ok", 5) if bus == sections.source_bus else ("muted", 2)
             painter.fillRect(QRectF(shown[bus] - QPointF(size, size), shown[bus] + QPointF(size, size)), colour(role))
-            start = shown[bus] + QPointF(8, -6)
+            start = shown[bus] + (QPointF(-6, 20) if bus == sections.source_bus else QPointF(8, -6))
             box = QRectF(self.fontMetrics().boundingRect(bus[:24])).translated(start)
             if not any(map(box.intersects, taken)):
                 taken.append(box)

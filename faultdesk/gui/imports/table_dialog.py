@@ -39,6 +39,8 @@ _CHOICE_ROWS = 2
 class TableDialog(QDialog):
     """A subclass finds the table, tries to read it, and may add its own fields to `extras`."""
 
+    grid_width = 840
+
     def __init__(self, parent: QWidget | None, title: str, sheets: Sequence[CellGrid], path: Path | None) -> None:
         super().__init__(parent)
         self.setWindowTitle(title)
@@ -175,7 +177,7 @@ class TableDialog(QDialog):
                 elif row not in data_rows or position not in keys:
                     item.setForeground(colour("muted"))
                 grid.setItem(row + _CHOICE_ROWS, position, item)
-            grid.setColumnWidth(position, max(110, min(840 // width, 200)))
+            grid.setColumnWidth(position, max(110, min(self.grid_width // width, 200)))
         for row in range(_CHOICE_ROWS):
             grid.setRowHeight(row, self.decimal_box.sizeHint().height() + 2)
 
