@@ -50,6 +50,7 @@ def test_primary_phasors_are_recovered_beside_the_dc_offset(tmp_path, binary, fo
         (".cfg", lambda text: text.replace("0.01", "0,01"), "line 3 of its header"),
         (".dat", lambda text: text.replace("\n7,3000,", "\n7,"), "Sample 7 has 7 fields"),
         (".dat", lambda text: text.replace("\n7,3000,", "\n7,3000,x"), "Sample 7 holds something"),
+        (".dat", lambda text: text.replace(",", ";").replace(";3000;", ";3.000;"), "whole numbers"),
         (".cfg", lambda text: text.replace("ASCII", "BINARY"), "do not fit"),
         (".cfg", lambda text: text[:-70], "not a whole COMTRADE record"),
         (".cfg", lambda text: "", "not a whole COMTRADE record"),

@@ -64,8 +64,10 @@ def _text_table(header: RecordHeader, data: bytes, notes: list[str]) -> Floats:
     _check_rows(header, max(data.count(b"\n"), data.count(b"\r"), 2))
     text = data.decode(unicode_encoding(data), errors="replace").replace('"', "").strip("\x00\x1a \t\r\n")
     if parted := re.match(r"\d+ *([;\t]) *[-+\d;\t]", text):
-        # As a spreadsheet saves it, where a comma is a decimal sign.
-        text = text.replace(",", ".").replace(parted[1], ",")
+        # As a spreadsheet saves it. A point or a comma may then be a decimal sign or group thousands.
+        if "." in text or "," in text:
+            raise broken(tr("The samples must be whole numbers, or have commas between them."))
+        text = text.replace(parted[1], ",")
     lines = [line.rstrip() for line in text.replace("\r", "\n").split("\n") if line.strip(" \t,")]
     columns = 2 + len(header.analogues)
     widths = np.array([line.count(",") + 1 for line in lines], dtype=np.intp)
