@@ -5,7 +5,7 @@ from faultdesk.model.cases import FAULT_NAMES, METHOD_NAMES
 from faultdesk.model.devices.grades import GRADE_NAMES
 from faultdesk.model.devices.kinds import QUANTITY_NAMES
 from faultdesk.model.devices.rules import PICKUP_RULE_NAMES
-from faultdesk.model.phase_names import PHASE_NAMES
+from faultdesk.model.phase_names import PHASE_NAMES, PhaseStyle, phase_name
 
 _PICKUP_UNITS: dict[object, str] = {
     "in": msg("Multiples of In"),
@@ -53,7 +53,9 @@ _NAMES: dict[str, dict[object, str]] = {
 }
 
 
-def choice_name(field: str, value: object) -> str:
+def choice_name(field: str, value: object, style: PhaseStyle = "abc") -> str:
     """Translated. A value with no name of its own is shown as it is."""
+    if field == "phases":
+        return phase_name(str(value), style)
     name = _NAMES.get(field, {}).get(value)
     return tr(name) if name else str(value)

@@ -14,13 +14,15 @@ _IMPEDANCES = ("r1_ohm_km", "x1_ohm_km", "r0_ohm_km", "x0_ohm_km")
 
 
 def _differences(values: Mapping[str, Any], frequency_hz: float) -> tuple[tuple[str, float], ...]:
-    if not values.get("conductor"):
+    if not values.get("conductor") or values.get("construction"):
         return ()
     return catalogue.differences(values["conductor"], frequency_hz, tuple(map(values.get, catalogue.DEFINING_FIELDS)))
 
 
 def conductor_label(line: Line, frequency_hz: float) -> str:
-    """The conductor's name wherever it is shown without its values."""
+    """The conductor's name wherever it is shown without its values. A construction is used in their place."""
+    if line.construction:
+        return line.construction
     if _differences(vars(line), frequency_hz):
         return tr("{name} (values differ)", name=line.conductor)
     if line.conductor and "r1_ohm_km" in line.assumed:
@@ -68,7 +70,10 @@ def edited_line_values(line: Line, entered: Mapping[str, Any], frequency_hz: flo
     news = {field: value for field, value in entered.items() if value != getattr(line, field)}
     is_named = "conductor" in news or ("conductor" in entered and entered.keys().isdisjoint(_IMPEDANCES))
     if is_named and catalogue.find("conductors", entered["conductor"]):
-        return dict(entered) | new_line_values(news | {"conductor": entered["conductor"]}, frequency_hz)
+        unbuilt = {"construction": news.get("construction", "")}
+        return dict(entered) | unbuilt | new_line_values(news | {"conductor": entered["conductor"]}, frequency_hz)
+    if news.get("construction") and catalogue.find("conductors", line.conductor):
+        return {"conductor": ""} | dict(entered)
     if news.get("conductor") and catalogue.find("conductors", line.conductor) and "r1_ohm_km" not in news:
         # The impedances are still those of the conductor that it was.
         kept = [field for field in line.assumed if field not in entered]

@@ -10,6 +10,7 @@ from faultdesk.gui.forms.form_field import Values
 from faultdesk.gui.forms.impedance_units import ImpedanceUnit
 from faultdesk.gui.forms.record_form import reference_suggestions
 from faultdesk.gui.forms.spec_form import SpecForm, common_value
+from faultdesk.gui.widgets.choice_box import ChoiceBox
 from faultdesk.gui.widgets.text_field import TextField
 from faultdesk.gui.workbench import Workbench
 from faultdesk.i18n import tr
@@ -18,6 +19,7 @@ from faultdesk.model.editing.voltage_level import level_of, set_level_kv
 from faultdesk.model.element import Element
 from faultdesk.model.equipment.branches import Line
 from faultdesk.model.equipment.buses import Bus
+from faultdesk.model.phase_names import phase_name
 from faultdesk.model.plausibility import doubts_about
 from faultdesk.model.study import Study
 
@@ -45,6 +47,8 @@ class ElementForm(SpecForm):
         if len(elements) > 1:
             hidden.add("id")
         values = {name: common_value(field.read(study, item) for item in elements) for name, field in fields.items()}
+        if (row := self.rows.get("phases")) and isinstance(row.editor, ChoiceBox):
+            row.editor.set_choices({each: phase_name(each, study.phase_names) for each in row.spec.choices})
         self.show_values(values, self._ids, hidden, self._remarks(elements[0]) if len(elements) == 1 else {})
         for name, row in self.rows.items():
             if isinstance(row.editor, TextField):

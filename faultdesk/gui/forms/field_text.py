@@ -9,6 +9,7 @@ from faultdesk.i18n import tr
 from faultdesk.model.choice_names import choice_name
 from faultdesk.model.element import Element
 from faultdesk.model.fields import FieldSpec, Reference
+from faultdesk.model.phase_names import PHASE_NAMES, PhaseStyle
 from faultdesk.model.study import EQUIPMENT_TYPES, Study
 
 _YES = frozenset({"1", "true", "yes", "y", "x", "ya", "benar"})
@@ -24,11 +25,11 @@ def is_number_list(spec: FieldSpec) -> bool:
     return spec.kind == "other" and isinstance(held, tuple) and bool(held) and all(type(x) is float for x in held)
 
 
-def value_text(spec: FieldSpec, value: Any) -> str:
+def value_text(spec: FieldSpec, value: Any, style: PhaseStyle = "abc") -> str:
     if value is None:
         return ""
     if spec.kind == "choice":
-        return choice_name(spec.name, value)
+        return choice_name(spec.name, value, style)
     if isinstance(value, bool):
         return tr("Yes") if value else tr("No")
     if isinstance(value, tuple):
@@ -49,7 +50,8 @@ def read_value(spec: FieldSpec, text: str) -> Any:
         return stripped.casefold() in _YES
     if spec.kind == "choice":
         for choice in spec.choices:
-            if stripped.casefold() in (str(choice).casefold(), choice_name(spec.name, choice).casefold()):
+            spellings = (str(choice), *(choice_name(spec.name, choice, style) for style in PHASE_NAMES))
+            if stripped.casefold() in map(str.casefold, spellings):
                 return choice
         expected = ", ".join(choice_name(spec.name, choice) for choice in spec.choices)
         raise ValueError(tr("{value} is not a known choice. Use {expected}.", value=f"“{stripped}”", expected=expected))

@@ -6,7 +6,6 @@ from faultdesk.gui.forms.form_field import FormField, Values, new_spec
 from faultdesk.gui.forms.impedance_units import bus_kv, needs_bus, rounded
 from faultdesk.i18n import tr
 from faultdesk.model.equipment.shunts import Load
-from faultdesk.model.equipment.sources import ka_from_mva, mva_from_ka
 from faultdesk.model.fields import About
 from faultdesk.model.problems import Problem, StudyError
 from faultdesk.model.study import Study
@@ -15,8 +14,8 @@ _USUAL_POWER_FACTOR = 0.85
 
 
 def load_fields() -> list[FormField]:
-    kva = About("Apparent power", "kVA", "Of all three phases. The power factor stays as it is.")
-    amps = About("Current", "A", "In each phase, at the bus's nominal voltage. The power factor stays as it is.")
+    kva = About("Apparent power", "kVA", "Of all its phases. The power factor stays as it is.")
+    amps = About("Current", "A", "In each phase, at nominal voltage. The power factor stays as it is.")
     factor = About("Power factor", "", "Lagging, or negative for leading. The apparent power stays as it is.")
     return [
         FormField(new_spec("kva", kva), lambda _, load: rounded(1000 * _mva(load), 6), _write_kva),
@@ -55,14 +54,21 @@ def _write_kva(study: Study, load: Load, kva: float) -> Values:
     return _powers(kva / 1000, _power_factor(load))
 
 
+def _mva_per_ka(study: Study, load: Load) -> float | None:
+    if (kv := load.rated_kv(0) or bus_kv(study, load)) is None:
+        return None
+    is_between_two_phases = len(load.phases) == 2 and not load.earthed
+    return kv if is_between_two_phases else len(load.phases) * kv / math.sqrt(3)
+
+
 def _read_amps(study: Study, load: Load) -> float | None:
-    return rounded(1000 * ka_from_mva(kv, _mva(load)), 5) if (kv := bus_kv(study, load)) else None
+    return rounded(1000 * _mva(load) / mva, 5) if (mva := _mva_per_ka(study, load)) else None
 
 
 def _write_amps(study: Study, load: Load, amps: float) -> Values:
-    if (kv := bus_kv(study, load)) is None:
+    if (mva := _mva_per_ka(study, load)) is None:
         raise needs_bus(load, "amps")
-    return _powers(mva_from_ka(kv, amps / 1000), _power_factor(load))
+    return _powers(mva * amps / 1000, _power_factor(load))
 
 
 def _write_factor(study: Study, load: Load, power_factor: float) -> Values:

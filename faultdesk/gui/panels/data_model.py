@@ -28,6 +28,7 @@ from faultdesk.i18n import tr
 from faultdesk.model.element import Element
 from faultdesk.model.equipment.buses import Bus
 from faultdesk.model.fields import FieldSpec
+from faultdesk.model.phase_names import PhaseStyle
 from faultdesk.model.problems import Problem
 
 _ROLES = frozenset({DISPLAY, EDIT, TOOLTIP, FONT, ALIGNMENT, FOREGROUND, CHECK})
@@ -57,6 +58,7 @@ class DataModel(QAbstractTableModel):
         self.refused: dict[tuple[str, str], tuple[str, str]] = {}
         """By id and field: the text that was typed, and why it is not in force."""
         self.problems: dict[tuple[str, str], Problem] = {}
+        self.phase_names: PhaseStyle = "abc"
         self._unsorted: Sequence[Element] = ()
 
     def fill(self, kind: type[Element], elements: Sequence[Element], afresh: bool = False) -> bool:
@@ -115,7 +117,7 @@ class DataModel(QAbstractTableModel):
         if spec.kind == "flag":
             return (Qt.CheckState.Checked if value else Qt.CheckState.Unchecked) if role == CHECK else None
         if role in (DISPLAY, EDIT):
-            return self.refused[cell][0] if cell in self.refused else value_text(spec, value)
+            return self.refused[cell][0] if cell in self.refused else value_text(spec, value, self.phase_names)
         if role == ALIGNMENT:
             return RIGHT if spec.kind in ("number", "whole") else LEFT
         if role == CHECK or not (remark := self._remark(element, cell)):

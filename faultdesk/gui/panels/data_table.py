@@ -69,7 +69,9 @@ class _Delegate(QStyledItemDelegate):
         if spec.name == "conductor":
             return NameBox(conductor_names, parent)
         if spec.choices:
-            return NameBox(lambda: [value_text(spec, choice) for choice in spec.choices], parent)
+            return NameBox(
+                lambda: [value_text(spec, choice, document.study.phase_names) for choice in spec.choices], parent
+            )
         return TextField(parent=parent)
 
 
@@ -85,6 +87,7 @@ class DataTable(GridView):
         self.selectionModel().selectionChanged.connect(self._announce)
 
     def show_kind(self, kind: type[Element], afresh: bool = False) -> None:
+        self.grid.phase_names = self.bench.document.study.phase_names
         is_other = afresh or kind is not self.grid.kind or not self.grid.specs
         current, scrolled = self.currentIndex(), self.verticalScrollBar().value()
         row, column = current.row(), current.column()
@@ -120,7 +123,11 @@ class DataTable(GridView):
         for name in ids:
             self.grid.refused.pop((name, spec.name), None)
         confirms = spec.name in element.assumed or spec.name == "conductor"
-        if len(ids) == 1 and text == value_text(spec, getattr(element, spec.name)) and not confirms:
+        if (
+            len(ids) == 1
+            and text == value_text(spec, getattr(element, spec.name), self.grid.phase_names)
+            and not confirms
+        ):
             return
         try:
             self._set(spec, ids, read_value(spec, text))

@@ -90,7 +90,7 @@ class DataTablesPanel(QWidget):
         self.table.paste()
 
     def _follow(self, change: Change) -> None:
-        if change.added or change.removed or change.modified:
+        if change.added or change.removed or change.modified or "phase_names" in change.sections:
             refused = self.table.grid.refused
             for cell in [cell for cell in refused if cell[0] in change.removed]:
                 del refused[cell]

@@ -22,6 +22,8 @@ def extract(study: Study, ids: Iterable[str]) -> tuple[Study, set[str]]:
     whole = chosen | {name for item in mounted if item.id in chosen for name in _carriers(item)}
     whole |= {bus for name in whole & study.elements.keys() for bus in study.elements[name].terminals}
     elements = [_without_outside_unit(element, whole) for element in study.all_elements() if element.id in whole]
+    # A copy of a line does not run where its original does.
+    elements = [each.model_copy(update={"route_lon_lat": ()}) if isinstance(each, Line) else each for each in elements]
     used = {name for element in elements for name in _curve_names(element)}
     part = put(Study(curves=tuple(curve for curve in study.curves if curve.id in used)), *elements)
     return part, part.elements.keys() - chosen
@@ -44,8 +46,6 @@ def merge(study: Study, part: Study, standing_on: Mapping[str, str]) -> tuple[St
         _with_curves(follow_names(element, references), curve_names).model_copy(update={"id": names[element.id]})
         for element in arrivals
     ]
-    # A copy of a line does not run where its original does.
-    copies = [copy.model_copy(update={"route_lon_lat": ()}) if isinstance(copy, Line) else copy for copy in copies]
     study = put(study, *copies)
     if new_curves:
         study = study.replace(curves=(*study.curves, *(c.changed(id=curve_names[c.id]) for c in new_curves)))

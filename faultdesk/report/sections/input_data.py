@@ -9,6 +9,7 @@ from faultdesk.model.devices.kinds import STAGE_FIELDS, Overcurrent, Stage
 from faultdesk.model.element import Element
 from faultdesk.model.equipment.branches import Line
 from faultdesk.model.fields import FieldSpec, Record, field_specs
+from faultdesk.model.phase_names import PhaseStyle
 from faultdesk.model.study import ELEMENT_TYPES, Study
 from faultdesk.protection.devices.curves import stage_curve_names
 from faultdesk.report.blocks import Block, Cell, Column, Marked, Paragraph, Table, Value
@@ -62,10 +63,10 @@ def _misnamed_lines(study: Study) -> Iterator[Block]:
         yield Paragraph(text, "caution")
 
 
-def _value(record: Record, spec: FieldSpec) -> Value:
+def _value(record: Record, spec: FieldSpec, style: PhaseStyle = "abc") -> Value:
     value = getattr(record, spec.name)
     if spec.kind == "choice":
-        return choice_name(spec.name, value)
+        return choice_name(spec.name, value, style)
     if isinstance(value, tuple):
         return "; ".join(number(item) if isinstance(item, float) else str(getattr(item, "id", item)) for item in value)
     if isinstance(value, Record):
@@ -75,8 +76,8 @@ def _value(record: Record, spec: FieldSpec) -> Value:
     return plain
 
 
-def _cell(element: Element, spec: FieldSpec) -> Cell:
-    value = _value(element, spec)
+def _cell(element: Element, spec: FieldSpec, style: PhaseStyle) -> Cell:
+    value = _value(element, spec, style)
     return Marked(value, "assumed") if spec.name in element.assumed else value
 
 
@@ -90,6 +91,7 @@ def _is_untouched(records: Sequence[Record], spec: FieldSpec) -> bool:
 
 def _element_table(elements: Sequence[Element], context: Context) -> Table:
     assumed = {name for element in elements for name in element.assumed}
+    style = context.study.phase_names
     shown, left_out, common = [], [], []
     for spec in field_specs(type(elements[0])).values():
         if spec.name in ("assumed", "route_lon_lat") or spec.name in STAGE_FIELDS:
@@ -101,7 +103,7 @@ def _element_table(elements: Sequence[Element], context: Context) -> Table:
             left_out.append(spec)
     for spec in left_out:
         if _is_worth_stating(spec, shown):
-            text = text_of(_value(elements[0], spec), _column(spec))
+            text = text_of(_value(elements[0], spec, style), _column(spec))
             common.append(f"{tr(spec.about.label)} = {text} {spec.about.unit}".strip())
     caption = tr(elements[0].plural)
     note = tr("Default values: {values}.", values="; ".join(common)) if common else ""
@@ -109,9 +111,11 @@ def _element_table(elements: Sequence[Element], context: Context) -> Table:
     if context.request.on_paper and len(elements) <= _MOST_SIDE_BY_SIDE and len(shown) > _MOST_FIELDS_ACROSS:
         columns = [Column(tr("Quantity")), Column(tr("Unit"))]
         columns += [Column(element.id, exact=True, right=True) for element in elements]
-        sheet = [[tr(s.about.label), s.about.unit, *(_cell(e, s) for e in elements)] for s in shown if s.name != "id"]
+        sheet = [
+            [tr(s.about.label), s.about.unit, *(_cell(e, s, style) for e in elements)] for s in shown if s.name != "id"
+        ]
         return Table(caption, columns, sheet, note, key_columns=2)
-    rows = [[_cell(element, spec) for spec in shown] for element in elements]
+    rows = [[_cell(element, spec, style) for spec in shown] for element in elements]
     return Table(caption, [_column(spec) for spec in shown], rows, note)
 
 

@@ -10,6 +10,7 @@ from PySide6.QtTest import QTest
 from faultdesk import save
 from faultdesk.cli import main
 from faultdesk.files.study_file import dumps, loads
+from faultdesk.gui.forms.element_edits import edit_elements
 from faultdesk.model.editing.edits import put
 from faultdesk.model.editing.new_equipment import new_element
 from faultdesk.model.equipment.branches import Line
@@ -139,3 +140,21 @@ def test_a_report_names_a_line_that_contradicts_its_conductor(tmp_path):
     assert main(["report", str(tmp_path / "study.fdesk"), "-o", str(tmp_path / "report.docx")]) == 0
     with zipfile.ZipFile(tmp_path / "report.docx") as report:
         assert b"their own values are used: L." in report.read("word/document.xml")
+
+
+@pytest.mark.parametrize(
+    ("phases", "earthed", "mw"),
+    [("a", True, 0.11547), ("bc", False, 0.2), ("bc", True, 0.23094), ("abc", True, 0.34641)],
+)
+def test_amperes_follow_the_phases_of_a_load(window, phases, earthed, mw):
+    show(window, feeder(cases=[], loads=[{"id": "Town", "bus": "B", "mw": 1, "phases": phases, "earthed": earthed}]))
+    type_into(window, properties_of(window, "Town").form.editor("amps"), "10")
+    assert window.document.study.loads[0].mw == pytest.approx(mw, abs=1e-5)
+
+
+def test_a_construction_and_a_catalogue_name_replace_each_other():
+    study = put(feeder(), new_element(Study(), Line, "A", "B", id="New"))
+    built = edit_elements(study, {"New": {"construction": "Pole 1"}})
+    assert built.elements["New"].conductor == ""
+    line = edit_elements(built, {"New": {"conductor": "AAAC 70"}}).elements["New"]
+    assert (line.construction, values(line)) == ("", AAAC_70)

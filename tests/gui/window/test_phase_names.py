@@ -12,7 +12,7 @@ from faultdesk.files.study_file import dumps, loads
 from faultdesk.gui.panels.fault_editor import FaultEditor
 from tests.gui.canvas.hand import ReadingHand
 from tests.gui.harness import settle, show
-from tests.gui.window.helpers import choose, feeder
+from tests.gui.window.helpers import choose, feeder, properties_of
 
 CASES = [{"id": "End", "faults": [{"type": "llg", "phases": "bc", "line": "L", "percent": 50}]}]
 
@@ -41,3 +41,14 @@ def test_a_report_follows_the_study(tmp_path):
         text = re.sub("<[^>]+>", " ", report.read("word/document.xml").decode())
     assert all(words in text for words in ("Phase S", "(ST)", "Line to line TR", "currents R, S and T"))
     assert not re.findall(r"[Pp]hases? [abc]\b|\bI[ac]\b|\bV[abc]\b|\babc\b", text)
+
+
+def test_the_phases_of_equipment_are_shown_and_typed_by_those_names(window):
+    show(window, feeder(phase_names="RST", loads=[{"id": "Town", "bus": "B", "mw": 1, "phases": "bc"}]))
+    assert properties_of(window, "Town").form.editor("phases").currentText() == "ST"
+    table = window.bench.show_dock("tables").table
+    settle(window)
+    column = [spec.name for spec in table.grid.specs].index("phases")
+    assert table.grid.index(0, column).data() == "ST"
+    table.enter(0, column, "t")
+    assert window.document.study.loads[0].phases == "c"
