@@ -9,15 +9,19 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from faultdesk.files.study_file import load, save
     from faultdesk.model.problems import StudyError
+    from faultdesk.protection.check.run import check
+    from faultdesk.protection.sequence.one_case import sequence
     from faultdesk.solver.levels import fault_levels
     from faultdesk.studies.case_run import run_case
 
 __version__ = "0.1.0"
-__all__ = ["StudyError", "fault_levels", "load", "run_case", "save"]
+__all__ = ["StudyError", "check", "fault_levels", "load", "run_case", "save", "sequence"]
 
 # Loaded on first use, so that the window and each command import only what they need.
 _HOMES = {
     "StudyError": "model.problems",
+    "check": "protection.check.run",
+    "sequence": "protection.sequence.one_case",
     "fault_levels": "solver.levels",
     "load": "files.study_file",
     "run_case": "studies.case_run",

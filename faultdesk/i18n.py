@@ -94,6 +94,11 @@ def significant(value: float, figures: int = 4) -> str:
     return number(value, min(12, max(0, figures - 1 - math.floor(math.log10(abs(value))))))
 
 
+def figures(value: float) -> str:
+    """Amperes or seconds in a sentence."""
+    return significant(float(value), 3)
+
+
 def parse_number(text: str) -> float:
     """Read a typed number, with either decimal sign."""
     cleaned = text.strip().replace(",", ".").replace("−", "-")

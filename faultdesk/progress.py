@@ -12,3 +12,8 @@ class Cancelled(Exception):
 
 def no_progress(share_done: float) -> None:
     """For callers that show no progress."""
+
+
+def held_at(progress: Progress, share_done: float) -> Progress:
+    """For a step that cannot tell how far it is, but must still notice a cancel."""
+    return lambda _: progress(share_done)

@@ -14,6 +14,9 @@ BAD_INPUT = 2
 COMMANDS = {
     "run": "solve the cases",
     "draw": "write the diagram, with a case's results on it",
+    "check": "play out every fault and judge the protection",
+    "sequence": "play the cases out: trips, reclosing and fuses",
+    "settings": "set pickups, high-sets and time multipliers",
     "grade": "set the relays' time multipliers",
     "report": "write the report",
     "levels": "fault levels at every bus",

@@ -3,12 +3,14 @@
 import argparse
 from pathlib import Path
 
+from faultdesk.cli.check import print_findings, print_margins
 from faultdesk.cli.printing import print_table
 from faultdesk.files.study_file import load, save
 from faultdesk.i18n import number, parse_number, tr
 from faultdesk.model.devices.kinds import QUANTITY_NAMES
 from faultdesk.model.problems import Problem, StudyError
-from faultdesk.protection.grading import Grading, grade
+from faultdesk.protection.check.run import check
+from faultdesk.protection.settings.grading import Grading, grade
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -35,9 +37,15 @@ def run(arguments: argparse.Namespace) -> None:
     grading = grade(study.replace(protection=rules))
     if grading.conflicts:
         refusal = Problem("not-graded", tr("No multipliers meet the rules, so nothing was written."))
-        raise StudyError([refusal, *(Problem("not-graded", conflict.message) for conflict in grading.conflicts)])
+        raise StudyError([refusal, *(Problem("not-graded", conflict) for conflict in grading.conflicts)])
     save(grading.study.replace(protection=study.protection), arguments.output)
     _print(grading)
+    if grading.decisions:
+        result = check(grading.study)
+        print_margins(result)
+        if result.errors:
+            print(tr("Note: no multiplier mends these. Run the check to see them all."), end="\n\n")
+            print_findings(result.errors)
     if rules != study.protection:
         print(tr("The options apply to this run only. The coordination check still uses the study's own rules."))
 
@@ -45,34 +53,15 @@ def run(arguments: argparse.Namespace) -> None:
 def _print(grading: Grading) -> None:
     for warning in grading.warnings:
         print(warning, end="\n\n")
-    if not grading.changes:
+    if not grading.decisions:
         print(tr("There is nothing to grade: no unlocked, energised relay or recloser has an inverse stage."))
         return
-    print_table(
+    headings = [tr("Device"), tr("Element"), tr("Curve"), tr("Decided by"), tr("Pickup") + " (A)"]
+    rows = [
         [
-            tr("Device"),
-            tr("Element"),
-            tr("Curve"),
-            tr("Decided by"),
-            tr("Pickup") + " (A)",
-            tr("Old TMS"),
-            tr("New TMS"),
-        ],
-        [
-            [
-                *(change.device, tr(QUANTITY_NAMES[change.field]), change.curve, change.reason),
-                *(number(change.pickup_a), number(change.old) if change.old else "–", number(change.new)),
-            ]
-            for change in grading.changes
-        ],
-        text_columns=4,
-    )
-    if grading.margins:
-        print_table(
-            [tr("Primary", "protection"), tr("Backup"), tr("Element"), tr("Closest fault"), tr("Margin") + " (s)"],
-            [
-                [pair.primary, pair.backup, tr(QUANTITY_NAMES[pair.quantity]), pair.where, number(pair.margin_s, 3)]
-                for pair in grading.margins
-            ],
-            text_columns=4,
-        )
+            *(key.device, tr(QUANTITY_NAMES[item.element.quantity]), item.element.stage.curve, item.reason),
+            *(number(item.element.stage.pickup_a), number(item.old) if item.old else "–", number(item.setting)),
+        ]
+        for key, item in grading.decisions.items()
+    ]
+    print_table([*headings, tr("Old TMS"), tr("New TMS")], rows, text_columns=4)

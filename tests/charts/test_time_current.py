@@ -19,7 +19,7 @@ from faultdesk.graphics.svg import to_svg
 from faultdesk.model.editing.edits import put, remove, remove_case, rename
 from faultdesk.model.editing.plot_edits import is_pinned, remove_plot, rename_plot
 from faultdesk.model.problems import StudyError
-from faultdesk.protection.sequence.simulation import operate
+from faultdesk.protection.sequence.one_case import operate
 from tests.gui.protection.helpers import delta_star, standard_inverse_s, texts_of, with_stage
 
 

@@ -7,6 +7,14 @@ from faultdesk.model.validation import build
 from faultdesk.resource_files import resource_path
 
 
+LINK = {
+    "id": "K",
+    "points": [[2, 300], [2.2, 10], [2.9, 2], [3.6, 1], [12, 0.1], [38, 0.01]],
+    "clearing_points": [[2.4, 300], [2.7, 10], [3.6, 2], [4.5, 1], [16, 0.1], [50, 0.022], [100, 0.014]],
+}
+"""An illustration of a fast fuse link."""
+
+
 def example():
     return load(resource_path("examples", "feeder-protection.fdesk"))
 

@@ -3,7 +3,7 @@ import math
 import pytest
 
 from faultdesk.model.editing.edits import put
-from faultdesk.protection.sequence.simulation import operate
+from faultdesk.protection.sequence.one_case import operate
 from tests.protection.builders import (
     at,
     case,

@@ -1,18 +1,21 @@
 """What the coordination check and the replay of a sequence show on the drawing."""
 
+from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Sequence
 from dataclasses import replace
 
 from faultdesk.diagram.overlays.case import case_overlay
 from faultdesk.diagram.overlays.overlay import Lazy, Overlay, Tag
 from faultdesk.graphics.display_options import DisplayOptions, format_seconds
+from faultdesk.graphics.palette import scale_colour
 from faultdesk.i18n import msg, number, tr
 from faultdesk.model.devices.kinds import Fuse
+from faultdesk.model.equipment.buses import Bus
 from faultdesk.model.study import Study
-from faultdesk.protection.findings import FINDING_NAMES, Finding
+from faultdesk.protection.check.findings import FINDING_NAMES, CheckResult, Finding
 from faultdesk.protection.sequence.operation import OUTCOME_NAMES, Event, Operation
 
+_BANDS_S = (0.2, 0.5, 1.0, 2.0)
 _STATES = {
     "trip": (msg("tripped at {time}"), "trip"),
     "open": (msg("opened at {time}"), "trip"),
@@ -23,19 +26,45 @@ _STATES = {
 }
 
 
-def findings_overlay(findings: Sequence[Finding], chosen: Finding | None = None) -> Overlay:
-    """A warning at each device to mend. The chosen finding also shows its fault and all that it involves."""
-    names: dict[str, dict[str, None]] = defaultdict(dict)
-    for finding in findings:
-        names[(*finding.devices, finding.element)[0]][tr(FINDING_NAMES[finding.kind])] = None
+def check_overlay(study: Study, result: CheckResult, chosen: Finding | None = None) -> Overlay:
+    """Each place in the colour of its longest clearing time, with the gaps and the devices to mend marked.
+
+    The chosen finding also shows its fault, and its own places stand out.
+    """
+    longest_s = study.protection.longest_s
+    limits_s = [*(limit for limit in _BANDS_S if limit < longest_s), longest_s]
+    band_colours = [scale_colour(0.7 * k / len(_BANDS_S)) for k in range(len(limits_s))]
+    bands = {name: bisect_left(limits_s, time_s - 1e-4) for name, time_s in result.clearing_s.items()}
+    colours = {name: [*band_colours, "fault"][band] for name, band in bands.items()}
+    tags = {
+        name: Tag((format_seconds(time_s),), colours[name])
+        for name, time_s in result.clearing_s.items()
+        if time_s < float("inf") and isinstance(study.elements.get(name), Bus)
+    }
+    gaps = [item.element for item in result.unchecked if item.may_be_marked]
+    marked = study.protection.protected_by_others
+    colours |= {name: "muted" for name in (*marked, *gaps) if name not in colours or name in marked}
+    tags |= dict.fromkeys(marked, Tag((tr("protected by others"),), "muted"))
+    tags |= dict.fromkeys(gaps, Tag((tr("not covered"),), "warning", mark="warning"))
+    tags |= {
+        name: Tag((tr("not cleared"),), "fault") for name, time_s in result.clearing_s.items() if time_s == float("inf")
+    }
+    kinds: dict[str, dict[str, None]] = defaultdict(dict)
+    for finding in result.errors:
+        kinds[(*finding.devices, finding.element)[0]][tr(FINDING_NAMES[finding.kind])] = None
+    tags |= {name: Tag(tuple(names), "fault", mark="warning", bold=True) for name, names in kinds.items()}
+    if chosen:
+        colours |= dict.fromkeys((*chosen.devices[:2], chosen.element), "highlight")
+    legend = [(colour, tr("up to {time} s", time=limit)) for colour, limit in zip(band_colours, limits_s, strict=True)]
+    legend += [("fault", tr("longer, or never")), ("muted", tr("not tried"))]
     case = chosen.case if chosen else None
-    failed = tr("Coordination check: {count} failed", count=len(findings))
     return Overlay(
-        elements={name: Tag(tuple(kinds), "warning", mark="warning", bold=True) for name, kinds in names.items()},
-        colours=dict.fromkeys((*chosen.devices, chosen.element), "warning") if chosen else {},
+        elements=tags,
+        colours=colours,
         faults=case.faults if case else None,
         switching=case.switching if case else None,
-        caption=(failed if findings else tr("Coordination check: all passed"),),
+        caption=(tr("Longest clearing time"), result.summary),
+        legend=tuple(legend),
     )
 
 

@@ -11,20 +11,14 @@ def curves_panel(bench: Workbench) -> QWidget:
     return CurvesPanel(bench)
 
 
-def calculator_panel(bench: Workbench) -> QWidget:
-    from faultdesk.gui.protection.calculator_panel import CalculatorPanel
+def settings_panel(bench: Workbench) -> QWidget:
+    from faultdesk.gui.protection.settings_flow.panel import SettingsPanel
 
-    return CalculatorPanel(bench)
-
-
-def grading_panel(bench: Workbench) -> QWidget:
-    from faultdesk.gui.protection.grading_panel import GradingPanel
-
-    return GradingPanel(bench)
+    return SettingsPanel(bench)
 
 
 def coordination_panel(bench: Workbench) -> QWidget:
-    from faultdesk.gui.protection.coordination_panel import CoordinationPanel
+    from faultdesk.gui.protection.check.panel import CoordinationPanel
 
     return CoordinationPanel(bench)
 

@@ -8,10 +8,13 @@ from PySide6.QtWidgets import QMenu
 from faultdesk.gui.canvas.target import Target
 from faultdesk.gui.protection import factories
 from faultdesk.gui.protection.commands import show_curves, toggle_breaker
+from faultdesk.gui.protection.marking import mark_protected
 from faultdesk.gui.workbench import Workbench
 from faultdesk.i18n import tr
 from faultdesk.model.devices.kinds import STAGE_FIELDS, Fuse, Overcurrent, Recloser, Relay, Sectionaliser
+from faultdesk.model.devices.rules import is_place
 from faultdesk.model.element import Device
+from faultdesk.model.equipment.sources import Generator
 from faultdesk.model.study import Study
 
 
@@ -21,10 +24,8 @@ def install(bench: Workbench) -> None:
     add(
         "curves", tr("Curves"), curves, "wide", shortcut="Ctrl+T", icon="mdi6.chart-bell-curve-cumulative", toolbar=True
     )
-    calculator = partial(factories.calculator_panel, bench)
-    add("settings", tr("Calculator"), calculator, "wide", shortcut="Alt+1", icon="mdi6.calculator")
-    grading = partial(factories.grading_panel, bench)
-    add("grading", tr("Grading"), grading, shortcut="Ctrl+G", icon="mdi6.stairs", size=250, toolbar=True)
+    settings = partial(factories.settings_panel, bench)
+    add("settings", tr("Settings flow"), settings, "wide", shortcut="Ctrl+G", icon="mdi6.stairs", toolbar=True)
     check = partial(factories.coordination_panel, bench)
     add("coordination", tr("Coordination"), check, shortcut="Alt+2", icon="mdi6.shield-check-outline", size=250)
     sequence = partial(factories.sequence_panel, bench)
@@ -58,6 +59,16 @@ def _with_library_copies(before: Study, after: Study) -> Study:
 def add_context_entries(bench: Workbench, menu: QMenu, target: Target) -> None:
     document = bench.document
     element = document.study.elements.get(target.element_id)
+    if (
+        document.study.devices
+        and element
+        and (is_place(element) or isinstance(element, Generator))
+        and target.fault is None
+    ):
+        marked = element.id in document.study.protection.protected_by_others
+        action = menu.addAction(tr("Protected by others"), partial(mark_protected, bench, [element.id], not marked))
+        action.setCheckable(True)
+        action.setChecked(marked)
     if not document.study.devices or not (isinstance(element, Device) or target.fault is not None):
         return
 

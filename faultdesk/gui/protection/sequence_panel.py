@@ -24,11 +24,11 @@ from faultdesk.model.devices.kinds import Fuse
 from faultdesk.model.editing.edits import put_case
 from faultdesk.model.study import Study
 from faultdesk.progress import Progress
+from faultdesk.protection.sequence.one_case import operate
 from faultdesk.protection.sequence.operation import Operation, Outcome
-from faultdesk.protection.sequence.simulation import operate
 from faultdesk.report.sections.protection_tables import events_table
 
-_OUTCOME_COLOURS: dict[Outcome, str] = {"restored": "ok", "locked_out": "warning", "not_cleared": "fault"}
+_OUTCOME_COLOURS: dict[Outcome, str] = {"restored": "ok", "fuse_blown": "warning", "locked_out": "warning", "not_cleared": "fault"}
 _MOST_OFFERED = 25
 _FRAME_MS, _REPLAY_MS = 50, 10_000
 

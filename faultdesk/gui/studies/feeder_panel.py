@@ -31,11 +31,12 @@ from faultdesk.model.feeder_study import FeederStudy
 from faultdesk.model.problems import StudyError
 from faultdesk.model.study import Study
 from faultdesk.progress import Progress
+from faultdesk.protection.check.run import cases_that_count
 from faultdesk.report.blocks import Table
 from faultdesk.report.sections import feeder_tables as tables
+from faultdesk.report.sections.protection_tables import changes_table
 from faultdesk.studies.feeder.profile import KINDS
 from faultdesk.studies.feeder.run import FeederResult, run_feeder
-from faultdesk.studies.feeder.settings import with_calculated
 from faultdesk.studies.feeder.verdicts import feeder_verdicts
 from faultdesk.studies.feeder.working import fault_working, setting_working
 from faultdesk.studies.worked.blocks import Block, Remark
@@ -63,7 +64,7 @@ class FeederPanel(BackgroundPanel[_Shown]):
         self.working, self.conclusions = WorkingView(), WorkingView()
         self.fault_type = ChoiceBox({kind: tr(FAULT_NAMES[kind]) for kind in KINDS})
         self.fault_type.setAccessibleName(tr("Fault type"))
-        self.apply_button = QPushButton(tr("Use the calculated settings"))
+        self.flow_button = QPushButton(tr("Open the settings flow"))
         self.message = plain_label(wrap=True, muted=True)
         self.message.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.tabs, self._pages = QTabWidget(), QStackedWidget()
@@ -71,15 +72,17 @@ class FeederPanel(BackgroundPanel[_Shown]):
 
         bench.theme_changed.connect(self._show_again)
         self.fault_type.edited.connect(self._show_again)
-        self.apply_button.clicked.connect(self.apply_settings)
+        self.flow_button.clicked.connect(lambda: bench.show_dock("settings"))
         self.tables["settings"].row_activated.connect(self._open_device)
         self.chooser.chosen.connect(self.ask_again)
         self.start_following()
 
     def _lay_out(self) -> None:
         times = _under(_bar(plain_label(tr("Fault type")), self.fault_type), self.tables["times"])
-        hint = plain_label(tr("Double-click a row to edit the installed setting."), wrap=True, muted=True)
-        settings = _under(_bar(self.apply_button, hint), self.tables["settings"])
+        hint = plain_label(
+            tr("These are its values for this feeder. It applies them to the whole study."), wrap=True, muted=True
+        )
+        settings = _under(_bar(self.flow_button, hint), self.tables["settings"])
         for title, page in (
             (tr("Currents"), _split(self.tables["currents"], self.current_plot)),
             (tr("Impedances"), self.tables["impedances"]),
@@ -100,12 +103,7 @@ class FeederPanel(BackgroundPanel[_Shown]):
         column.addLayout(_bar(self.run_button, self.status))
         column.addWidget(self._pages, 1)
 
-    def apply_settings(self) -> None:
-        if self.result and (calculated := self.result.feeder.settings):
-            self.bench.edit(tr("Use the calculated settings"), lambda study: with_calculated(study, calculated))
-
     def show_stale(self) -> None:
-        self.apply_button.setEnabled(False)
         for table in self.tables.values():
             table.set_stale(True)
         for page in (self.working, self.conclusions):
@@ -120,7 +118,7 @@ class FeederPanel(BackgroundPanel[_Shown]):
         self.chooser.refresh()
 
     def question(self) -> object:
-        return self.chooser.current, self.document.study.feeder_studies
+        return self.chooser.current, self.document.study.feeder_studies, cases_that_count(self.document.study)
 
     def prepare(self, study: Study) -> Callable[[Progress], _Shown] | str:
         if (feeder := self.chooser.current) is None:
@@ -144,12 +142,11 @@ class FeederPanel(BackgroundPanel[_Shown]):
         self._fill("currents", tables.current_table(result.profile))
         self._fill("impedances", tables.impedance_table(result.profile))
         self._fill("times", tables.time_table(result, kind) if result.profile.timed else None)
-        self._fill("settings", tables.settings_table(result.settings) if result.settings else None)
+        calculated = result.settings
+        self._fill("settings", changes_table(calculated.study, calculated.changes) if calculated else None)
         self.current_plot.show_chart(tables.current_chart(result.profile))
         self.time_plot.show_chart(tables.time_chart(result, kind))
         self.conclusions.show_blocks(Remark(verdict.text, verdict.tone) for verdict in feeder_verdicts(result))
-        study = result.profile.path.study
-        self.apply_button.setEnabled(result.settings is not None and with_calculated(study, result.settings) != study)
         self.status.say("\n".join(map(str, result.warnings[:3])))
         self._pages.setCurrentWidget(self.tabs)
 
@@ -173,7 +170,7 @@ class FeederPanel(BackgroundPanel[_Shown]):
 
     def _open_device(self, row: int) -> None:
         if self.result and self.result.feeder.settings:
-            self.bench.jump_to(self.result.feeder.settings.comparisons[row // 2].device.id, "ct_primary_a")
+            self.bench.jump_to(self.result.feeder.settings.changes[row].key.device, "ct_primary_a")
 
 
 def _bar(first: QWidget, second: QWidget) -> QHBoxLayout:

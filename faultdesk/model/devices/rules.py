@@ -4,6 +4,8 @@ from typing import Annotated, Literal
 
 from faultdesk.i18n import msg
 from faultdesk.model.cases import Method
+from faultdesk.model.element import Element
+from faultdesk.model.equipment.buses import Bus, Switch
 from faultdesk.model.fields import About, Flag, NonNegative, Positive, Record, Share
 
 PickupRule = Literal["equipment", "rated", "load"]
@@ -12,6 +14,11 @@ PICKUP_RULE_NAMES: dict[PickupRule, str] = {
     "rated": msg("Factor on rated current"),
     "load": msg("Factor on load current"),
 }
+
+
+def is_place(element: Element) -> bool:
+    """Whether the check lists it where nothing covers it: a bus, or a branch that is no switch."""
+    return isinstance(element, Bus) or (len(element.terminals) > 1 and not isinstance(element, Switch))
 
 
 class ProtectionRules(Record):
@@ -73,6 +80,9 @@ class ProtectionRules(Record):
     minimum: Annotated[Flag, About("Also minimum cases", "", "Cover the weakest supply as well as the strongest.")] = (
         True
     )
+    minimum_inverters: Annotated[
+        Flag, About("Inverters in the minimum case", "", "Count inverter sources there too.", advanced=True)
+    ] = False
     fault_r_ohm: Annotated[
         NonNegative, About("Earth-fault resistance", "Ω", "Also cover earth faults through this resistance.", (0, 200))
     ] = 0.0

@@ -2,31 +2,43 @@
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from faultdesk.model.devices.kinds import STAGE_FIELDS, Fuse, Overcurrent, Quantity, Recloser, Stage
+from faultdesk.model.devices.kinds import STAGE_FIELDS, Fuse, Overcurrent, Quantity, Stage
 from faultdesk.model.element import Device
 from faultdesk.model.study import Study
-from faultdesk.protection.devices.curves import OVER_PICKUP, stage_corners, stage_times, time_or_none
+from faultdesk.protection.devices.case_readings import case_readings
+from faultdesk.protection.devices.curves import stage_corners, stage_times
+from faultdesk.protection.devices.elements import (
+    FuseElement,
+    ProtectionElement,
+    Role,
+    StageElement,
+    device_meter,
+    elements_of,
+)
 from faultdesk.protection.devices.fuses import clearing_times, fuse_band, melting_times
-from faultdesk.protection.devices.measuring import COLUMNS, Meters, direction_setting, magnitudes, permitted
+from faultdesk.protection.devices.measuring import COLUMNS, Seen, magnitudes
+from faultdesk.protection.devices.scheme import Scheme
 from faultdesk.solver.phasors import Complexes, Floats, Mask
 from faultdesk.solver.results import CaseResult
+from faultdesk.solver.solve import Solver
 
 
 def active_fields(device: Overcurrent, fast: bool) -> list[str]:
     """The stage lists in use on a recloser's first shot (`fast`) or on its last."""
-    on_fast = isinstance(device, Recloser) and (device.fast_shots > 0 if fast else device.delayed_shots == 0)
+    on_fast = device.fast_shots > 0 if fast else device.delayed_shots == 0
     return [field for field in device.stage_lists if on_fast or not field.endswith("_fast")]
 
 
-def element_stages(device: Device, quantity: Quantity, fast: bool = False) -> list[Stage]:
+def element_stages(device: Device, quantity: Quantity, fast: bool = False, group: str = "") -> list[Stage]:
     if not isinstance(device, Overcurrent):
         return []
     fields = [field for field in active_fields(device, fast) if STAGE_FIELDS[field] == quantity]
-    return [stage for field in fields for stage in getattr(device, field)]
+    return [stage for field, _, stage in device.stages_in_use(group) if field in fields]
 
 
 def has_element(device: Device, quantity: Quantity) -> bool:
@@ -73,19 +85,39 @@ def lowest_pickups(study: Study, device: Device) -> list[float]:
 
 
 def picks_up(study: Study, device: Device, sequence_amps: Complexes, sequence_kv: Complexes | None = None) -> Mask:
-    """For batches of shape (..., 3). Without the voltages at its bus, a relay's direction is not applied."""
-    over = magnitudes(sequence_amps) > OVER_PICKUP * np.array(lowest_pickups(study, device))
-    setting = direction_setting(device)
-    if setting[0] and sequence_kv is not None:
-        over &= permitted(np.array(setting, dtype=float), sequence_amps, sequence_kv)
-    return np.asarray(over.any(axis=-1))
+    """For batches of shape (..., 3). Without the voltages at its bus, a stage's direction is not applied."""
+    amps = sequence_amps.reshape(-1, 1, 3)
+    kv = np.zeros_like(amps) if sequence_kv is None else np.broadcast_to(sequence_kv, sequence_amps.shape)
+    seen = Seen(amps, magnitudes(amps), kv.reshape(amps.shape), np.zeros((len(amps), 1), dtype=complex))
+    started = np.zeros(len(amps), dtype=bool)
+    for element in elements_of(study, device, {}):
+        if isinstance(element, StageElement) and sequence_kv is None:
+            started |= stage_times(study, element.stage, seen.sizes_a[:, 0, COLUMNS[element.quantity]]) < np.inf
+        elif isinstance(element, StageElement | FuseElement):
+            started |= element.respond(seen).time_s < np.inf
+    return started.reshape(sequence_amps.shape[:-1])
 
 
-def readings(study: Study, devices: Sequence[Device], result: CaseResult) -> Floats:
-    """Shape (devices, 3), in the order of `COLUMNS`."""
-    meters = Meters(study, devices, result.case)
-    amps = result.terminal_sequence_amps[[result.terminal_rows[device.branch, device.bus] for device in devices]]
-    return meters.read(amps, result.bus_sequence_kv[[result.bus_rows[bus] for bus in meters.buses]])
+def sizes_seen(elements: Sequence[ProtectionElement], seen: Seen) -> Floats:
+    """Shape (faults, 3): one device's `COLUMNS`. A quantity reads zero where direction blocks all its stages."""
+    sizes = seen.sizes_a[:, 0].copy()
+    for quantity, column in COLUMNS.items():
+        stages = [item for item in elements if isinstance(item, StageElement) and item.quantity == quantity]
+        if stages and all(item.needs_voltage for item in stages):
+            sizes[:, column] = np.max([item.respond(seen).amps for item in stages], axis=0)
+    return sizes
+
+
+def readings(study: Study, devices: Sequence[Device], result: CaseResult, solver: Solver | None = None) -> Floats:
+    """Shape (devices, 3), as `sizes_seen` gives them."""
+    elements = [list(elements_of(study, device, result.case.switching)) for device in devices]
+    with_voltage = any(item.needs_voltage for own in elements for item in own)
+    read = case_readings(study, {device_meter(device): (0.0, with_voltage) for device in devices}, result, solver)
+    sizes = np.zeros((len(devices), 3))
+    for row, (device, own) in enumerate(zip(devices, elements, strict=True)):
+        if device_meter(device) in read.rows:
+            sizes[row] = sizes_seen(own, read.seen_by([device_meter(device)])[1])[0]
+    return sizes
 
 
 def measure(study: Study, device: Device, result: CaseResult) -> dict[Quantity, float]:
@@ -93,12 +125,26 @@ def measure(study: Study, device: Device, result: CaseResult) -> dict[Quantity, 
     return dict(zip(COLUMNS, readings(study, [device], result)[0].tolist(), strict=True))
 
 
+class FirstResponse(NamedTuple):
+    element: ProtectionElement
+    time_s: float
+    amps: float
+
+
+def first_responses(study: Study, result: CaseResult) -> list[FirstResponse]:
+    """The elements that run at the fault's first currents, fastest first. A blocked one does not."""
+    scheme = Scheme(study, result.case.switching)
+    rows = scheme.respond(case_readings(study, scheme.meters(), result))
+    columns = (rows.element.tolist(), rows.time_s.tolist(), rows.amps.tolist())
+    found = [FirstResponse(scheme.elements[k], *values) for k, *values in zip(*columns, strict=True)]
+    found = [item for item in found if item.time_s < math.inf and item.element.role <= Role.MELTS]
+    started = {item.element.owner for item in found}
+    return sorted((item for item in found if started.isdisjoint(item.element.blocked_by)), key=lambda item: item.time_s)
+
+
 def trip_times(study: Study, result: CaseResult) -> dict[str, float | None]:
     """Without breaker time: a recloser's first shot, and a fuse's melting. None where it does not operate."""
     times: dict[str, float | None] = dict.fromkeys(device.id for device in study.devices)
     if study.devices:
-        seen = readings(study, study.devices, result)
-        for k in np.flatnonzero(seen[:, 0] > 1e-6):
-            device = study.devices[k]
-            times[device.id] = time_or_none(device_times(study, device, seen[k], fast=True))
+        times.update((item.element.owner, item.time_s) for item in reversed(first_responses(study, result)))
     return times

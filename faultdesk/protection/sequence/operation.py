@@ -1,20 +1,19 @@
-"""What a sequence of operation gives."""
+"""What the sequence of operation of one case gives."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Literal
+from functools import cached_property
+from typing import Any, Literal
 
 from faultdesk.i18n import msg, number, tr
 from faultdesk.model.cases import Case
-from faultdesk.protection.sequence.timing import FuseHeat, StageTimers
+from faultdesk.protection.sequence.history import EventKind
 from faultdesk.solver.results import CaseResult
 
-EventKind = Literal[
-    "fault", "trip", "open", "reclose", "lockout", "melt", "blow", "count", "breaker_failed", "fault_out", "reset"
-]
-Outcome = Literal["restored", "locked_out", "not_cleared"]
+Outcome = Literal["restored", "fuse_blown", "locked_out", "not_cleared"]
 OUTCOME_NAMES: dict[Outcome, str] = {
     "restored": msg("Cleared and restored"),
+    "fuse_blown": msg("Cleared by a fuse"),
     "locked_out": msg("Locked out"),
     "not_cleared": msg("Not cleared"),
 }
@@ -36,18 +35,19 @@ class SequenceStep:
     end_s: float
     result: CaseResult
     """Its case holds that moment's switching, and the faults that remain."""
-    travel_start: Mapping[str, float]
-    travel_end: Mapping[str, float]
-    """Each relay's or recloser's travel and each fuse's heat, from 0 to 1."""
-    moving: tuple[StageTimers | FuseHeat, ...] = field(default=(), compare=False, repr=False)
-    """The timers that run or reset during it, as they stood at its start."""
+    travel_after: Callable[[float], dict[str, float]] = field(compare=False, repr=False)
+    """Each relay's or recloser's travel and each fuse's heat, from 0 to 1, some seconds into the step."""
 
     def travel_at(self, time_s: float) -> dict[str, float]:
-        travel = dict(self.travel_start)
-        for timer in (timer.snapshot() for timer in self.moving):
-            timer.advance(min(max(time_s, self.start_s), self.end_s) - self.start_s)
-            travel[timer.device.id] = timer.travel
-        return travel
+        return self.travel_after(min(max(time_s, self.start_s), self.end_s) - self.start_s)
+
+    @cached_property
+    def travel_start(self) -> Mapping[str, float]:
+        return self.travel_at(self.start_s)
+
+    @cached_property
+    def travel_end(self) -> Mapping[str, float]:
+        return self.travel_at(self.end_s)
 
 
 @dataclass(frozen=True)
@@ -61,7 +61,6 @@ class Operation:
     open_devices: tuple[str, ...]
     lost_loads: tuple[str, ...]
     lost_mw: float
-    lost_mvar: float
     study_has_loads: bool
 
     @property
@@ -85,3 +84,17 @@ class Operation:
 
     def step_at(self, time_s: float) -> SequenceStep:
         return next((step for step in self.steps if time_s < step.end_s), self.steps[-1])
+
+    def to_json(self) -> dict[str, Any]:
+        """One entry of `faultdesk sequence --json`."""
+        return {
+            "id": self.case.id,
+            "outcome": self.outcome,
+            "cleared_s": self.cleared_s,
+            "open": list(self.open_devices),
+            "load_lost_mw": self.lost_mw,
+            "events": [
+                {"time_s": event.time_s, "kind": event.kind, "device": event.device or None, "text": event.text}
+                for event in self.events
+            ],
+        }

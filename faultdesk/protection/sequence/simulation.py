@@ -1,249 +1,313 @@
-"""Steps through time, solving again after each opening and reclosing."""
+"""Plays faults out to their end: trips, reclosing, travel and fuse heat. Any number of runs step side by side."""
 
-import math
-from dataclasses import dataclass
+import numpy as np
 
-from faultdesk.i18n import msg, tr, tr_count
-from faultdesk.model.cases import Case, Fault
-from faultdesk.model.checks import check_case
-from faultdesk.model.devices.kinds import Overcurrent, Recloser, Sectionaliser
-from faultdesk.model.graph import NetworkGraph
-from faultdesk.model.problems import raise_errors
-from faultdesk.model.study import Study
-from faultdesk.progress import Progress, no_progress
-from faultdesk.protection.devices.checks import check_devices
-from faultdesk.protection.devices.response import readings
-from faultdesk.protection.findings import figures
-from faultdesk.protection.load_currents import running_loads
-from faultdesk.protection.sequence.operation import OUTCOME_NAMES, Event, EventKind, Operation, Outcome, SequenceStep
-from faultdesk.protection.sequence.timing import FuseHeat, StageTimers
-from faultdesk.solver.phasors import Floats
-from faultdesk.solver.results import CaseResult
-from faultdesk.solver.solve import solver_for
-
-__all__ = ["OUTCOME_NAMES", "Event", "Operation", "Outcome", "SequenceStep", "operate"]
+from faultdesk.protection.devices.elements import Role
+from faultdesk.protection.devices.scheme import Scheme
+from faultdesk.protection.sequence.history import (
+    EventKind,
+    Exposures,
+    FaultedSystem,
+    Heating,
+    History,
+    Journal,
+    Openings,
+    RowTest,
+    stacked,
+)
+from faultdesk.protection.sequence.memory import AT_ONCE_S, Breakers, Timers, row_keys
+from faultdesk.solver.phasors import Floats, Indices, Mask
 
 # Reclosers that reset during each other's dead times would go on for ever.
 _MOST_STEPS = 1000
 _SAME_TIME_S = 1e-9
 
-_TRIP_TEXTS = {
-    "phase": msg("“{name}” trips on phase stage {stage}, at {amps} A."),
-    "earth": msg("“{name}” trips on earth stage {stage}, at {amps} A."),
-    "negative": msg("“{name}” trips on negative-sequence stage {stage}, at {amps} A."),
-    "phase_fast": msg("“{name}” trips on fast phase stage {stage}, at {amps} A."),
-    "earth_fast": msg("“{name}” trips on fast earth stage {stage}, at {amps} A."),
-}
+
+def simulate(
+    scheme: Scheme,
+    system: FaultedSystem,
+    count: int,
+    acts: RowTest | None = None,
+    fails: RowTest | None = None,
+    journal: Journal | None = None,
+) -> History:
+    """Elements for which `acts` is false travel without ever tripping. Breakers for which `fails` is true stick."""
+    simulation = _Simulation(scheme, system, count, acts, fails, journal)
+    for _ in range(_MOST_STEPS):
+        if not simulation.step():
+            break
+    return simulation.history()
 
 
-def operate(study: Study, case: Case, progress: Progress = no_progress) -> Operation:
-    """Every device opens all three phases. A temporary short circuit goes out as soon as it has no supply."""
-    sequence = _Sequence(study, case)
-    for count in range(_MOST_STEPS):
-        progress(count / (count + 10))
-        if not sequence.step():
-            return sequence.finish(settled=True)
-    return sequence.finish(settled=False)
-
-
-@dataclass
-class _Counter:
-    device: Sectionaliser
-    count: int = 0
-    armed: bool = False
-    counted_at_s: float = 0.0
-
-
-class _Sequence:
-    def __init__(self, study: Study, case: Case) -> None:
-        self.solver = solver_for(study)
-        raise_errors([*check_devices(study), *check_case(study, case)])
-        self.study, self.case = study, case
-        self.graph = NetworkGraph(study)
-        self.now_s = 0.0
-        self.faults = case.faults
-        self.switching = dict(case.switching)
-        self.live = self.first_live = self.graph.energised(self.switching)
-        self.relays = {item.id: StageTimers(study, item) for item in study.devices if isinstance(item, Overcurrent)}
-        self.fuses = {item.id: FuseHeat(study, item) for item in study.fuses}
-        self.counters = [_Counter(item) for item in study.sectionalisers]
-        self.opening_at: dict[str, float] = {}
-        self.closing_at: dict[str, float] = {}
-        self.opened: list[str] = []
-        self.stuck: set[str] = set()
-        self.events: list[Event] = []
-        self.steps: list[SequenceStep] = []
-        self.fed_until_s = 0.0
-        self._solved: CaseResult | None = None
-        if case.faults:
-            self._note("fault", "", tr("The fault begins."))
+class _Simulation:
+    def __init__(
+        self,
+        scheme: Scheme,
+        system: FaultedSystem,
+        count: int,
+        acts: RowTest | None,
+        fails: RowTest | None,
+        journal: Journal | None,
+    ) -> None:
+        self.scheme, self.system, self._acts, self._fails, self._journal = scheme, system, acts, fails, journal
+        self.timers, self.breakers = Timers.fresh(np.zeros(0, np.int64)), Breakers.fresh(np.zeros(0, np.int64))
+        self._own: Indices = np.zeros(0, dtype=np.intp)
+        """For each timer, the row of its device's breaker. It means nothing for equipment that heats."""
+        self.now_s, self.cleared_s, self.fed_s, self.i2t_a2s, self.fault_a, self.last_a = np.zeros((6, count))
+        self.open_set: Indices = np.zeros(count, dtype=np.intp)
+        self.fed, self.ended = np.zeros((2, count), dtype=bool)
+        self._changed = np.ones(count, dtype=bool)
+        self._openings: list[Openings] = []
+        self._exposures: list[Exposures] = []
+        self._heating: list[Heating] = []
+        self._observe()
+        self.first_a = self.fault_a.copy()
 
     def step(self) -> bool:
-        """Run on to the next thing that happens. False if nothing more will."""
-        result = self._observe()
-        timing = [timer for timer in self._timers() if self._is_free(timer.device.id)]
-        due_s = [at_s - self.now_s for at_s in (*self.opening_at.values(), *self.closing_at.values())]
-        span_s = max(0.0, min((*due_s, *(timer.remaining_s for timer in timing)), default=math.inf))
-        if math.isinf(span_s):
+        """Take each run on to the next thing that happens in it. False once nothing more will in any."""
+        while self._changed.any():
+            self._observe()
+        self._gate()
+        timers, breakers, role = self.timers, self.breakers, self.scheme.role[self.timers.item]
+        timing = timers.acts & (role <= Role.MELTS) & self._at_own(breakers.free())
+        left_s = np.where(timing, timers.remaining_s(), np.inf)
+        span_s = np.full(len(self.now_s), np.inf)
+        np.minimum.at(span_s, timers.run, left_s)
+        due_s = np.minimum(breakers.opening_at_s, breakers.closing_at_s) - self.now_s[breakers.run]
+        np.minimum.at(span_s, breakers.run, np.maximum(due_s, 0))
+        ending = (span_s == np.inf) & ~self.ended
+        self._record_end(ending)
+        self.ended |= ending
+        if self.ended.all():
             return False
-        finishing = [timer for timer in timing if timer.remaining_s <= span_s + _SAME_TIME_S]
-        before = self._travel()
-        moving = tuple(timer.snapshot() for timer in self._timers() if timer.travel or timer.remaining_s < math.inf)
-        self._reset_reclosers(span_s)
-        for timer in self._timers():
-            timer.advance(span_s)
-        if span_s > _SAME_TIME_S:
-            self.steps.append(SequenceStep(self.now_s, self.now_s + span_s, result, before, self._travel(), moving))
-        self.now_s += span_s
-        if any(map(self._is_fed, self.faults)):
-            self.fed_until_s = self.now_s
-        for timer in finishing:
-            if isinstance(timer, FuseHeat):
-                self._finish_fuse(timer)
-            else:
-                self._trip(timer)
+        span_s[self.ended] = 0
+        finishing = np.flatnonzero(left_s <= span_s[timers.run] + _SAME_TIME_S)
+        self._advance(span_s)
+        self._finish(finishing)
         self._move_breakers()
+        if ending.any():
+            self.timers = self.timers.take(~self.ended[self.timers.run])
+            self.breakers = self.breakers.take(~self.ended[self.breakers.run])
+            self._find_own_breakers()
         return True
 
-    def _timers(self) -> list[StageTimers | FuseHeat]:
-        return [*self.relays.values(), *self.fuses.values()]
+    def history(self) -> History:
+        return History(
+            self.ended & ~self.fed, self.cleared_s, self.fed_s, self.first_a, self.last_a, self.i2t_a2s, self.open_set,
+            stacked(Openings, self._openings, 3, 6),
+            stacked(Exposures, self._exposures, 3, 7),
+            stacked(Heating, self._heating, 2, 4),
+        )  # fmt: skip
 
-    def _travel(self) -> dict[str, float]:
-        return {timer.device.id: timer.travel for timer in self._timers()}
+    def _at_own(self, values: Mask) -> Mask:
+        return np.append(values, False)[self._own]
 
-    def _is_free(self, name: str) -> bool:
-        return name not in self.opening_at and name not in self.opened and name not in self.stuck
+    def _find_own_breakers(self) -> None:
+        breaker = self.scheme.breaker[self.timers.item]
+        self._own = np.where(breaker >= 0, self.breakers.rows_of(row_keys(self.timers.run, breaker)), -1)
 
-    def _is_fed(self, fault: Fault) -> bool:
-        return not self.live.isdisjoint((fault.branch,) if fault.type == "open" else fault.places)
+    def _any_of_breaker(self, chosen: Mask) -> Mask:
+        """For each breaker, whether any of its device's timers is chosen."""
+        found = np.zeros(len(self.breakers.key) + 1, dtype=bool)
+        found[self._own[chosen]] = True
+        return found[:-1]
 
-    def _note(self, kind: EventKind, name: str, text: str, time_s: float | None = None) -> None:
-        self.events.append(Event(self.now_s if time_s is None else time_s, kind, name, text))
+    def _observe(self) -> None:
+        """Show each element its current in the runs where something has switched."""
+        changed, runs = self._changed, np.flatnonzero(self._changed)
+        self._changed = np.zeros_like(changed)
+        self.fed[runs], self.fault_a[runs], responses = self.system.observe(runs, self.open_set[runs])
+        self.last_a = np.where(self.fed, self.fault_a, self.last_a)
+        keys = row_keys(runs[responses.fault], responses.element)
+        self._make_rows(keys)
+        timers = self.timers
+        stale = changed[timers.run]
+        was_started = stale & (timers.time_s < np.inf)
+        timers.time_s[stale], timers.clearing_s[stale], timers.amps[stale] = np.inf, np.inf, 0
+        rows = timers.rows_of(keys)
+        timers.time_s[rows], timers.clearing_s[rows], timers.amps[rows] = responses[2:]
+        self._follow_shots(was_started)
+        self._count_interruptions(was_started)
 
-    def _observe(self) -> CaseResult:
-        """Solve the present state, unless that is done, and show each device its current."""
-        if self._solved is None:
-            self.live = self.graph.energised(self.switching)
-            self._put_out_faults()
-            self._count_interruptions()
-            now = self.case.model_copy(update={"faults": self.faults, "switching": dict(self.switching)})
-            self._solved = self.solver.solve(now)
-            devices = self.study.devices
-            seen = dict(zip((item.id for item in devices), readings(self.study, devices, self._solved), strict=True))
-            for timer in self._timers():
-                timer.see(seen[timer.device.id])
-            for counter in self.counters:
-                counter.armed = _arms(counter.device, seen[counter.device.id])
-        return self._solved
+    def _make_rows(self, keys: Indices) -> None:
+        timers = self.timers.with_keys(keys)
+        if timers is self.timers:
+            return
+        self.timers = timers
+        if self._acts:
+            timers.acts = self._acts(timers.run, timers.item)
+        breaker = self.scheme.breaker[timers.item]
+        wanted = [row_keys(timers.run, breaker)[breaker >= 0]]
+        for own, others in self.scheme.also_trips.items():
+            wanted += [row_keys(timers.run[breaker == own], other) for other in others]
+        self.breakers = self.breakers.with_keys(np.concatenate(wanted))
+        self._find_own_breakers()
 
-    def _put_out_faults(self) -> None:
-        if self.case.temporary and self.opened:
-            # A broken conductor does not mend itself.
-            kept = tuple(fault for fault in self.faults if fault.type in ("open", "broken") or self._is_fed(fault))
-            if len(kept) < len(self.faults):
-                self._note("fault_out", "", tr("The temporary fault goes out."))
-            self.faults = kept
+    def _follow_shots(self, was_started: Mask) -> None:
+        """With sequence coordination, a fault that another device interrupts uses up a fast shot."""
+        scheme, breakers = self.scheme, self.breakers
+        if scheme.follows_shots.any():
+            dropped = self._any_of_breaker(was_started) & ~self._any_of_breaker(self.timers.time_s < np.inf)
+            counts = scheme.follows_shots[breakers.item] & (breakers.trips < scheme.fast_shots[breakers.item])
+            rows = np.flatnonzero(dropped & counts & breakers.free())
+            breakers.trips[rows] += 1
+            self._note("shot_counted", rows)
 
-    def _count_interruptions(self) -> None:
+    def _count_interruptions(self, was_started: Mask) -> None:
         """A sectionaliser counts when fault current is followed by no voltage."""
-        for counter in self.counters:
-            device = counter.device
-            if counter.armed and device.bus not in self.live and self._is_free(device.id):
-                counter.count = counter.count + 1 if self.now_s - counter.counted_at_s <= device.reset_s else 1
-                counter.counted_at_s = self.now_s
-                text = tr(
-                    "“{name}” counts {count} of {counts}.", name=device.id, count=counter.count, counts=device.counts
-                )
-                self._note("count", device.id, text)
-                if counter.count >= device.counts:
-                    self._open(device.id, "open", tr("“{name}” opens.", name=device.id))
+        scheme, breakers = self.scheme, self.breakers
+        armed = was_started & (scheme.role[self.timers.item] == Role.COUNTS) & self._at_own(breakers.free())
+        if not armed.any():
+            return
+        rows = self._own[armed]
+        pairs = np.column_stack([breakers.item[rows], self.open_set[breakers.run[rows]]])
+        distinct, inverse = np.unique(pairs, axis=0, return_inverse=True)
+        dead = np.array([self.system.is_dead(scheme.breakers[k].branch_end[1], n) for k, n in distinct.tolist()])
+        breakers.tripped_by[rows] = self.timers.item[armed]
+        rows = rows[dead[inverse.ravel()]]
+        now_s = self.now_s[breakers.run[rows]]
+        remembered = now_s - breakers.counted_at_s[rows] <= scheme.forgets_s[breakers.item[rows]]
+        breakers.trips[rows], breakers.counted_at_s[rows] = breakers.trips[rows] * remembered + 1, now_s
+        self._note("count", rows)
+        self._open(rows[breakers.trips[rows] >= scheme.counts[breakers.item[rows]]], "open")
 
-    def _reset_reclosers(self, span_s: float) -> None:
-        for name, timer in self.relays.items():
-            device = timer.device
-            if isinstance(device, Recloser) and timer.trips:
-                quiet = self._is_free(name) and math.isinf(timer.remaining_s)
-                timer.quiet_s = timer.quiet_s + span_s if quiet else 0.0
-                if timer.quiet_s >= device.reset_s:
-                    at_s = self.now_s + span_s - (timer.quiet_s - device.reset_s)
-                    self._note("reset", name, tr("“{name}” resets its sequence.", name=name), at_s)
-                    timer.trips = 0
+    def _gate(self) -> None:
+        """Hold back the fast stages whose shots are over, and the stages that others block."""
+        scheme, timers, breakers = self.scheme, self.timers, self.breakers
+        held = scheme.fast[timers.item] & self._at_own(breakers.trips >= scheme.fast_shots[breakers.item])
+        if scheme.blockers:
+            started = np.append(self._any_of_breaker(timers.time_s < np.inf), False)
+            for element, blockers in scheme.blockers.items():
+                rows = np.flatnonzero(timers.item == element)
+                for blocker in blockers:
+                    held[rows] |= started[breakers.rows_of(row_keys(timers.run[rows], blocker))]
+        timers.running_s = np.where(held, np.inf, np.maximum(timers.time_s, AT_ONCE_S))
 
-    def _trip(self, timer: StageTimers) -> None:
-        field, index, amps = timer.first_to_trip()
-        name = timer.device.id
-        self._note("trip", name, tr(_TRIP_TEXTS[field], name=name, stage=index + 1, amps=figures(amps)))
-        self.opening_at[name] = self.now_s + timer.device.breaker_s
+    def _advance(self, span_s: Floats) -> None:
+        scheme, timers, breakers = self.scheme, self.timers, self.breakers
+        if self._journal and span_s[0] > _SAME_TIME_S:
+            self._journal.step(float(self.now_s[0]), float(self.now_s[0] + span_s[0]), timers)
+        quiet = breakers.free() & ~self._any_of_breaker(timers.running_s < np.inf) & (scheme.shots[breakers.item] > 1)
+        breakers.quiet_s = np.where(quiet & (breakers.trips > 0), breakers.quiet_s + span_s[breakers.run], 0)
+        timers.advance(scheme, span_s[timers.run])
+        self.now_s += span_s
+        fed_s = span_s * self.fed
+        self.fed_s += fed_s
+        self.i2t_a2s += fed_s * self.fault_a**2
+        self.cleared_s = np.where(self.fed, self.now_s, self.cleared_s)
+        late_s = breakers.quiet_s - scheme.forgets_s[breakers.item]
+        rows = np.flatnonzero(late_s >= 0)
+        breakers.trips[rows] = 0
+        self._note("reset", rows, late_s[rows])
 
-    def _finish_fuse(self, heat: FuseHeat) -> None:
-        name = heat.device.id
-        if heat.melted:
-            self._open(name, "blow", tr("“{name}” has blown.", name=name))
-        else:
-            heat.melted = True
-            self._note("melt", name, tr("“{name}” starts to melt, at {amps} A.", name=name, amps=figures(heat.amps)))
+    def _finish(self, rows: Indices) -> None:
+        """These timers have run their course."""
+        scheme, timers, breakers = self.scheme, self.timers, self.breakers
+        # Of stages that finish together, the first is named.
+        rows = rows[np.unique(self._own[rows], return_index=True)[1]]
+        own, melts, arcing = self._own[rows], scheme.role[timers.item[rows]] == Role.MELTS, timers.melted[rows]
+        breakers.tripped_by[own] = timers.item[rows]
+        breakers.trip_amps[own[~arcing]] = timers.amps[rows[~arcing]]
+        timers.travel[rows], timers.melted[rows] = 1.0, melts
+        self._note("melt", own[melts & ~arcing])
+        tripping = own[~melts]
+        self._note("trip", tripping)
+        self._start_opening(tripping)
+        for number, others in scheme.also_trips.items():
+            senders = tripping[breakers.item[tripping] == number]
+            for other in others:
+                targets = breakers.rows_of(row_keys(breakers.run[senders], other))
+                # A trip from another relay also stops a reclosing.
+                breakers.closing_at_s[targets], breakers.trips[targets] = np.inf, scheme.shots[other]
+                free = breakers.free()[targets]
+                breakers.tripped_by[targets[free]] = breakers.tripped_by[senders[free]]
+                breakers.trip_amps[targets[free]] = breakers.trip_amps[senders[free]]
+                self._start_opening(targets[free])
+        self._open(own[arcing], "blow")
 
-    def _open(self, name: str, kind: EventKind, text: str) -> bool:
-        if name in self.case.failed_breakers:
-            self.stuck.add(name)
-            self._note("breaker_failed", name, tr("“{name}” fails to open.", name=name))
-            return False
-        self.switching[name] = False
-        self.opened.append(name)
-        self._solved = None
-        self._note(kind, name, text)
-        return True
+    def _start_opening(self, rows: Indices) -> None:
+        breakers = self.breakers
+        breakers.opening_at_s[rows] = self.now_s[breakers.run[rows]] + self.scheme.breaker_s[breakers.item[rows]]
 
     def _move_breakers(self) -> None:
-        for name in self._take_due(self.opening_at):
-            timer = self.relays[name]
-            if self._open(name, "open", tr("“{name}” opens.", name=name)) and isinstance(timer.device, Recloser):
-                timer.trips += 1
-                if timer.trips < timer.device.shots:
-                    self.closing_at[name] = self.now_s + timer.device.dead_time_s(timer.trips)
-                else:
-                    self._note(
-                        "lockout",
-                        name,
-                        tr_count(
-                            "“{name}” locks out after {count} trip.",
-                            "“{name}” locks out after {count} trips.",
-                            name=name,
-                            count=timer.trips,
-                        ),
-                    )
-        for name in self._take_due(self.closing_at):
-            self.switching[name] = True
-            self.opened.remove(name)
-            self.relays[name].start_anew()
-            self._solved = None
-            self._note("reclose", name, tr("“{name}” recloses.", name=name))
+        scheme, breakers, timers = self.scheme, self.breakers, self.timers
+        now_s = self.now_s[breakers.run] + _SAME_TIME_S
+        rows = np.flatnonzero(breakers.opening_at_s <= now_s)
+        breakers.opening_at_s[rows] = np.inf
+        rows = self._open(rows, "open", scheme.breaker_s)
+        breakers.trips[rows] += 1
+        shots = scheme.shots[breakers.item[rows]]
+        again = rows[breakers.trips[rows] < shots]
+        dead_s = scheme.dead_s[breakers.item[again], breakers.trips[again]]
+        breakers.closing_at_s[again] = self.now_s[breakers.run[again]] + dead_s
+        self._note("lockout", rows[(breakers.trips[rows] == shots) & (shots > 1)])
 
-    def _take_due(self, times_s: dict[str, float]) -> list[str]:
-        due = [name for name, at_s in times_s.items() if at_s <= self.now_s + _SAME_TIME_S]
-        for name in due:
-            del times_s[name]
-        return due
+        closing = breakers.closing_at_s <= now_s
+        if closing.any():
+            breakers.closing_at_s[closing] = np.inf
+            self._switch(np.flatnonzero(closing), "reclose")
+            timers.travel[self._at_own(closing & scheme.starts_anew[breakers.item])] = 0
 
-    def finish(self, settled: bool) -> Operation:
-        result, travel = self._observe(), self._travel()
-        live = self.graph.energised(self.switching)
-        cleared = settled and not any(map(self._is_fed, self.faults))
-        lost = self.first_live - live
-        powers = {load.id: complex(load.mw, load.mvar) for load in running_loads(self.study) if load.id in lost}
-        return Operation(
-            self.case,
-            tuple(sorted(self.events, key=lambda event: event.time_s)),
-            (*self.steps, SequenceStep(self.now_s, self.now_s, result, travel, travel)),
-            "not_cleared" if not cleared else "locked_out" if self.opened else "restored",
-            self.fed_until_s if cleared else None,
-            tuple(self.opened),
-            tuple(powers),
-            sum((power.real for power in powers.values()), 0.0),
-            sum((power.imag for power in powers.values()), 0.0),
-            bool(running_loads(self.study)),
+    def _open(self, rows: Indices, kind: EventKind, lead_s: Floats | None = None) -> Indices:
+        """Gives those that did not stick. `lead_s` is each breaker's time since its trip."""
+        breakers = self.breakers
+        if self._fails and len(rows):
+            sticks = self._fails(breakers.run[rows], breakers.item[rows])
+            breakers.stuck[rows[sticks]] = True
+            self._note("breaker_failed", rows[sticks])
+            rows = rows[~sticks]
+        if len(rows):
+            self._record_opening(rows, np.zeros(len(rows)) if lead_s is None else lead_s[breakers.item[rows]])
+            self._switch(rows, kind)
+            # A relay's travel ends at its contact.
+            own = self._at_own(breakers.is_open) & self.timers.acts
+            self.timers.travel[own] = np.minimum(self.timers.travel[own], 1)
+        return rows
+
+    def _switch(self, rows: Indices, kind: EventKind) -> None:
+        breakers = self.breakers
+        breakers.is_open[rows] = ~breakers.is_open[rows]
+        self._changed[breakers.run[rows]] = True
+        self._note(kind, rows)
+        while len(rows):
+            runs, first = np.unique(breakers.run[rows], return_index=True)
+            self.open_set[runs] = self.system.open_sets.toggled(self.open_set[runs], breakers.item[rows[first]])
+            rows = np.delete(rows, first)
+
+    def _record_opening(self, rows: Indices, lead_s: Floats) -> None:
+        breakers, runs = self.breakers, self.breakers.run[rows]
+        first_row = sum(len(part.run) for part in self._openings)
+        trip_s, fed_s = self.now_s[runs] - lead_s, self.fed_s[runs] - lead_s
+        self._openings.append(
+            Openings(runs, breakers.item[rows], breakers.tripped_by[rows], trip_s, breakers.trip_amps[rows], fed_s)
         )
+        opening = np.full(len(self.now_s), -1)
+        opening[runs] = np.arange(len(rows))
+        exposed = self._picked_up(opening >= 0)
+        at = opening[self.timers.run[exposed]]
+        self._expose(exposed, first_row + at, lead_s[at])
 
+    def _record_end(self, ending: Mask) -> None:
+        if ending.any():
+            timers, exposed = self.timers, self._picked_up(ending)
+            self._expose(exposed, np.full(len(exposed), -1), np.zeros(len(exposed)))
+            hot = ending[timers.run] & (self.scheme.role[timers.item] == Role.HEATS)
+            self._heating.append(Heating(timers.run[hot], timers.item[hot], timers.travel[hot], timers.time_s[hot]))
 
-def _arms(device: Sectionaliser, seen: Floats) -> bool:
-    return bool(seen[0] > device.pickup_a or seen[1] > (device.earth_pickup_a or math.inf))
+    def _picked_up(self, runs: Mask) -> Indices:
+        timers = self.timers
+        running = timers.running_s < np.inf
+        return np.flatnonzero(runs[timers.run] & running & (self.scheme.role[timers.item] <= Role.MELTS))
+
+    def _expose(self, rows: Indices, opening: Indices, lead_s: Floats) -> None:
+        timers = self.timers
+        values = timers.travel[rows], timers.running_s[rows], timers.amps[rows], lead_s
+        self._exposures.append(Exposures(timers.run[rows], timers.item[rows], opening, *values))
+
+    def _note(self, kind: EventKind, rows: Indices, ago_s: Floats | None = None) -> None:
+        breakers = self.breakers
+        for position, row in enumerate(rows.tolist() if self._journal else ()):
+            assert self._journal
+            time_s = float(self.now_s[0] - (0 if ago_s is None else ago_s[position]))
+            details = int(breakers.tripped_by[row]), float(breakers.trip_amps[row]), int(breakers.trips[row])
+            self._journal.note(kind, time_s, int(breakers.item[row]), *details)

@@ -6,10 +6,10 @@ from faultdesk.i18n import msg, tr
 from faultdesk.report.feeder_workbook.currents import StationCells
 from faultdesk.report.feeder_workbook.formulas import Parts, symbols_in
 from faultdesk.report.feeder_workbook.live_sheet import LiveSheet
-from faultdesk.studies.feeder.setting_working import work_settings
 from faultdesk.studies.feeder.settings import FeederSettings
 from faultdesk.studies.maths import Step, Symbol
 from faultdesk.studies.worked.blocks import Working, WorkingHeading
+from faultdesk.studies.worked.settings import work_settings
 
 _LABELS = {
     "k": msg("Factor"),
@@ -26,7 +26,7 @@ _LABELS = {
 
 def write_calculated(sheet: LiveSheet, calculated: FeederSettings, stations: list[StationCells]) -> None:
     working = Working()
-    work_settings(working, calculated)
+    work_settings(working, calculated.study, calculated.worked)
     ratings = {
         (s.unit, s.value): parts for s, parts in sheet.cells.items() if s.unit in ("MVA", "kV") and s.sub in ("r", "LV")
     }

@@ -9,7 +9,7 @@ from faultdesk.model.study import Study
 from faultdesk.report.feeder_workbook.currents import Sections, write_stations, write_supply
 from faultdesk.report.feeder_workbook.live_sheet import LiveSheet
 from faultdesk.report.feeder_workbook.settings import write_calculated
-from faultdesk.report.feeder_workbook.times import write_installed, write_times
+from faultdesk.report.feeder_workbook.times import write_present, write_times
 from faultdesk.studies.feeder.finding import feeders_of
 from faultdesk.studies.feeder.run import FeederResult, run_feeder
 from faultdesk.studies.maths import Symbol
@@ -42,7 +42,7 @@ def _fill(sheet: LiveSheet, result: FeederResult) -> None:
     earth_r = Symbol("R", "f", profile.path.feeder.earth_fault_r_ohm, "Ω")
     write_supply(sheet, supply, earth_r)
     sections = Sections(sheet, profile, supply.lines_add)
-    stages = write_installed(sheet, profile)
+    stages = write_present(sheet, profile)
     stations = write_stations(sheet, profile, supply, sections, earth_r)
     if profile.timed:
         write_times(sheet, profile, stations, sections, stages)

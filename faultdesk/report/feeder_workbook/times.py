@@ -1,4 +1,4 @@
-"""The workbook's installed settings, and each device's operating time as a formula over them."""
+"""The workbook's present settings, and each device's operating time as a formula over them."""
 
 import math
 from dataclasses import dataclass
@@ -27,12 +27,12 @@ class _StageCells:
     setting: str
 
 
-def write_installed(sheet: LiveSheet, profile: Profile) -> dict[str, list[_StageCells]]:
+def write_present(sheet: LiveSheet, profile: Profile) -> dict[str, list[_StageCells]]:
     """Of the devices whose curves are all formulas."""
     devices = {item.device.id: item.device for item in profile.timed if _has_formulas(item)}
     cells: dict[str, list[_StageCells]] = {name: [] for name in devices}
     if devices:
-        sheet.title(tr("Installed settings"))
+        sheet.title(tr("Present settings"))
         sheet.headings((tr("Stage"), tr("Pickup") + " (A)", "TMS", tr("Delay") + " (s)"))
     for name, device in devices.items():
         assert isinstance(device, Overcurrent)

@@ -12,6 +12,7 @@ from faultdesk.report.blocks import Block, Bullets, Column, Figure, Heading, Par
 from faultdesk.report.context import Context
 from faultdesk.report.section import Section, failure
 from faultdesk.report.sections import feeder_tables as tables
+from faultdesk.report.sections.protection_tables import changes_table
 from faultdesk.report.sections.working_blocks import report_blocks
 from faultdesk.studies.feeder.finding import feeders_of
 from faultdesk.studies.feeder.profile import KINDS, Profile
@@ -61,8 +62,8 @@ def _feeder(result: FeederResult, title: str, level: int, worked: bool) -> Itera
         yield from report_blocks(blocks, level + 1)
     if profile.timed:
         yield Heading(tr("Settings and operating times"), level)
-        if result.settings and result.settings.comparisons:
-            yield tables.settings_table(result.settings)
+        if result.settings and result.settings.changes:
+            yield changes_table(result.settings.study, result.settings.changes)
         yield from (tables.time_table(result, kind) for kind in KINDS if kind in profile.stations[0].amps)
         charts = (tables.time_chart(result, kind) for kind in _CHARTED)
         yield from (_figure(chart) for chart in charts if chart.series)

@@ -9,12 +9,9 @@ from faultdesk.charts.axes import Axis
 from faultdesk.charts.line_chart import ChartMark, Rule, Series, series_colour
 from faultdesk.i18n import tr
 from faultdesk.model.cases import FAULT_NAMES, SHORT_NAMES, FaultType
-from faultdesk.model.devices.kinds import QUANTITY_NAMES
-from faultdesk.protection.devices.ranges import curve_name
-from faultdesk.report.blocks import Cell, Column, Marked, Table
+from faultdesk.report.blocks import Cell, Column, Table
 from faultdesk.studies.feeder.profile import KINDS, Profile, ProfilePoint, ProfileSample
 from faultdesk.studies.feeder.run import FeederResult
-from faultdesk.studies.feeder.settings import FeederSettings
 
 _DASHES: dict[FaultType, tuple[float, ...]] = {"3ph": (), "ll": (7, 3), "llg": (2, 2), "slg": ()}
 _CALCULATED_DASH = (6.0, 3.0)
@@ -59,16 +56,16 @@ def current_table(profile: Profile) -> Table:
 
 
 def time_table(result: FeederResult, kind: FaultType) -> Table:
-    """With the calculated settings' times beside the installed ones, where they differ."""
+    """With the calculated settings' times beside the present ones, where they differ."""
     profile, columns, data = result.profile, [], []
-    installed, calculated = _times(result, profile.stations, kind)
+    present, calculated = _times(result, profile.stations, kind)
     for k, timed in enumerate(profile.timed):
-        if np.allclose(installed[:, k], calculated[:, k], equal_nan=True):
+        if np.allclose(present[:, k], calculated[:, k], equal_nan=True):
             columns.append(Column(timed.label, "s", 3))
-            data.append(installed[:, k])
+            data.append(present[:, k])
         else:
-            columns += [Column(name, "s", 3, group=timed.label) for name in (tr("Installed"), tr("Calculated"))]
-            data += [installed[:, k], calculated[:, k]]
+            columns += [Column(name, "s", 3, group=timed.label) for name in (tr("Present"), tr("Calculated"))]
+            data += [present[:, k], calculated[:, k]]
     rows = [
         [
             *_place_cells(profile, point),
@@ -83,33 +80,8 @@ def time_table(result: FeederResult, kind: FaultType) -> Table:
 
 
 def _times(result: FeederResult, points: Sequence[ProfileSample], kind: FaultType) -> tuple[np.ndarray, np.ndarray]:
-    installed = result.profile.times(points, kind)
-    return installed, result.profile.times(points, kind, result.settings.study) if result.settings else installed
-
-
-def settings_table(calculated: FeederSettings) -> Table:
-    """Two rows for each element, in the order of its comparisons."""
-    columns = [Column(name) for name in (tr("Device"), tr("Element"), tr("Setting"))]
-    columns += [Column(tr("Pickup"), "A", 2), Column(tr("Secondary"), "A", 3), Column("TMS", exact=True)]
-    columns += [Column(tr("Time"), "s", 3), Column(tr("Curve"))]
-    rows = []
-    for item in calculated.comparisons:
-        sides = (
-            (tr("Installed"), item.installed, item.installed_s, item.installed_picks_up),
-            (tr("Calculated"), item.calculated, item.calculated_s, item.setting.sensitive),
-        )
-        for side, stage, time_s, picks_up in sides:
-            cells: list[Cell] = [None] * 5
-            if stage:
-                pickup = stage.pickup_a if picks_up else Marked(stage.pickup_a, "fail")
-                cells = [pickup, stage.pickup_a / item.device.ct_ratio, stage.tms, time_s, curve_name(stage)]
-            label = side if item.installed == item.calculated else Marked(side, "strong")
-            rows.append([item.device.id, tr(QUANTITY_NAMES[item.setting.quantity]), label, *cells])
-    note = tr(
-        "Each element's first inverse stage, and its time at the largest fault in its zone. "
-        "Bold: the two differ. A red pickup misses the smallest fault there."
-    )
-    return Table(tr("Installed and calculated settings"), columns, rows, note, key_columns=3)
+    present = result.profile.times(points, kind)
+    return present, result.profile.times(points, kind, result.settings.study) if result.settings else present
 
 
 def _distance_axis(profile: Profile) -> Axis:
@@ -140,21 +112,21 @@ def _dotted(profile: Profile) -> list[ProfilePoint]:
 def time_chart(result: FeederResult, kind: FaultType) -> FeederChart:
     profile, series, marks = result.profile, [], []
     km = [point.place.km for point in profile.curve]
-    installed, calculated = _times(result, profile.curve, kind)
+    present, calculated = _times(result, profile.curve, kind)
     dotted = {point.place.order for point in _dotted(profile)}
     for k, timed in enumerate(profile.timed):
         colour = series_colour(k)
-        if np.isfinite(installed[:, k]).any():
-            series.append(Series(timed.label, km, installed[:, k], colour))
+        if np.isfinite(present[:, k]).any():
+            series.append(Series(timed.label, km, present[:, k], colour))
             marks += [
                 ChartMark(point.place.km, float(time_s), colour=colour)
-                for point, time_s in zip(profile.curve, installed[:, k], strict=True)
+                for point, time_s in zip(profile.curve, present[:, k], strict=True)
                 if point.place.order in dotted and np.isfinite(time_s)
             ]
-        if np.isfinite(calculated[:, k]).any() and not np.allclose(installed[:, k], calculated[:, k], equal_nan=True):
+        if np.isfinite(calculated[:, k]).any() and not np.allclose(present[:, k], calculated[:, k], equal_nan=True):
             label = tr("{name}, calculated", name=timed.label)
             series.append(Series(label, km, calculated[:, k], colour, _CALCULATED_DASH))
-    positive = np.concatenate([installed[installed > 0], calculated[calculated > 0], []])
+    positive = np.concatenate([present[present > 0], calculated[calculated > 0], []])
     # A backup near its pickup takes so long that a linear axis would flatten the rest.
     is_log = bool(len(positive)) and positive.max() > 12 * positive.min()
     y_axis = Axis(tr("Operating time (s)"), log=bool(is_log), low=None if is_log else 0)

@@ -6,8 +6,8 @@ from faultdesk.charts.timeline import Timeline
 from faultdesk.graphics.display_options import method_text
 from faultdesk.i18n import msg, tr
 from faultdesk.model.problems import StudyError
+from faultdesk.protection.sequence.one_case import operate
 from faultdesk.protection.sequence.operation import OUTCOME_NAMES, Operation, Outcome
-from faultdesk.protection.sequence.simulation import operate
 from faultdesk.report.blocks import (
     FIGURE_WIDTH,
     Block,
@@ -46,7 +46,7 @@ def _blocks(context: Context) -> Iterator[Block | SummaryLine]:
 
 def _outcome_cell(outcome: Outcome) -> Marked:
     name = tr(OUTCOME_NAMES[outcome])
-    return Marked(name, "pass" if outcome == "restored" else "strong" if outcome == "locked_out" else "fail")
+    return Marked(name, "pass" if outcome == "restored" else "fail" if outcome == "not_cleared" else "strong")
 
 
 def _outcomes(operations: list[Operation], has_loads: bool) -> Table:

@@ -3,16 +3,14 @@
 from collections.abc import Sequence
 
 from faultdesk.i18n import msg, number, tr
-from faultdesk.model.cases import METHOD_NAMES
-from faultdesk.model.devices.kinds import QUANTITY_NAMES, Fuse, Overcurrent, PointCurve, Recloser
+from faultdesk.model.devices.kinds import QUANTITY_NAMES, Overcurrent, PointCurve, Recloser, Stage
 from faultdesk.model.study import Study
-from faultdesk.protection.calculator import Settings
-from faultdesk.protection.devices.curves import stage_curve_names
-from faultdesk.protection.findings import FINDING_NAMES, Finding, PairMargin
-from faultdesk.protection.grading import TmsChange
-from faultdesk.protection.margins import ROUNDING_S
+from faultdesk.protection.check.findings import FINDING_NAMES, CheckResult, Finding, PairMargin
+from faultdesk.protection.devices.curves import curve_name
 from faultdesk.protection.sequence.operation import Operation
+from faultdesk.protection.settings.flow import StageChange
 from faultdesk.report.blocks import Cell, Column, Marked, Table
+from faultdesk.studies.worked.settings import term_text
 
 STAGE_LIST_NAMES = {
     "phase": msg("Phase (OCR)"),
@@ -52,84 +50,112 @@ def _range(low: float | None, high: float | None, step: float | None) -> str:
     return " ".join(word for word in words if word)
 
 
-def coverage_text(study: Study) -> str:
-    """Which faults grading and the coordination check try."""
-    rules = study.protection
-    text = tr(
-        "Faults of every type were tried at each bus and all along each line. Method: {method}.",
-        method=tr(METHOD_NAMES[rules.method]),
-    )
-    if rules.minimum:
-        text += " " + tr("Minimum cases were included.")
-    if rules.fault_r_ohm:
-        text += " " + tr("Earth faults through {ohms} Ω were included.", ohms=rules.fault_r_ohm)
-    return text
-
-
-def is_short(study: Study, margin: PairMargin) -> bool:
-    if all(isinstance(study.elements.get(name), Fuse) for name in (margin.primary, margin.backup)):
-        return margin.primary_s > study.protection.fuse_share * margin.backup_s
-    return margin.margin_s < study.protection.margin_s - ROUNDING_S
-
-
-def margins_table(study: Study, margins: Sequence[PairMargin]) -> Table:
+def margins_table(margins: Sequence[PairMargin]) -> Table:
     columns = (
         Column(tr("Primary device")),
         Column(tr("Backup device")),
         Column(tr("Element")),
         Column(tr("Margin"), "s", 3),
-        Column(tr("Primary sees"), "A"),
+        Column(tr("Needed"), "s", 3),
         Column(tr("Primary takes"), "s", 3),
-        Column(tr("Backup sees"), "A"),
         Column(tr("Backup takes"), "s", 3),
+        Column(tr("Backup sees"), "A"),
         Column(tr("Deciding fault")),
     )
     rows: list[list[Cell]] = [
         [
             item.primary, item.backup, tr(QUANTITY_NAMES[item.quantity]),
-            Marked(item.margin_s, "fail" if is_short(study, item) else "pass"),
-            item.primary_a, item.primary_s, item.backup_a, item.backup_s, item.where,
+            Marked(item.margin_s, "fail" if item.short else "pass"), item.wanted_s,
+            item.primary_s, item.backup_s, item.backup_a, item.where,
         ]
         for item in margins
     ]  # fmt: skip
     note = tr(
-        "The least margin of each pair, over every fault type all along the primary's zone. {margin} s is needed. "
-        "A fuse must clear within {share} % of the melting time of a fuse behind it.",
-        margin=study.protection.margin_s,
-        share=100 * study.protection.fuse_share,
+        "The closest call of each pair, over all the faults tried. The element is the backup's. "
+        "Behind a recloser, the primary's time includes the travel that the backup kept from earlier shots."
     )
     return Table(tr("Margins between primary and backup devices"), columns, rows, note, key_columns=3)
 
 
 def findings_table(findings: Sequence[Finding]) -> Table:
-    columns = (Column(tr("Failed check")), Column(tr("Device")), Column(tr("Cause and remedy")))
+    columns = (Column(tr("Finding")), Column(tr("Cause")), Column(tr("Remedy")))
+    rows: list[list[Cell]] = [[finding_cell(item), item.problem, item.remedy] for item in findings]
+    return Table(tr("Errors and warnings, the worst first"), columns, rows)
+
+
+def finding_cell(finding: Finding) -> Marked:
+    name = tr(FINDING_NAMES[finding.kind])
+    if finding.severity == "error":
+        return Marked(name, "fail")
+    return Marked(tr("Warning: {kind}", kind=name[0].lower() + name[1:]), "caution")
+
+
+def unchecked_table(result: CheckResult) -> Table:
     rows: list[list[Cell]] = [
-        [Marked(tr(FINDING_NAMES[item.kind]), "fail"), (*item.devices, item.element)[0], item.message]
-        for item in findings
+        [", ".join(item.element for item in items), reason] for reason, items in result.unchecked_by_reason().items()
     ]
-    return Table(tr("Failed coordination checks"), columns, rows)
+    return Table(tr("What was not checked"), (Column(tr("Where")), Column(tr("Why"))), rows)
 
 
-def grading_table(study: Study, changes: Sequence[TmsChange]) -> Table:
-    columns = (
-        Column(tr("Device")),
-        Column(tr("Stage")),
-        Column(tr("Old TMS"), exact=True),
-        Column(tr("New TMS"), exact=True),
-        Column(tr("Curve")),
-        Column(tr("Pickup"), "A", exact=True),
-        Column(tr("Decided by")),
-    )
-    names = stage_curve_names(study)
+def stage_label(study: Study, change: StageChange) -> str:
+    device = study.get(Overcurrent, change.key.device)
+    parts = [stage_list_name(change.key.field, device.fast_shots > 0)]
+    parts += [str(change.key.position + 1)] * (len(device.stage_lists[change.key.field]) > 1)
+    return " ".join((*parts, *[f"({change.new.group})"] * bool(change.new.group)))
+
+
+def _old_and_new(old: float | None, new: float | None) -> list[Cell]:
+    return [old, new if new == old else Marked(new, "strong")]
+
+
+def _time_setting(stage: Stage | None) -> float | None:
+    return (stage.tms if stage.is_inverse else stage.delay_s) if stage else None
+
+
+def pickups_table(study: Study, changes: Sequence[StageChange]) -> Table:
+    columns = [Column(tr("Device")), Column(tr("Stage"))]
+    columns += [Column(name, "A", exact=True) for name in (tr("Present"), tr("New"))]
+    columns += [Column(tr("Secondary"), "A"), Column(tr("Decided by"))]
     rows: list[list[Cell]] = [
         [
-            item.device, f"{tr(QUANTITY_NAMES[item.field])} {item.index + 1}", item.old,
-            item.new if item.new == item.old else Marked(item.new, "strong"),
-            names.get(item.curve, item.curve), item.pickup_a, item.reason,
+            item.key.device, stage_label(study, item), *_old_and_new(item.old.pickup_a if item.old else None, item.new.pickup_a),
+            item.new.pickup_a / study.get(Overcurrent, item.key.device).ct_ratio,
+            term_text(item.pickup.deciding) if item.pickup else tr("As its delayed stage"),
         ]
         for item in changes
     ]  # fmt: skip
-    return Table(tr("Time multipliers before and after grading"), columns, rows)
+    return Table(tr("Present and new pickups"), columns, rows, key_columns=2)
+
+
+def times_table(study: Study, changes: Sequence[StageChange]) -> Table:
+    columns = [Column(tr("Device")), Column(tr("Stage")), Column(tr("Setting"))]
+    columns += [*(Column(name, exact=True) for name in (tr("Present"), tr("New"))), Column(tr("Decided by"))]
+    rows: list[list[Cell]] = [
+        [
+            item.key.device, stage_label(study, item), "TMS" if item.new.is_inverse else tr("Delay") + " (s)",
+            *_old_and_new(_time_setting(item.old), _time_setting(item.new)), item.time.reason if item.time else "",
+        ]
+        for item in changes
+    ]  # fmt: skip
+    return Table(tr("Present and new multipliers"), columns, rows, key_columns=2)
+
+
+def changes_table(study: Study, changes: Sequence[StageChange]) -> Table:
+    """`study` has the new settings."""
+    columns = [Column(tr("Device")), Column(tr("Stage"))]
+    columns += [Column(name, "A", exact=True, group=tr("Pickup")) for name in (tr("Present"), tr("New"))]
+    columns += [Column(tr("Secondary"), "A", group=tr("Pickup"))]
+    columns += [Column(name, exact=True, group=tr("TMS or delay (s)")) for name in (tr("Present"), tr("New"))]
+    rows: list[list[Cell]] = [
+        [
+            item.key.device, stage_label(study, item), *_old_and_new(item.old.pickup_a if item.old else None, item.new.pickup_a),
+            item.new.pickup_a / study.get(Overcurrent, item.key.device).ct_ratio,
+            *_old_and_new(_time_setting(item.old), _time_setting(item.new)), curve_name(item.new, study),
+        ]
+        for item in changes
+    ]  # fmt: skip
+    note = tr("Bold: the new value differs. The secondary current is that of the new pickup.")
+    return Table(tr("Present and calculated settings"), [*columns, Column(tr("Curve"))], rows, note, key_columns=2)
 
 
 def events_table(operation: Operation) -> Table:
@@ -139,27 +165,6 @@ def events_table(operation: Operation) -> Table:
     ]
     caption = tr("Events of “{case}”", case=operation.case.id)
     return Table(caption, (Column(tr("Time"), "s", 3), Column(tr("Event"))), rows)
-
-
-def proposal_table(study: Study, settings: Settings) -> Table:
-    """The calculator's settings beside those that the device has."""
-    device = study.get(Overcurrent, settings.device)
-    columns = (
-        Column(tr("Element")),
-        Column(tr("Old pickup"), "A", exact=True),
-        Column(tr("New pickup"), "A", exact=True),
-        Column(tr("Secondary"), "A"),
-        Column(tr("Old TMS"), exact=True),
-        Column(tr("New TMS"), exact=True),
-    )
-    rows: list[list[Cell]] = []
-    for setting in filter(None, (settings.phase, settings.earth)):
-        old = next((stage for stage in device.stage_lists[setting.quantity] if stage.is_inverse), None)
-        pickup = Marked(setting.pickup_a, "strong" if setting.sensitive else "fail")
-        old_a, old_tms = (old.pickup_a, old.tms) if old else (None, None)
-        name = tr(QUANTITY_NAMES[setting.quantity])
-        rows.append([name, old_a, pickup, setting.secondary_a, old_tms, Marked(setting.tms, "strong")])
-    return Table(tr("Calculated settings of “{name}” beside its present ones", name=device.id), columns, rows)
 
 
 def current_heading(curve: PointCurve) -> str:

@@ -4,47 +4,40 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 from faultdesk.i18n import msg, tr
-from faultdesk.model.devices.kinds import Overcurrent
 from faultdesk.model.problems import StudyError
-from faultdesk.protection.devices.zones import ZoneMap
+from faultdesk.protection.settings.flow import propose_settings
 from faultdesk.report.blocks import Block, Paragraph, SummaryLine
 from faultdesk.report.context import Context
 from faultdesk.report.section import Section
 from faultdesk.report.sections import feeder
-from faultdesk.report.sections.feeder_tables import settings_table
+from faultdesk.report.sections.protection_tables import changes_table
 from faultdesk.report.sections.working_blocks import report_blocks
 from faultdesk.studies.feeder.finding import feeders_of
 from faultdesk.studies.feeder.run import run_feeder
-from faultdesk.studies.feeder.setting_working import MOST_WORKED_DEVICES, work_settings
-from faultdesk.studies.feeder.settings import calculate_settings
+from faultdesk.studies.feeder.settings import FeederSettings
 from faultdesk.studies.worked.blocks import Working
-
-_MOST_DEVICES = 30
+from faultdesk.studies.worked.settings import work_settings
 
 
 def _blocks(context: Context) -> Iterator[Block | SummaryLine]:
-    study, topology = context.study, ZoneMap(context.study)
-    covered = set(_in_feeder_studies(context))
-    live = [item for item in topology.devices if isinstance(item, Overcurrent) and item.bus in topology.depth]
-    names = [item.id for item in sorted(live, key=lambda item: topology.depth[item.branch]) if item.id not in covered]
-    shown = names[: MOST_WORKED_DEVICES if context.is_large else _MOST_DEVICES] if context.request.abridge else names
-    if not shown:
+    proposal, covered = propose_settings(context.study, context.progress), set(_in_feeder_studies(context))
+    rest = FeederSettings(proposal, tuple(change for change in proposal.changes if change.key.device not in covered))
+    if not rest.changes:
         return
-    calculated, sheet = calculate_settings(study, shown, context.progress), Working()
-    work_settings(sheet, calculated)
-    yield Paragraph(
-        tr(
-            "These settings follow from the study's rules: pickups first, then graded multipliers. "
-            "They are for comparison. The settings sheet holds the installed values."
-        )
+    text = tr(
+        "These settings follow from the study's rules: pickups, high-sets and then graded multipliers. "
+        "They are for comparison. The settings sheet holds the study's present values."
     )
-    if len(names) > MOST_WORKED_DEVICES:
-        yield Paragraph(
-            tr("Abridged: {shown} of {count} devices.", shown=MOST_WORKED_DEVICES, count=len(names)), "note"
-        )
+    yield Paragraph(text)
+    sheet, worked = Working(), rest.worked if context.request.abridge else rest.changes
+    work_settings(sheet, proposal.study, worked)
+    if len(worked) < len(rest.changes):
+        shown, count = (len({change.key.device for change in changes}) for changes in (worked, rest.changes))
+        yield Paragraph(tr("Abridged: {shown} of {count} devices.", shown=shown, count=count), "note")
     yield from report_blocks(sheet.blocks, level=2)
-    if calculated.comparisons:
-        yield settings_table(calculated)
+    yield changes_table(proposal.study, rest.changes)
+    if proposal.changes_anything:
+        yield Paragraph(tr("The whole study with the calculated settings. {verdict}", verdict=proposal.check.summary))
 
 
 def _in_feeder_studies(context: Context) -> Iterator[str]:
@@ -54,7 +47,7 @@ def _in_feeder_studies(context: Context) -> Iterator[str]:
             # The feeder study's own chapter says why it failed.
             with suppress(StudyError):
                 calculated = run_feeder(context.study, item).settings
-                yield from (settings.device for settings in (calculated.settings if calculated else ()))
+                yield from (change.key.device for change in (calculated.changes if calculated else ()))
 
 
 SECTION = Section(

@@ -20,11 +20,11 @@ from faultdesk.model.study import Study
 from faultdesk.model.validation import build
 from faultdesk.progress import Progress, no_progress
 from faultdesk.protection.devices.ratings import rated_current_a
-from faultdesk.protection.grading import grade
+from faultdesk.protection.settings.flow import propose_settings
+from faultdesk.protection.settings.grading import grade
 from faultdesk.studies.feeder.design import ConductorSection, FeederDesign
 from faultdesk.studies.feeder.path import FeederPath, PathPoint
 from faultdesk.studies.feeder.profile import KINDS
-from faultdesk.studies.feeder.settings import calculate_settings
 
 _SAME_KM = 1e-6
 _MOST_CASES = 100
@@ -65,8 +65,8 @@ def build_feeder(design: FeederDesign, progress: Progress = no_progress) -> Stud
     supply: list[Element] = [Bus(id=source, kv=design.hv_kv), Grid(id=tr("Grid"), bus=source, sc_mva=design.sc_mva)]
     study = Study(title=design.name, protection=rules, feeder_studies=(feeder,))
     study = put(study, *supply, *buses, transformer, *lines, *devices)
-    study = calculate_settings(study, [device.id for device in devices], progress).study
-    study = _as_installed(design, study)
+    study = propose_settings(study, progress).study
+    study = _with_typed_settings(design, study)
     return study.replace(cases=tuple(_cases(design, FeederPath(NetworkGraph(study), feeder))))
 
 
@@ -136,7 +136,7 @@ def _devices(design: FeederDesign, transformer: Transformer, lines: list[Line]) 
         km += line.length_km
 
 
-def _as_installed(design: FeederDesign, study: Study) -> Study:
+def _with_typed_settings(design: FeederDesign, study: Study) -> Study:
     """A pickup that is given without its multiplier is graded anew."""
     given = {"phase": (design.phase_pickup_a, design.phase_tms), "earth": (design.earth_pickup_a, design.earth_tms)}
 

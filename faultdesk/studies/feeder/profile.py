@@ -13,11 +13,12 @@ from faultdesk.model.problems import Problem, StudyError, raise_errors
 from faultdesk.model.study import Study
 from faultdesk.progress import Progress, no_progress
 from faultdesk.protection.devices.checks import check_devices
-from faultdesk.protection.devices.measuring import Meters, magnitudes
-from faultdesk.protection.devices.response import device_times, readings
+from faultdesk.protection.devices.elements import elements_of
+from faultdesk.protection.devices.measuring import Seen, magnitudes
+from faultdesk.protection.devices.response import device_times, readings, sizes_seen
 from faultdesk.protection.devices.zones import devices_to_source
-from faultdesk.protection.probe import Probe
-from faultdesk.protection.spots import Kind, Spot
+from faultdesk.solver.batch.faults import Watched, fault_set
+from faultdesk.solver.batch.solve import FaultBatch
 from faultdesk.solver.phasors import Floats
 from faultdesk.solver.solve import Solver
 from faultdesk.studies.feeder.path import FeederPath, PathPoint
@@ -80,13 +81,6 @@ class Profile:
         return np.where(np.isfinite(times), times, np.nan)
 
 
-class _ClassicalKind(Kind):
-    """Whichever method the protection rules name."""
-
-    def conditions(self, study: Study) -> Case:
-        return Case(id=self.type)
-
-
 def feeder_profile(solver: Solver, path: FeederPath, progress: Progress = no_progress) -> Profile:
     """By the classical method at nominal voltage, without loads."""
     raise_errors(check_devices(path.study))
@@ -122,18 +116,18 @@ def _between(solver: Solver, path: FeederPath, devices: list[Device], kinds: lis
     # The current changes fastest near the source, so the places crowd there.
     places = [path.at_km(path.length_km * (count / _CURVE_POINTS) ** 1.5) for count in range(_CURVE_POINTS)]
     places += [path.at_index(section.index) for section in path.sections[:_CURVE_POINTS] if section.line.length_km]
-    conditions, first = Case(id=path.feeder.id), path.sections[0]
-    # A batch needs a terminal to watch even where there is no device.
-    ends = [*((device.branch, device.bus) for device in devices), (first.line.id, first.start_bus)]
-    terminals = np.array([solver.table.terminal_rows[end] for end in ends], dtype=np.intp)
-    meters = Meters(path.study, devices, conditions, solver)
-    probe = Probe(solver, conditions, terminals, terminals[meters.directional])
+    table = solver.table
+    terminals = np.array([table.terminal_rows[device.branch_end] for device in devices], dtype=np.intp)
+    batch = FaultBatch(solver, Case(id=path.feeder.id), Watched(terminals, np.zeros(len(terminals)), terminals >= 0))
     amps, seen = {}, {}
     for kind in kinds:
-        faults = [place.fault(kind, path.feeder.earth_fault_r_ohm) for place in places]
-        sort = _ClassicalKind(kind, faults[0].r_ohm)
-        solved = probe.solve(sort, [Spot(sort, fault.bus, fault.line, fault.percent or 0.0) for fault in faults])
-        amps[kind], seen[kind] = magnitudes(solved.fault_amps)[:, 0], meters.read(solved.amps[:, :-1], solved.kv)
+        solved = batch.solve(fault_set(table, [place.fault(kind, path.feeder.earth_fault_r_ohm) for place in places]))
+        amps[kind], seen[kind] = magnitudes(solved.fault_amps)[:, 0], np.zeros((len(places), len(devices), 3))
+        for column, device in enumerate(devices):
+            own = solved.watched == column
+            currents = solved.amps[own, None]
+            read = Seen(currents, magnitudes(currents), solved.kv[own, None], solved.kv_before[own, None])
+            seen[kind][solved.rows[own], column] = sizes_seen(list(elements_of(path.study, device, {})), read)
     return [
         ProfileSample(
             place, {kind: float(amps[kind][row]) for kind in kinds}, {kind: seen[kind][row] for kind in kinds}

@@ -9,12 +9,14 @@ from faultdesk.model.feeder_study import FeederStudy
 from faultdesk.model.graph import NetworkGraph
 from faultdesk.model.problems import Problem, StudyError
 from faultdesk.model.study import Study
-from faultdesk.progress import Progress, no_progress
+from faultdesk.progress import Progress, held_at, no_progress
+from faultdesk.protection.check.findings import CheckResult
+from faultdesk.protection.check.run import check
 from faultdesk.solver.solve import solver_for
 from faultdesk.studies.feeder.finding import MOST_IMPLIED
 from faultdesk.studies.feeder.path import FeederPath
 from faultdesk.studies.feeder.profile import Profile, feeder_profile
-from faultdesk.studies.feeder.settings import FeederSettings, calculate_settings
+from faultdesk.studies.feeder.settings import FeederSettings, feeder_settings
 from faultdesk.studies.feeder.supply_working import Supply, work_supply
 
 
@@ -24,6 +26,8 @@ class FeederResult:
     supply: Supply
     settings: FeederSettings | None
     """None without a relay or recloser, or where they could not be calculated."""
+    check: CheckResult | None
+    """Of the whole study, with its present settings. None without a device on the path."""
     warnings: tuple[Problem, ...]
 
 
@@ -49,9 +53,10 @@ def _run(study: Study, feeder: FeederStudy, progress: Progress) -> FeederResult:
     profile = feeder_profile(solver, FeederPath(graph, feeder), lambda share: progress(share / 2))
     supply = work_supply(solver, graph, profile)
     names = [item.device.id for item in profile.timed if isinstance(item.device, Overcurrent)]
-    settings, warnings = None, profile.warnings
+    settings, checked, warnings = None, None, profile.warnings
     try:
-        settings = calculate_settings(study, names, lambda share: progress(0.5 + share / 2)) if names else None
+        checked = check(study, held_at(progress, 0.5)) if profile.timed else None
+        settings = feeder_settings(study, names, lambda share: progress(0.5 + share / 2)) if names else None
     except StudyError as refusal:
         warnings += refusal.problems
-    return FeederResult(profile, supply, settings, warnings)
+    return FeederResult(profile, supply, settings, checked, warnings)

@@ -2,15 +2,12 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import Literal
-
-import numpy as np
 
 from faultdesk.i18n import number, significant, tr
 from faultdesk.model.cases import FAULT_NAMES
-from faultdesk.model.devices.kinds import QUANTITY_NAMES, Overcurrent, Relay
-from faultdesk.protection.margins import ROUNDING_S
+from faultdesk.model.devices.kinds import QUANTITY_NAMES, Stage
+from faultdesk.protection.check.findings import VERDICT_TONES, CheckResult
 from faultdesk.studies.feeder.profile import KINDS, Profile
 from faultdesk.studies.feeder.run import FeederResult
 from faultdesk.studies.feeder.settings import FeederSettings
@@ -27,8 +24,8 @@ def feeder_verdicts(result: FeederResult) -> list[FeederVerdict]:
     verdicts = [*_currents(result.profile)]
     if result.settings:
         verdicts += _settings(result.settings)
-    if result.profile.timed:
-        verdicts += [*_coverage(result.profile), *_margins(result.profile)]
+    if result.check:
+        verdicts += _checked(result.profile, result.check)
     return verdicts
 
 
@@ -46,69 +43,47 @@ def _currents(profile: Profile) -> Iterator[FeederVerdict]:
 
 
 def _settings(calculated: FeederSettings) -> Iterator[FeederVerdict]:
-    for item in calculated.comparisons:
-        stage, installed = item.calculated, item.installed
-        text = tr(
-            "“{name}”, {element}: the calculated setting is {amps} A ({secondary} A secondary) with TMS {tms}.",
-            name=item.device.id,
-            element=tr(QUANTITY_NAMES[item.setting.quantity]).lower(),
-            amps=stage.pickup_a,
-            secondary=significant(stage.pickup_a / item.device.ct_ratio, 3),
-            tms=stage.tms,
-        )
-        if installed and (installed.pickup_a, installed.tms) != (stage.pickup_a, stage.tms):
-            text += " " + tr("Installed: {amps} A with TMS {tms}.", amps=installed.pickup_a, tms=installed.tms)
-        yield FeederVerdict(text)
-    names = {settings.device for settings in calculated.settings}
-    for finding in calculated.grading.conflicts:
-        if not names.isdisjoint(finding.devices):
-            yield FeederVerdict(tr("With the calculated settings: {problem}", problem=finding.message), "caution")
-
-
-def _coverage(profile: Profile) -> Iterator[FeederVerdict]:
-    is_covered = True
-    for kind in KINDS:
-        unseen = [np.isnan(times).all() for times in profile.times(profile.curve, kind)]
-        missed = [point for point, blind in zip(profile.curve, unseen, strict=True) if blind and kind in point.amps]
-        if missed:
-            is_covered = False
-            text = tr(
-                "With the installed settings no device on the path operates for this fault at {km} km: "
-                "{fault}, {amps} A.",
-                km=significant(missed[-1].place.km, 3),
-                fault=tr(FAULT_NAMES[kind]).lower(),
-                amps=number(missed[-1].amps[kind], 1),
-            )
-            yield FeederVerdict(text, "fail")
-    if is_covered:
-        yield FeederVerdict(
-            tr("With the installed settings, a device operates for every fault calculated here."), "pass"
-        )
-
-
-def _margins(profile: Profile) -> Iterator[FeederVerdict]:
-    """Between each relay or recloser and the next, on delayed curves, for faults beyond both."""
-    path, wanted_s = profile.path, profile.path.study.protection.margin_s
-    times = np.array([profile.times(profile.curve, kind) for kind in KINDS])
-    graded = [(k, t.device.id) for k, t in enumerate(profile.timed) if isinstance(t.device, Overcurrent) and not t.fast]
-    for (behind, backup), (ahead, primary) in pairwise(graded):
-        start = path.device_places.get(primary)
-        # A device at the far end of a line protects what lies behind it, in a ring.
-        device = path.study.elements[primary]
-        if start is None or (isinstance(device, Relay) and device.direction != "none"):
+    for change in reversed(calculated.changes):
+        stage, old, decision = change.new, change.old, change.pickup or change.time
+        if decision is None:
             continue
-        beyond = np.array([point.place.order >= start.order for point in profile.curve])
-        margins = np.where(beyond, times[:, :, behind] - times[:, :, ahead], np.nan)
-        if np.isfinite(margins).any():
-            kind, row = np.unravel_index(np.nanargmin(margins), margins.shape)
-            text = tr(
-                "With the installed settings “{backup}” follows “{primary}” by {margin} s at the least "
-                "({fault}, {km} km). The margin wanted is {wanted} s.",
-                backup=backup,
-                primary=primary,
-                margin=number(float(margins[kind, row]), 3),
-                fault=tr(FAULT_NAMES[KINDS[kind]]).lower(),
-                km=significant(profile.curve[row].place.km, 3),
-                wanted=wanted_s,
-            )
-            yield FeederVerdict(text, "pass" if margins[kind, row] >= wanted_s - ROUNDING_S else "fail")
+        values = {"name": change.key.device, "stage": decision.element.name, "amps": stage.pickup_a}
+        values["secondary"] = significant(stage.pickup_a / decision.element.device.ct_ratio, 3)
+        text = tr(
+            "“{name}”, {stage}: the calculated setting is {amps} A ({secondary} A secondary) with {time}.",
+            time=_time_text(stage),
+            **values,
+        )
+        if old and old != stage:
+            text += " " + tr("At present: {amps} A with {time}.", amps=old.pickup_a, time=_time_text(old))
+        yield FeederVerdict(text)
+    if calculated.proposal.changes_anything:
+        text = tr("The whole study with the calculated settings. {verdict}", verdict=calculated.proposal.check.summary)
+        yield FeederVerdict(text, "plain" if calculated.proposal.check.verdict == "pass" else "caution")
+
+
+def _time_text(stage: Stage) -> str:
+    return f"TMS {number(stage.tms or 1.0)}" if stage.is_inverse else f"{number(stage.delay_s or 0.0)} s"
+
+
+def _checked(profile: Profile, result: CheckResult) -> Iterator[FeederVerdict]:
+    """The coordination check's own figures, for the devices and places of this path."""
+    names, places = {item.device.id for item in profile.timed}, set(profile.path.ids)
+    for margin in (item for item in result.margins if names.issuperset((item.primary, item.backup))):
+        text = tr(
+            "With the present settings “{backup}” follows “{primary}” by {margin} s at the least ({element}; {fault}). "
+            "The margin wanted is {wanted} s.",
+            backup=margin.backup,
+            primary=margin.primary,
+            margin=number(margin.margin_s, 3),
+            element=tr(QUANTITY_NAMES[margin.quantity]).lower(),
+            fault=margin.where,
+            wanted=round(margin.wanted_s, 3),
+        )
+        yield FeederVerdict(text, "fail" if margin.short else "pass")
+    for finding in result.errors:
+        is_listed = finding.kind == "margin" and names.issuperset(finding.devices[:2])
+        if not is_listed and not (names.isdisjoint(finding.devices) and places.isdisjoint(finding.places)):
+            yield FeederVerdict(finding.message, "fail")
+    text = tr("The whole study with its present settings. {verdict}", verdict=result.summary)
+    yield FeederVerdict(text, VERDICT_TONES[result.verdict])

@@ -3,9 +3,10 @@
 from faultdesk.i18n import tr
 from faultdesk.studies.feeder.fault_working import work_faults
 from faultdesk.studies.feeder.run import FeederResult
-from faultdesk.studies.feeder.setting_working import work_settings, work_times
+from faultdesk.studies.feeder.setting_working import work_times
 from faultdesk.studies.worked.blocks import Working
 from faultdesk.studies.worked.route import is_same
+from faultdesk.studies.worked.settings import work_settings
 
 
 def fault_working(result: FeederResult) -> Working:
@@ -24,6 +25,6 @@ def setting_working(result: FeederResult) -> Working:
     """Empty without a relay or recloser."""
     sheet = Working()
     if result.settings:
-        work_settings(sheet, result.settings)
+        work_settings(sheet, result.settings.study, result.settings.worked)
     work_times(sheet, result.profile, work_faults(Working(), result.profile, result.supply))
     return sheet

@@ -9,7 +9,8 @@ from faultdesk.model.equipment.sources import Generator
 from faultdesk.model.problems import StudyError
 from faultdesk.model.study import Study
 from faultdesk.protection.devices.limits import continuous_i2_pu
-from faultdesk.protection.sequence.simulation import Operation, operate
+from faultdesk.protection.sequence.one_case import operate
+from faultdesk.protection.sequence.operation import Operation
 from faultdesk.solver.results import CaseResult
 from faultdesk.studies.maths import Expr, Symbol, sqrt, total
 from faultdesk.studies.worked.blocks import Working

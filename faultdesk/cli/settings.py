@@ -1,0 +1,42 @@
+"""`faultdesk settings`: sets pickups, high-sets and multipliers, and writes the study."""
+
+import argparse
+from pathlib import Path
+
+from faultdesk.cli.check import print_verdict
+from faultdesk.cli.printing import print_table
+from faultdesk.files.study_file import load, save
+from faultdesk.i18n import tr
+from faultdesk.protection.settings.flow import propose_settings
+from faultdesk.report.blocks import Table
+from faultdesk.report.cells import full_heading, text_of, value_of
+from faultdesk.report.sections.protection_tables import pickups_table, times_table
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help="the study")
+    parser.add_argument("--outages", action="store_true", help="also hold with each transformer and source out in turn")
+    parser.add_argument("-o", "--output", type=Path, required=True, help="the study to write, with the new settings")
+
+
+def run(arguments: argparse.Namespace) -> None:
+    study = load(arguments.file)
+    rules = study.protection.changed(outages=True) if arguments.outages else study.protection
+    proposal = propose_settings(study.replace(protection=rules))
+    save(proposal.applied_to(study), arguments.output)
+    if proposal.changes:
+        _print(pickups_table(proposal.study, [item for item in proposal.changes if item.pickup or not item.time]))
+        _print(times_table(proposal.study, [item for item in proposal.changes if item.time]))
+    else:
+        print(tr("There is nothing to set: no unlocked relay or recloser sees a fault."), end="\n\n")
+    for note in proposal.notes:
+        print(note, end="\n\n")
+    print_verdict(proposal.check)
+
+
+def _print(table: Table) -> None:
+    headings = [full_heading(column) for column in table.columns]
+    rows = [
+        [text_of(value_of(cell), column) for cell, column in zip(row, table.columns, strict=True)] for row in table.rows
+    ]
+    print_table(headings, rows, text_columns=len(headings))

@@ -1,0 +1,1 @@
+"""The coordination check in the window."""

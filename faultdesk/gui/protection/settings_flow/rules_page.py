@@ -1,0 +1,44 @@
+"""The rules that the settings flow and the check work by."""
+
+from PySide6.QtWidgets import QVBoxLayout, QWidget
+
+from faultdesk.gui.document import Document
+from faultdesk.gui.protection.rule_fields import rules_form
+from faultdesk.gui.widgets.plain import plain_label
+from faultdesk.i18n import msg, tr
+from faultdesk.model.devices.rules import PickupRule
+
+_FACTORS: dict[PickupRule, tuple[str, ...]] = {
+    "equipment": ("transformer_factor",),
+    "rated": ("rated_factor",),
+    "load": (),
+}
+_GROUPS = {
+    msg("Pickups"): (
+        "pickup_rule", "transformer_factor", "rated_factor", "equipment_factor", "load_factor", "earth_share",
+        "sensitivity", "high_set_factor", "load_flow",
+    ),
+    msg("Times"): (
+        "margin_s", "fastest_s", "longest_s", "definite_margin_s", "fuse_margin_s", "high_set_fuse_margin_s",
+        "fuse_share",
+    ),
+    msg("Faults to try"): ("method", "minimum", "minimum_inverters", "fault_r_ohm", "outages"),
+}  # fmt: skip
+
+
+class RulesPage(QWidget):
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self._document = document
+        self.forms = [rules_form(document, fields) for fields in _GROUPS.values()]
+        self.column = QVBoxLayout(self)
+        for title, form in zip(_GROUPS, self.forms, strict=True):
+            self.column.addWidget(plain_label(tr(title), bold=True))
+            self.column.addWidget(form)
+        self.column.addStretch(1)
+
+    def refresh(self) -> None:
+        rules = self._document.study.protection
+        unused = {name for names in _FACTORS.values() for name in names} - set(_FACTORS[rules.pickup_rule])
+        for form in self.forms:
+            form.show_records([rules], hidden=unused)

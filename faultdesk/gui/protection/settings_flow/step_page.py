@@ -1,0 +1,81 @@
+"""One step of the settings flow: old values beside new, over the working of the chosen row."""
+
+from collections.abc import Callable, Sequence
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QSplitter, QWidget
+
+from faultdesk.gui.panels.results_table import ResultsTable
+from faultdesk.gui.protection.rows import stack_in
+from faultdesk.gui.studies.working_view import WorkingView
+from faultdesk.gui.widgets.plain import plain_label
+from faultdesk.gui.workbench import Workbench
+from faultdesk.model.study import Study
+from faultdesk.protection.settings.flow import StageChange
+from faultdesk.report.blocks import Table
+from faultdesk.studies.worked.blocks import Working
+from faultdesk.studies.worked.settings import work_settings
+
+
+class StepPage(QWidget):
+    def __init__(
+        self,
+        bench: Workbench,
+        name: str,
+        purpose: str,
+        when_empty: str,
+        make_table: Callable[[Study, Sequence[StageChange]], Table],
+    ) -> None:
+        super().__init__()
+        self._bench, self._when_empty, self._make_table = bench, when_empty, make_table
+        self._shown: tuple[Study, Sequence[StageChange]] | None = None
+        self.table, self.working = ResultsTable(bench, name=name), WorkingView()
+        self.table.row_chosen.connect(self._choose)
+        parts = QSplitter(Qt.Orientation.Vertical)
+        parts.addWidget(self.table)
+        parts.addWidget(self.working)
+        parts.setSizes([1000, 1000])
+        stack_in(self, plain_label(purpose, wrap=True, muted=True), parts, grows=parts)
+
+    def show_changes(self, study: Study, changes: Sequence[StageChange]) -> None:
+        """`study` has the new settings."""
+        self._shown = study, changes
+        self.table.set_stale(False)
+        if not changes:
+            self.table.show_message(self._when_empty)
+            self.working.show_message("")
+            return
+        table = self._make_table(study, changes)
+        self.table.show_rows(table.columns, table.rows)
+        self.follow_selection(or_first=True)
+
+    def show_stale(self) -> None:
+        self._shown = None
+        self.table.set_stale(True)
+        self.working.set_stale(True)
+
+    def show_nothing(self) -> None:
+        self._shown = None
+        self.table.show_message("")
+        self.working.show_message("")
+
+    def follow_selection(self, or_first: bool = False) -> None:
+        """Show the working of the selected device."""
+        if self._shown and (changes := self._shown[1]):
+            selection, chosen = self._bench.document.selection, self.table.chosen_rows()
+            rows = [row for row, change in enumerate(changes) if change.key.device in selection]
+            row = next(iter([row for row in chosen if row in rows] or rows or (chosen or [0]) * or_first), None)
+            if row is not None:
+                self.table.choose_row(row)
+                self._show_working(row)
+
+    def _choose(self, row: int) -> None:
+        if self._shown:
+            self._show_working(row)
+            self._bench.document.select([self._shown[1][row].key.device])
+
+    def _show_working(self, row: int) -> None:
+        if self._shown:
+            sheet = Working()
+            work_settings(sheet, self._shown[0], [self._shown[1][row]])
+            self.working.show_blocks(sheet.blocks)

@@ -1,1 +1,0 @@
-"""The parts of the coordination check. Each takes a survey and yields findings."""

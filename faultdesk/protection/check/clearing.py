@@ -1,0 +1,211 @@
+"""Judges whether each fault is cleared from every source, within the longest time and before damage."""
+
+from collections import defaultdict
+from functools import partial
+
+import numpy as np
+
+from faultdesk.i18n import figures, msg, tr
+from faultdesk.model.devices.kinds import Quantity
+from faultdesk.protection.check.evidence import Cause, Evidence, grouped, named
+from faultdesk.protection.check.findings import Finding
+from faultdesk.protection.check.normal_currents import NormalCurrents
+from faultdesk.protection.check.remedies import primary_remedy
+from faultdesk.protection.devices.elements import ProtectionElement
+from faultdesk.protection.sweep.played import Overheating, PlayedSweep
+from faultdesk.protection.sweep.sections import BranchEnd
+from faultdesk.solver.phasors import Indices
+
+NEEDS_UNIT_PROTECTION = msg(
+    "Overcurrent devices alone do not clear every fault inside it selectively and in time. It needs unit protection."
+)
+_DAMAGE_TEXTS = {
+    "conductor": msg("The conductor of “{name}” withstands a {fault} for {permitted} s, but it lasts {time} s."),
+    "winding": msg("“{name}” withstands a {fault} for {permitted} s, but it lasts {time} s."),
+    "rotor": msg("The I2²t limit of “{name}” allows a {fault} {permitted} s, but it lasts {time} s."),
+    "resistor": msg("The neutral resistor of “{name}” withstands a {fault} for {permitted} s, but it lasts {time} s."),
+}
+
+
+def elements_at(played: PlayedSweep, end: BranchEnd) -> list[ProtectionElement]:
+    scheme = played.scheme
+    rows = np.flatnonzero(np.isin(scheme.breaker, played.sections.breakers_at[end]))
+    return [scheme.elements[row] for row in rows.tolist()]
+
+
+def mend_primary(
+    played: PlayedSweep, currents: NormalCurrents, end: BranchEnd, run: int, open_set: int, within_s: float
+) -> str:
+    """What would make the breaker at this end clear that fault, all its shots together, within this time."""
+    rows = played.sections.breakers_at[end]
+    load_a = max((currents.steady_a(name)[0] for name in played.devices_at(end) if name in currents.load_a), default=0)
+    scheme, breaker = played.scheme, max(rows, key=lambda row: played.scheme.shots[row])
+    shots, fast_shots = int(scheme.shots[breaker]), int(scheme.fast_shots[breaker])
+    breaker_s = (
+        0.0 if played.devices_at(end)[0] in {fuse.id for fuse in played.study.fuses} else scheme.breaker_s[breaker]
+    )
+    # A fast shot is taken to last no longer than 0.1 s.
+    shot_s = (within_s - shots * breaker_s - 0.1 * fast_shots) / max(shots - fast_shots, 1)
+    return primary_remedy(played.study, elements_at(played, end), played.solved(run, open_set), shot_s, load_a)
+
+
+def ends_left_closed(played: PlayedSweep, run: int, open_set: int) -> list[BranchEnd]:
+    """The ends of the fault's zone that still feed it."""
+    return played.sections.feeding(int(played.places.section[run]), played.sweep.ends_opened(open_set))
+
+
+def quantity_of(played: PlayedSweep, run: int) -> Quantity:
+    return "earth" if played.places.faults.kinds[played.places.faults.kind[run]].type == "slg" else "phase"
+
+
+def judge_clearing(played: PlayedSweep, currents: NormalCurrents, evidence: Evidence) -> None:
+    places, inside = played.places, played.places.needs_unit_protection
+    for name in played.names_at(np.flatnonzero(inside & (~played.cleared | played.slow))):
+        evidence.leave_unchecked(name, tr(NEEDS_UNIT_PROTECTION), may_be_marked=True)
+    lasts_s = np.where(played.cleared, played.fed_s, np.inf)
+    shown = np.flatnonzero(places.bolted & ~played.without_current & (~inside | (lasts_s < np.inf)))
+    for name, time_s in zip(places.names[shown], lasts_s[shown].tolist(), strict=True):
+        if time_s > evidence.clearing_s.get(name, -1):
+            evidence.clearing_s[name] = time_s
+    _without_current(played, np.flatnonzero(played.without_current & ~inside), evidence)
+    _not_cleared(played, currents, np.flatnonzero(~played.cleared & ~played.without_current & ~inside), evidence)
+    _slow(played, currents, np.flatnonzero(played.slow & ~inside), evidence)
+    _damage(played, currents, evidence)
+
+
+def alike(played: PlayedSweep, runs: Indices, open_set: Indices) -> Indices:
+    """One number for runs in one section that ended in the same way, and that are or are not earth faults."""
+    places = played.places
+    return np.asarray(
+        (open_set[runs] * len(played.sections.members) + places.section[runs]) * 2 + places.of_type("slg")[runs]
+    )
+
+
+def _without_current(played: PlayedSweep, runs: Indices, evidence: Evidence) -> None:
+    for group in grouped(alike(played, runs, played.open_set), played.last_a[runs]):
+        run, open_set = int(runs[group[0]]), int(played.open_set[runs[group[0]]])
+        section, marked = int(played.places.section[run]), played.study.protection.protected_by_others
+        generators = played.sections.generators_feeding(section, played.sweep.ends_opened(open_set)) if open_set else []
+        reason = tr(
+            "With no earthed neutral left, it keeps an earth fault energised at next to no current. "
+            "That needs voltage protection, which is not simulated."
+        )
+        for name in (name for name in generators if name not in marked):
+            evidence.leave_unchecked(name, reason, may_be_marked=True)
+        reason = tr("An earth fault here draws next to no current, because no neutral is earthed. Nothing clears it.")
+        for name in () if generators else played.names_at(runs[group]):
+            evidence.leave_unchecked(name, reason)
+
+
+def _not_cleared(played: PlayedSweep, currents: NormalCurrents, runs: Indices, evidence: Evidence) -> None:
+    def unprotected(generator: str, run: int, _: Cause) -> Finding:
+        opened = [played.scheme.breakers[row].id for row in played.sweep.open_sets.members[played.open_set[run]]]
+        values = {"fault": played.words(run), "generator": generator, "amps": figures(played.last_a[run])}
+        problem = (
+            tr(
+                "A {fault} is never cleared: after {opened} opens, “{generator}” feeds {amps} A.",
+                opened=named(opened),
+                **values,
+            )
+            if opened
+            else tr("A {fault} is never cleared: “{generator}” feeds it with no device in between.", **values)
+        )
+        remedy = tr("Put a relay on “{generator}”.", generator=generator)
+        return Finding("not_cleared", problem, remedy, tuple(opened), generator, played.case(run))
+
+    def blind(end: BranchEnd, run: int, _: Cause) -> Finding:
+        devices = played.devices_at(end)
+        problem = tr(
+            "A {fault} is never cleared: {devices} goes on feeding it, and it draws {amps} A.",
+            fault=played.words(run),
+            devices=named(devices),
+            amps=figures(played.last_a[run]),
+        )
+        remedy = mend_primary(played, currents, end, run, played.open_set[run], played.study.protection.longest_s)
+        place, case = played.places.names[run], played.case(run)
+        return Finding("not_cleared", problem, remedy, devices, place, case, quantity_of(played, run))
+
+    sections = played.sections
+    for group in grouped(alike(played, runs, played.open_set), -played.last_a[runs]):
+        run, places = int(runs[group[0]]), played.names_at(runs[group])
+        zone = sections.zones[played.places.section[run]]
+        inside = [item.id for item in played.study.generators if sections.section.get(item.id) in zone.sections]
+        for name in inside:
+            strongest = int(runs[group[-1]])
+            evidence.add(("unprotected", name), played.last_a[strongest], partial(unprotected, name, strongest), places)
+        for end in ends_left_closed(played, run, played.open_set[run]):
+            key = ("not_cleared", end, quantity_of(played, run))
+            evidence.add(key, -played.last_a[run], partial(blind, end, run), places)
+
+
+def _last_end(played: PlayedSweep, run: int) -> BranchEnd:
+    return played.sections.ends[int(played.scheme.breaker[played.cleared_by[run]])]
+
+
+def _before_last(played: PlayedSweep, run: int) -> int:
+    """The set of breakers that were open while the last one timed out."""
+    last, ends = _last_end(played, run), played.sections.ends
+    members = played.sweep.open_sets.members[played.open_set[run]]
+    return played.sweep.open_sets.number(frozenset(row for row in members if ends[row] != last))
+
+
+def _is_backup(played: PlayedSweep, runs: Indices) -> np.ndarray:
+    return ~played.sections.is_rightful(played.places.section[runs], played.cleared_by[runs])
+
+
+def _slow(played: PlayedSweep, currents: NormalCurrents, runs: Indices, evidence: Evidence) -> None:
+    longest_s = played.study.protection.longest_s
+
+    def slow(run: int, _: Cause) -> Finding:
+        element = played.scheme.elements[played.cleared_by[run]]
+        problem = tr(
+            "“{device}” lets a {fault} last {time} s at {amps} A. The longest time is {longest} s.",
+            device=element.owner,
+            fault=played.words(run),
+            time=figures(played.fed_s[run]),
+            amps=figures(played.last_a[run]),
+            longest=longest_s,
+        )
+        remedy = _mend_slowest(played, currents, run, longest_s)
+        place, case = played.places.names[run], played.case(run)
+        return Finding("slow", problem, remedy, (element.owner,), place, case, element.quantity)
+
+    breakers = played.scheme.breaker[played.cleared_by[runs]]
+    for group in grouped(2 * breakers + played.places.of_type("slg")[runs], -played.last_a[runs]):
+        run = int(runs[group[0]])
+        # A device that misses weaker faults altogether is slow for those just above them: that is one cause.
+        if not evidence.has(("not_cleared", _last_end(played, run), quantity_of(played, run))):
+            key = ("slow", _last_end(played, run), quantity_of(played, run))
+            evidence.add(key, played.fed_s[run], partial(slow, run), played.names_at(runs[group]))
+
+
+def _mend_slowest(played: PlayedSweep, currents: NormalCurrents, run: int, within_s: float) -> str:
+    """Where a backup cleared it, the device to mend is the one that should have."""
+    open_set = _before_last(played, run)
+    ends = ends_left_closed(played, run, open_set) if _is_backup(played, np.array([run]))[0] else []
+    return mend_primary(played, currents, (*ends, _last_end(played, run))[0], run, open_set, within_s)
+
+
+def _damage(played: PlayedSweep, currents: NormalCurrents, evidence: Evidence) -> None:
+    def damage(worst: Overheating, cause: Cause) -> Finding:
+        run, element = worst.run, played.scheme.elements[played.cleared_by[worst.run]]
+        permitted_s = played.fed_s[run] / worst.share
+        values = {"name": worst.element, "permitted": figures(permitted_s), "time": figures(played.fed_s[run])}
+        problem = tr(_DAMAGE_TEXTS[worst.part], fault=played.words(run), **values)
+        if others := [name for name in cause.others if name != worst.element]:
+            problem += " " + tr("Also at risk: {names}.", names=named(others))
+        remedy = _mend_slowest(played, currents, run, permitted_s)
+        if worst.part == "conductor":
+            remedy += " " + tr("Or use a larger conductor.")
+        return Finding("damage", problem, remedy, (element.owner,), worst.element, played.case(run), element.quantity)
+
+    by_cause: dict[tuple[BranchEnd, str], list[Overheating]] = defaultdict(list)
+    for item in played.overheated():
+        if played.places.needs_unit_protection[item.run]:
+            evidence.leave_unchecked(played.places.names[item.run], tr(NEEDS_UNIT_PROTECTION), may_be_marked=True)
+        else:
+            by_cause[_last_end(played, item.run), item.part].append(item)
+    for key, items in by_cause.items():
+        items.sort(key=lambda item: -round(item.share, 7))
+        places, at_risk = played.names_at(np.array([item.run for item in items])), [item.element for item in items]
+        evidence.add(("damage", *key), items[0].share, partial(damage, items[0]), places, at_risk)

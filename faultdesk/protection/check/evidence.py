@@ -1,0 +1,91 @@
+"""Gathers the judges' observations by cause, so that a thousand faults with one cause give one finding."""
+
+from collections.abc import Callable, Hashable, Iterable, Iterator
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from faultdesk.i18n import tr
+from faultdesk.protection.check.findings import FINDING_NAMES, Finding, PairMargin, Unchecked
+from faultdesk.solver.phasors import Floats, Indices
+
+_MOST_NAMED = 4
+
+
+def named(names: Iterable[str]) -> str:
+    """A few in quotation marks, and a count of the rest."""
+    names = list(names)
+    shown = ", ".join(f"“{name}”" for name in names[:_MOST_NAMED])
+    more = len(names) - _MOST_NAMED
+    return tr("{names} and {count} more", names=shown, count=more) if more > 0 else shown
+
+
+def grouped(keys: Indices, badness: Floats) -> Iterator[Indices]:
+    """The positions that share each key, the worst first. Of those that tie, the earliest."""
+    order = np.lexsort((-np.round(badness, 7), keys))
+    return iter(np.split(order, np.flatnonzero(np.diff(keys[order])) + 1) if len(order) else ())
+
+
+@dataclass
+class Cause:
+    badness: float
+    describe: Callable[["Cause"], Finding]
+    """Of the worst fault so far."""
+    others: dict[str, None] = field(default_factory=dict)
+    """The other devices or equipment that share the cause."""
+    places: dict[str, None] = field(default_factory=dict)
+    needed: float = 0.0
+    """The setting that would mend it for every fault."""
+
+
+class Evidence:
+    def __init__(self) -> None:
+        self._causes: dict[Hashable, Cause] = {}
+        self._unchecked: dict[Unchecked, None] = {}
+        self._margins: dict[Hashable, tuple[float, Callable[[], PairMargin]]] = {}
+        self.clearing_s: dict[str, float] = {}
+
+    def add(
+        self,
+        key: Hashable,
+        badness: float,
+        describe: Callable[[Cause], Finding],
+        places: Iterable[str] = (),
+        others: Iterable[str] = (),
+        needed: float = 0.0,
+    ) -> None:
+        cause = self._causes.setdefault(key, Cause(badness, describe))
+        if badness > cause.badness + 1e-7:
+            cause.badness, cause.describe = badness, describe
+        cause.places.update(dict.fromkeys(places))
+        cause.others.update(dict.fromkeys(others))
+        cause.needed = max(cause.needed, needed)
+
+    def add_finding(self, key: Hashable, finding: Finding, badness: float = 0.0) -> None:
+        """Of those with one key, the worst is kept."""
+        self.add(key, badness, lambda _: finding)
+
+    def leave_unchecked(self, element: str, reason: str, may_be_marked: bool = False) -> None:
+        self._unchecked[Unchecked(element, reason, may_be_marked)] = None
+
+    def add_margin(self, key: Hashable, slack_s: float, describe: Callable[[], PairMargin]) -> None:
+        if key not in self._margins or slack_s < self._margins[key][0] - 1e-7:
+            self._margins[key] = slack_s, describe
+
+    def has(self, key: Hashable) -> bool:
+        return key in self._causes
+
+    def findings(self) -> tuple[Finding, ...]:
+        order = list(FINDING_NAMES)
+        found = [
+            (replace(cause.describe(cause), places=tuple(cause.places)), cause.badness)
+            for cause in self._causes.values()
+        ]
+        found.sort(key=lambda pair: (pair[0].severity != "error", order.index(pair[0].kind), -pair[1]))
+        return tuple(finding for finding, _ in found)
+
+    def unchecked(self) -> tuple[Unchecked, ...]:
+        return tuple(self._unchecked)
+
+    def margins(self) -> tuple[PairMargin, ...]:
+        return tuple(describe() for _, describe in sorted(self._margins.values(), key=lambda pair: pair[0]))

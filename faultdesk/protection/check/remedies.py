@@ -1,0 +1,137 @@
+"""Works out what would mend a device that is blind to a fault, or too slow for it."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from faultdesk.i18n import figures, number, tr
+from faultdesk.model.devices.kinds import Fuse, Quantity
+from faultdesk.model.study import Study
+from faultdesk.protection.devices.case_readings import case_readings
+from faultdesk.protection.devices.curves import multiplier_for, stage_times
+from faultdesk.protection.devices.elements import FuseElement, ProtectionElement, StageElement
+from faultdesk.protection.devices.fuses import clearing_times, fuse_ratings
+from faultdesk.protection.devices.measuring import Seen, lag_phasors
+from faultdesk.protection.devices.ranges import tms_on_step
+from faultdesk.solver.results import CaseResult
+
+_ANGLE_STEP_DEG = 15
+
+
+def tidy_up(amps: float) -> str:
+    """Rounded up to three figures, so that the value printed is one that works."""
+    step = 10 ** (math.floor(math.log10(amps)) - 2) if amps > 0 else 1
+    return number(float(f"{math.ceil(amps / step - 1e-9) * step:.3g}"))
+
+
+def tidy_down(amps: float) -> str:
+    step = 10 ** (math.floor(math.log10(amps)) - 2) if amps > 0 else 1
+    return number(float(f"{math.floor(amps / step + 1e-9) * step:.3g}"))
+
+
+def seen_by(study: Study, element: ProtectionElement, result: CaseResult) -> Seen:
+    """With zeros if it carries nothing."""
+    seen = case_readings(study, dict.fromkeys(element.meters, (0.0, True)), result).seen_by(element.meters)[1]
+    nothing = np.zeros((1, len(element.meters), 3), dtype=complex)
+    return seen if len(seen.amps) else Seen(nothing, nothing.real, nothing, nothing[:, :, 0])
+
+
+def lag_deg(quantity: Quantity, seen: Seen) -> float:
+    return float(np.degrees(np.angle(lag_phasors(quantity, seen)[0])))
+
+
+def angle_for(lag: float) -> int:
+    """The characteristic angle, on its usual steps, that takes a current with this lag for a forward one."""
+    return _ANGLE_STEP_DEG * round(min(max(lag, -90), 90) / _ANGLE_STEP_DEG)
+
+
+def smaller_fuse_remedy(study: Study, fuse: Fuse, amps: float, within_s: float, load_a: float) -> str:
+    for rating_a in sorted(fuse_ratings(study, fuse), reverse=True):
+        smaller = fuse.changed(rating_a=rating_a)
+        if load_a < rating_a < fuse.rating_a and clearing_times(study, smaller, amps) <= within_s:
+            return tr(
+                "“{fuse}” is too large for {amps} A. Use a fuse of {rating} A or less.",
+                fuse=fuse.id,
+                amps=figures(amps),
+                rating=smaller.rating_a,
+            )
+    return tr(
+        "“{fuse}” is too large for {amps} A, and no smaller fuse of its kind both carries the load and is fast enough. "
+        "Put a recloser or a relay in its place, or raise the fault current.",
+        fuse=fuse.id,
+        amps=figures(amps),
+    )
+
+
+def primary_remedy(
+    study: Study, elements: Sequence[ProtectionElement], result: CaseResult, within_s: float, load_a: float
+) -> str:
+    """For the elements at one breaker, which should clear the solved fault within this time and do not."""
+    if not elements:
+        return tr("Give it a relay.")
+    first = elements[0]
+    seen = seen_by(study, first, result)
+    phase_a, earth_a, _ = seen.sizes_a[0, 0].tolist()
+    if isinstance(first, FuseElement) and len(elements) == 1:
+        return smaller_fuse_remedy(study, first.device, phase_a, within_s, load_a)
+    stages = [item for item in elements if isinstance(item, StageElement) and not item.fast]
+    if not stages:
+        return tr("Widen the reach of “{device}”, or give it overcurrent stages.", device=first.owner)
+    is_earth = result.case.faults[0].type == "slg" and earth_a > 0.1 * phase_a
+    quantity: Quantity = "earth" if is_earth else "phase"
+    amps = earth_a if is_earth else phase_a
+    like = [item for item in stages if item.quantity == quantity]
+    values = {"device": (like or stages)[0].owner, "amps": tidy_down(amps / study.protection.sensitivity)}
+    if not like:
+        return (
+            tr("Give “{device}” an earth stage of {amps} A or less.", **values)
+            if is_earth
+            else tr("Give “{device}” a phase stage of {amps} A or less.", **values)
+        )
+    element = min(like, key=lambda item: item.stage.pickup_a)
+    if element.times_at(np.array(amps)) < np.inf and element.respond(seen_by(study, element, result)).amps[0] == 0:
+        return direction_remedy(element, seen)
+    if amps >= study.protection.sensitivity * element.stage.pickup_a:
+        return _faster(study, element, amps, within_s)
+    if not is_earth and amps / study.protection.sensitivity <= load_a:
+        return tr(
+            "“{device}” sees {amps} A, too near its load of {load} A for any pickup. "
+            "Add a recloser or a fuse further out, or a negative-sequence stage.",
+            device=element.owner,
+            amps=figures(amps),
+            load=figures(load_a),
+        )
+    return tr("Lower the pickup of {stage} of “{device}” to {amps} A or less.", stage=element.name, **values)
+
+
+def _faster(study: Study, element: StageElement, amps: float, within_s: float) -> str:
+    stage, values = element.stage, {"device": element.owner, "stage": element.name}
+    if not stage.is_inverse:
+        return tr("Shorten the delay of {stage} of “{device}” to {time} s or less.", time=tidy_down(within_s), **values)
+    if within_s > stage_times(study, stage.changed(tms=tms_on_step(element.device, stage, 0.0)), amps):
+        tms = tms_on_step(element.device, stage, multiplier_for(study, stage, amps, within_s), "down")
+        return tr("Lower the multiplier of {stage} of “{device}” to {tms} or less.", tms=tms, **values)
+    return tr(
+        "Give “{device}” a high-set under {amps} A, or fewer shots.", device=element.owner, amps=tidy_down(amps / 1.2)
+    )
+
+
+def direction_remedy(element: StageElement, seen: Seen) -> str:
+    """For a directional stage that takes a fault in its own zone for one behind it."""
+    lag = lag_deg(element.quantity, seen)
+    lag = (lag + (360 if element.direction == "reverse" else 180)) % 360 - 180
+    if abs(lag) > 100:
+        return tr(
+            "The {stage} of “{device}” looks the wrong way. Turn it round.", stage=element.name, device=element.owner
+        )
+    values = {"device": element.owner, "now": element.angle_deg, "lag": number(abs(lag), 0), "angle": angle_for(lag)}
+    if element.quantity != "earth":
+        return tr("Its phase angle of {now}° does not suit this fault. Set that of “{device}” to {angle}°.", **values)
+    return (
+        tr("I0 leads −V0 by {lag}°, so the earth angle of {now}° turns “{device}” round. Set it to {angle}°.", **values)
+        if lag < 0
+        else tr(
+            "I0 lags −V0 by {lag}°, so the earth angle of {now}° turns “{device}” round. Set it to {angle}°.", **values
+        )
+    )

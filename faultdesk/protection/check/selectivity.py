@@ -1,0 +1,242 @@
+"""Judges whether only the nearest devices open, with the margin kept."""
+
+from functools import partial
+
+import numpy as np
+
+from faultdesk.i18n import figures, number, tr
+from faultdesk.model.devices.kinds import Fuse
+from faultdesk.protection.check.clearing import (
+    NEEDS_UNIT_PROTECTION,
+    alike,
+    ends_left_closed,
+    mend_primary,
+    quantity_of,
+)
+from faultdesk.protection.check.evidence import Cause, Evidence, grouped, named
+from faultdesk.protection.check.findings import Finding, PairMargin
+from faultdesk.protection.check.normal_currents import NormalCurrents
+from faultdesk.protection.check.remedies import angle_for, lag_deg, seen_by, tidy_up
+from faultdesk.protection.devices.elements import FuseElement, ProtectionElement, StageElement
+from faultdesk.protection.devices.ranges import delay_on_step, tms_on_step
+from faultdesk.protection.sweep.margins import ROUNDING_S, Margins, settings_needed
+from faultdesk.protection.sweep.played import PlayedSweep, too_slow
+from faultdesk.protection.sweep.sections import BranchEnd
+from faultdesk.solver.phasors import Indices
+
+SLOW_FUSE_S = 1.0
+"""A relay that waits for a fuse slower than this would be too slow in its own zone."""
+
+
+def judge_selectivity(played: PlayedSweep, currents: NormalCurrents, evidence: Evidence) -> None:
+    margins, inside = played.margins, played.places.needs_unit_protection
+    for name in played.names_at(margins.run[margins.short & inside[margins.run]]):
+        evidence.leave_unchecked(name, tr(NEEDS_UNIT_PROTECTION), may_be_marked=True)
+    # The right devices either miss these faults or take too long, so a backup clears them.
+    missed = (
+        ~played.ideal.cleared | too_slow(played.ideal, played.places, played.study.protection.longest_s)
+    ) & ~inside
+    wrongly = np.zeros(len(missed), dtype=bool)
+    wrongly[margins.run[(margins.travel >= 1) | (margins.opening < 0)]] = True
+    judge = _Judge(played, currents, evidence)
+    judge.blind_spots(np.flatnonzero(missed & wrongly & played.cleared))
+    compared = np.flatnonzero(~inside[margins.run] & (margins.opening >= 0) & ~(missed & wrongly)[margins.run])
+    judge.short_margins(compared[margins.short[compared]])
+    judge.least_margins(compared)
+
+
+class _Judge:
+    def __init__(self, played: PlayedSweep, currents: NormalCurrents, evidence: Evidence) -> None:
+        self._played, self._currents, self._evidence = played, currents, evidence
+        self._margins: Margins = played.margins
+        self._scheme, self._sections, self._study = played.scheme, played.sections, played.study
+
+    def blind_spots(self, runs: Indices) -> None:
+        played = self._played
+        keys = alike(played, runs, played.open_set)
+        for group in grouped(keys, -played.ideal.first_a[runs]):
+            run = int(runs[group[0]])
+            backup = self._scheme.elements[played.cleared_by[run]]
+            opened = played.sweep.ends_opened(int(played.open_set[run]))
+            for end in (end for end in ends_left_closed(played, run, 0) if end not in opened):
+                devices = played.devices_at(end)
+                # Many fuses that one earth stage outruns have one cause.
+                culprit = backup.owner if isinstance(self._study.elements[devices[0]], Fuse) else end
+                key, describe = ("blind_spot", culprit, quantity_of(played, run)), partial(self._blind, run, end)
+                self._evidence.add(key, -played.ideal.first_a[run], describe, played.names_at(runs[group]), devices)
+
+    def _blind(self, run: int, end: BranchEnd, cause: Cause) -> Finding:
+        played, ideal = self._played, self._played.ideal
+        devices, backup = played.devices_at(end), self._scheme.elements[played.cleared_by[run]]
+        values = {"primary": named(devices), "fault": played.words(run), "backup": backup.owner}
+        if ideal.cleared[run]:
+            problem = tr(
+                "{primary} would take {time} s to clear a {fault}, so “{backup}” trips first.",
+                time=figures(ideal.fed_s[run]),
+                **values,
+            )
+        else:
+            problem = tr("{primary} does not clear a {fault}, so “{backup}” trips instead.", **values)
+        others = [name for name in cause.others if name not in devices]
+        if others:
+            problem += " " + tr("The same holds for {names}.", names=named(others))
+        is_fuse = isinstance(self._study.elements[devices[0]], Fuse)
+        within_s = SLOW_FUSE_S if is_fuse else self._study.protection.longest_s
+        remedy = mend_primary(played, self._currents, end, run, 0, within_s)
+        names, place = (*devices, backup.owner, *others), played.places.names[run]
+        return Finding("blind_spot", problem, remedy, names, place, played.case(run), backup.quantity)
+
+    def short_margins(self, rows: Indices) -> None:
+        margins, played = self._margins, self._played
+        for group in grouped(margins.element[rows], -margins.slack_s[rows]):
+            some = rows[group]
+            element = self._scheme.elements[margins.element[some[0]]]
+            primaries = [self._scheme.breakers[row].id for row in dict.fromkeys(margins.primary[some].tolist())]
+            needed = margins.amps[some].max()
+            if isinstance(element, StageElement) and not element.is_high_set:
+                needed = settings_needed(element, margins, some).max()
+            key, describe = ("margin", element.owner, element.part), partial(self._short, int(some[0]))
+            places = played.names_at(margins.run[some])
+            self._evidence.add(key, -margins.slack_s[some[0]], describe, places, primaries, float(needed))
+
+    def _short(self, row: int, cause: Cause) -> Finding:
+        pair, element = self.pair(row), self._scheme.elements[self._margins.element[row]]
+        values = {"backup": pair.backup, "primary": pair.primary, "fault": pair.where, "stage": element.name}
+        values |= {"backup_s": figures(pair.backup_s), "primary_s": figures(pair.primary_s)}
+        if isinstance(element, FuseElement) and self._margins.travel[row] <= self._study.protection.fuse_share:
+            problem = tr(
+                "A {fault} draws {amps} A, more than the published table allows for “{primary}” behind “{backup}”.",
+                amps=figures(pair.backup_a),
+                **values,
+            )
+        elif isinstance(element, FuseElement):
+            problem = tr(
+                "“{backup}” uses up {used} % of its melting time before “{primary}” has cleared a {fault}. "
+                "The limit is {share} %.",
+                used=number(100 * self._margins.travel[row], 0),
+                share=100 * self._study.protection.fuse_share,
+                **values,
+            )
+        else:
+            problem = tr(
+                "“{backup}” ({stage}) takes {backup_s} s and “{primary}” {primary_s} s for a {fault}.", **values
+            )
+            if self._is_after_shots(row):
+                problem += " " + tr("That counts the travel of “{backup}” over all the shots.", **values)
+            margin = number(np.floor(1000 * pair.margin_s + 1e-6) / 1000, 3)
+            problem += " " + (
+                tr("The margin is {margin} s; {wanted} s is needed.", margin=margin, wanted=round(pair.wanted_s, 3))
+                if pair.margin_s > 0
+                else tr("The wrong device trips first.")
+            )
+        others = [name for name in cause.others if name != pair.primary]
+        if others:
+            problem += " " + tr("It is also too close behind {names}.", names=named(others))
+        remedy, place = (
+            self._remedy(row, element, pair, cause.needed),
+            self._played.places.names[self._margins.run[row]],
+        )
+        return Finding("margin", problem, remedy, (pair.backup, pair.primary, *others), place, pair.case, pair.quantity)
+
+    def _is_after_shots(self, row: int) -> bool:
+        openings, opening = self._played.ideal.openings, self._margins.opening[row]
+        earlier = (openings.run[:opening] == openings.run[opening]) & (
+            self._scheme.shots[openings.breaker[:opening]] > 1
+        )
+        first_shot = self._margins.time_s[row] * self._margins.travel[row]
+        return bool(
+            earlier.any() and first_shot > openings.fed_s[opening] - openings.fed_s[:opening][earlier][-1] + 1e-6
+        )
+
+    def _remedy(self, row: int, element: ProtectionElement, pair: PairMargin, needed: float) -> str:
+        margins, rules = self._margins, self._study.protection
+        run, primary = int(margins.run[row]), self._study.elements[pair.primary]
+        values = {"backup": pair.backup, "primary": pair.primary, "stage": element.name}
+        if isinstance(element, FuseElement):
+            return tr("Use a larger fuse for “{backup}”, or make “{primary}” faster.", **values)
+        if not isinstance(element, StageElement):
+            return tr("Shorten the reach of {stage} of “{backup}”, or delay it.", **values)
+        breaker = int(self._scheme.breaker[margins.element[row]])
+        if self._sections.looks_away(breaker, int(self._played.places.section[run])):
+            return self._healthy_remedy(row, element, breaker)
+        mutual = (margins.primary == breaker) & (self._scheme.breaker[margins.element] == margins.primary[row])
+        if mutual.any() and element.direction == "none" and not self._is_coupled(row, mutual):
+            return tr("Each of the two backs up the other, so no times can work. Make them directional.")
+        if element.is_high_set:
+            amps = tidy_up(rules.high_set_factor * needed)
+            return tr("Raise the pickup of {stage} of “{backup}” to {amps} A.", amps=amps, **values)
+        if pair.primary_s > (SLOW_FUSE_S if isinstance(primary, Fuse) else rules.longest_s - pair.wanted_s):
+            end = self._sections.ends[margins.primary[row]]
+            return mend_primary(self._played, self._currents, end, run, 0, max(pair.backup_s - pair.wanted_s, 0.0))
+        if element.stage.is_inverse:
+            tms = tms_on_step(element.device, element.stage, needed)
+            if tms < needed * (1 - 1e-6):
+                return tr(
+                    "The multiplier of “{backup}” ends too soon. Raise its pickup, or speed “{primary}” up.", **values
+                )
+            return tr("Raise the multiplier of {stage} of “{backup}” to {tms}.", tms=tms, **values)
+        delay_s = delay_on_step(element.device, element.stage.changed(curve="definite"), needed)
+        return tr("Raise the delay of {stage} of “{backup}” to {time} s.", time=delay_s, **values)
+
+    def _is_coupled(self, row: int, mutual: np.ndarray) -> bool:
+        """Whether the other's turn as the backup is a back-feed, which is then the finding to mend."""
+        other = int(np.argmax(mutual))
+        section = int(self._played.places.section[self._margins.run[other]])
+        return bool(self._sections.looks_away(int(self._margins.primary[row]), section))
+
+    def _healthy_remedy(self, row: int, element: StageElement, breaker: int) -> str:
+        """For a device that a fault elsewhere draws current back through."""
+        sections, margins = self._sections, self._margins
+        seen = seen_by(self._study, element, self._played.solved(int(margins.run[row])))
+        on_branch = sections.load_side(breaker) == sections.section[sections.ends[breaker][0]]
+        wanted, values = "forward" if on_branch else "reverse", {"device": element.owner, "stage": element.name}
+        words = {"forward": tr("forward"), "reverse": tr("reverse")}
+        angle = angle_for((lag_deg(element.quantity, seen) + (360 if on_branch else 180)) % 360 - 180)
+        # A healthy feeder's own capacitance makes its I0 lag -V0 by a right angle.
+        is_charging = element.quantity == "earth" and angle == -90
+        if element.direction == wanted:
+            if element.quantity == "earth":
+                return tr(
+                    "Its earth angle takes this for a fault ahead. Set it to {angle}°.",
+                    angle=-45 if is_charging else angle,
+                )
+            return tr("Its phase angle takes this for a fault ahead. Set it to {angle}°.", angle=angle)
+        if is_charging:
+            return tr(
+                "That is the charging current of its own healthy feeder. Raise the pickup of {stage} to {amps} A, "
+                "or make it {direction} with an earth angle of -45°.",
+                amps=tidy_up(
+                    self._study.protection.sensitivity * margins.amps[margins.element == margins.element[row]].max()
+                ),
+                direction=words[wanted],
+                **values,
+            )
+        return tr(
+            "That is a back-feed. Make {stage} of “{device}” directional: {direction}.",
+            direction=words[wanted],
+            **values,
+        )
+
+    def least_margins(self, rows: Indices) -> None:
+        """Of each pair of neighbours, and of any other pair that is too close."""
+        margins, scheme = self._margins, self._scheme
+        for group in grouped(
+            margins.element[rows] * len(scheme.breakers) + margins.primary[rows], -margins.slack_s[rows]
+        ):
+            row = int(rows[group[0]])
+            element, primary = scheme.elements[margins.element[row]], int(margins.primary[row])
+            sides = np.array(self._sections.sides(self._sections.ends[primary]))
+            if margins.short[row] or self._sections.bounds(sides, scheme.breaker[margins.element[[row, row]]]).any():
+                key = (scheme.breakers[primary].id, element.owner, element.quantity)
+                self._evidence.add_margin(key, float(margins.slack_s[row]), partial(self.pair, row))
+
+    def pair(self, row: int) -> PairMargin:
+        margins, played = self._margins, self._played
+        element, run = self._scheme.elements[margins.element[row]], int(margins.run[row])
+        return PairMargin(
+            self._scheme.breakers[margins.primary[row]].id, element.owner, element.quantity,
+            played.case(run), played.words(run),
+            float(played.ideal.openings.amps[margins.opening[row]]), float(margins.amps[row]),
+            float(margins.time_s[row]), float(margins.margin_s[row]), float(margins.wanted_s[row]),
+            bool(margins.slack_s[row] < -ROUNDING_S),
+        )  # fmt: skip

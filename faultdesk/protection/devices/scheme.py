@@ -1,0 +1,162 @@
+"""All the elements and breakers of a study as arrays, and their response to readings of many faults."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+
+from faultdesk.model.devices.kinds import Overcurrent, Recloser, Sectionaliser
+from faultdesk.model.element import Element
+from faultdesk.model.study import Study
+from faultdesk.protection.devices.elements import ProtectionElement, Role, elements_of
+from faultdesk.protection.devices.measuring import Meter, Seen, magnitudes
+from faultdesk.solver.phasors import Complexes, Floats, Indices
+
+_USUAL_BREAKER_S = 0.06
+_MOST_SHOTS = 20
+
+
+@dataclass(frozen=True)
+class Readings:
+    """Sparse: a fault and a meter that have no row saw next to nothing. Sorted by meter, then by fault."""
+
+    meters: Sequence[Meter]
+    fault: Indices
+    meter: Indices
+    amps: Complexes
+    kv: Complexes
+    kv_before: Complexes
+
+    @classmethod
+    def sorted(cls, meters: Sequence[Meter], *columns: Any) -> Self:
+        order = np.lexsort(columns[:2])
+        return cls(meters, *(column[order] for column in columns))
+
+    def joined(self, other: Self, first_fault: int) -> Self:
+        """The other's faults are numbered on from `first_fault`."""
+        mine = (self.fault, self.meter, self.amps, self.kv, self.kv_before)
+        theirs = (other.fault + first_fault, other.meter, other.amps, other.kv, other.kv_before)
+        return self.sorted(self.meters, *map(np.concatenate, zip(mine, theirs, strict=True)))
+
+    @cached_property
+    def sizes_a(self) -> Floats:
+        return magnitudes(self.amps)
+
+    @cached_property
+    def rows(self) -> dict[Meter, slice]:
+        """Of each meter that has any."""
+        present, starts = np.unique(self.meter, return_index=True)
+        ends = [*starts[1:].tolist(), len(self.meter)]
+        return {self.meters[k]: slice(*span) for k, *span in zip(present.tolist(), starts.tolist(), ends, strict=False)}
+
+    def seen_by(self, meters: Sequence[Meter]) -> tuple[Indices, Seen]:
+        """The faults for which any of the meters has a reading, and what they all see."""
+        columns: tuple[Any, ...] = (self.amps, self.sizes_a, self.kv, self.kv_before)
+        spans = [self.rows.get(meter, slice(0, 0)) for meter in meters]
+        if len(spans) == 1:
+            return self.fault[spans[0]], Seen(*(column[spans[0], None] for column in columns))
+        faults = np.unique(np.concatenate([self.fault[span] for span in spans]))
+        filled = [np.zeros((len(faults), len(spans), *column.shape[1:]), column.dtype) for column in columns]
+        for position, span in enumerate(spans):
+            for whole, column in zip(filled, columns, strict=True):
+                whole[np.searchsorted(faults, self.fault[span]), position] = column[span]
+        return faults, Seen(*filled)
+
+
+class Responses(NamedTuple):
+    """One row for each fault and element that takes notice of it."""
+
+    fault: Indices
+    element: Indices
+    time_s: Floats
+    clearing_s: Floats
+    amps: Floats
+
+    def take(self, rows: Any) -> "Responses":
+        return Responses(*(column[rows] for column in self))
+
+
+def joined_responses(parts: Iterable[Responses]) -> Responses:
+    nothing = Responses(*np.zeros((2, 0), dtype=np.intp), *np.zeros((3, 0)))
+    return Responses(*map(np.concatenate, zip(nothing, *parts, strict=True)))
+
+
+class Scheme:
+    """The protection in one switching state. A breaker is whatever can open: a device, or a switch that one trips."""
+
+    def __init__(self, study: Study, switching: Mapping[str, bool], heating: Iterable[ProtectionElement] = ()) -> None:
+        self.study = study
+        self.elements = [item for device in study.devices for item in elements_of(study, device, switching)]
+        self.elements += heating
+        tripped = (study.elements[name] for relay in study.relays for name in relay.trips)
+        self.breakers: list[Element] = list({item.id: item for item in (*study.devices, *tripped)}.values())
+        self.breaker_rows = {item.id: row for row, item in enumerate(self.breakers)}
+        self.also_trips = {
+            self.breaker_rows[relay.id]: [self.breaker_rows[name] for name in relay.trips if name != relay.id]
+            for relay in study.relays
+            if relay.trips
+        }
+
+        elements = self.elements
+        self.role = np.array([item.role for item in elements], dtype=np.intp)
+        self.breaker: Indices = np.array(
+            [-1 if item.role == Role.HEATS else self.breaker_rows[item.owner] for item in elements], dtype=np.intp
+        )
+        """Of each element's own device."""
+        self.fast = np.array([item.fast for item in elements], dtype=bool)
+        memory = [(item.hold_s, item.reset_s, item.cooling_s) for item in elements]
+        self.hold_s, self.reset_s, self.cooling_s = np.array(memory, dtype=float).reshape(-1, 3).T
+        self.blockers = {
+            row: [self.breaker_rows[name] for name in item.blocked_by]
+            for row, item in enumerate(elements)
+            if item.blocked_by
+        }
+        self._read_breakers()
+        self._by_meter: dict[Meter, list[int]] = {}
+        for row, item in enumerate(elements):
+            for meter in item.meters:
+                self._by_meter.setdefault(meter, []).append(row)
+
+    def _read_breakers(self) -> None:
+        count = len(self.breakers)
+        self.breaker_s: Floats = np.full(count, _USUAL_BREAKER_S)
+        self.shots, self.counts = np.ones((2, count), dtype=np.intp)
+        self.fast_shots: Indices = np.zeros(count, dtype=np.intp)
+        self.dead_s: Floats = np.zeros((count, _MOST_SHOTS + 1))
+        """By the number of trips so far."""
+        self.forgets_s: Floats = np.full(count, np.inf)
+        self.starts_anew, self.follows_shots = np.zeros((2, count), dtype=bool)
+        for row, item in enumerate(self.breakers):
+            if isinstance(item, Overcurrent):
+                self.breaker_s[row], self.shots[row], self.fast_shots[row] = item.breaker_s, item.shots, item.fast_shots
+                self.dead_s[row, 1 : item.shots] = [item.dead_time_s(trips) for trips in range(1, item.shots)]
+                self.forgets_s[row], self.follows_shots[row] = item.reset_s, item.sequence_coordination
+                self.starts_anew[row] = isinstance(item, Recloser)
+            elif isinstance(item, Sectionaliser):
+                self.counts[row], self.forgets_s[row] = item.counts, item.reset_s
+
+    def meters(self) -> dict[Meter, tuple[float, bool]]:
+        """For each, the least current that any element notices, and whether any needs the voltage."""
+        users = {meter: [self.elements[row] for row in rows] for meter, rows in self._by_meter.items()}
+        return {
+            meter: (min(item.least_a for item in items), any(item.needs_voltage for item in items))
+            for meter, items in users.items()
+        }
+
+    def respond(self, readings: Readings) -> Responses:
+        parts = []
+        for row in sorted({row for meter in readings.rows for row in self._by_meter.get(meter, ())}):
+            element = self.elements[row]
+            faults, seen = readings.seen_by(element.meters)
+            time_s, amps, clearing_s = element.respond(seen)
+            kept = np.flatnonzero(amps > 0 if element.reset_s else time_s < np.inf)
+            clearing_s = time_s if clearing_s is None else clearing_s
+            parts.append(Responses(faults[kept], np.full(len(kept), row), time_s[kept], clearing_s[kept], amps[kept]))
+        return joined_responses(parts)
+
+    def opened_by(self, row: int) -> list[Element]:
+        """The breakers that an element opens."""
+        own = int(self.breaker[row])
+        return [self.breakers[k] for k in (own, *self.also_trips.get(own, ()))]

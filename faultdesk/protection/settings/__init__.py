@@ -1,0 +1,1 @@
+"""The one flow that sets pickups, high-sets and multipliers."""

@@ -1,0 +1,210 @@
+"""What one selective play of the faults asks of each stage: how slow it must be, and how slow it may be."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from faultdesk.model.devices.kinds import Fuse
+from faultdesk.protection.check.evidence import grouped
+from faultdesk.protection.check.selectivity import SLOW_FUSE_S
+from faultdesk.protection.devices.elements import StageElement
+from faultdesk.protection.devices.measuring import COLUMNS
+from faultdesk.protection.devices.scheme import Scheme
+from faultdesk.protection.sequence.history import History
+from faultdesk.protection.sequence.memory import row_keys
+from faultdesk.protection.settings.stages import StageKey, key_of
+from faultdesk.protection.sweep.margins import Margins, margins_in, settings_for
+from faultdesk.protection.sweep.played import last_openings, overheating, too_slow
+from faultdesk.protection.sweep.sweep import Player, Sweep
+from faultdesk.protection.sweep.trials import Trials
+from faultdesk.solver.phasors import Floats, Indices, Mask
+
+Waiver = Literal["slow_fuses", "like_elements", "back_feeds", "looking_back", "sideways"]
+"""Margins that a stage gives up, where keeping them would leave no safe setting."""
+
+
+@dataclass(frozen=True)
+class Demand:
+    """The fault that asks most of a stage."""
+
+    setting: float
+    """The multiplier or delay, not yet on its step."""
+    primary: str
+    primary_stage: StageKey | None
+    primary_a: float
+    primary_s: float
+    wanted_s: float
+    amps: float
+    behind_fuse: bool
+    by_like_element: bool
+    is_back_feed: bool
+    sweep: Sweep
+    trials: Trials
+    run: int
+
+    @property
+    def where(self) -> str:
+        return self.sweep.words(self.trials.places, self.run)
+
+
+@dataclass(frozen=True)
+class Limit:
+    """A fault that a stage lets last too long."""
+
+    setting: float
+    within_s: float
+    protects: str
+    """The equipment that would be damaged, or "" for the longest time."""
+    where: str
+
+
+class GradedSweep:
+    """A sweep whose trials are played again as the settings change."""
+
+    def __init__(self, sweep: Sweep, trials: Trials, quickest: History, scheme: Scheme) -> None:
+        """`quickest` is the play with every graded stage at its least setting."""
+        self.sweep, self.trials = sweep, trials
+        longest_s = scheme.study.protection.longest_s
+        self._hopeless = ~quickest.cleared | too_slow(quickest, trials.places, longest_s)
+        """Faults that the right devices fail to clear in time, whatever their multipliers."""
+        self._troubled_sections = np.unique(
+            trials.places.section[self._hopeless & ~trials.places.needs_unit_protection]
+        )
+
+    @staticmethod
+    def played(sweep: Sweep, trials: Trials, scheme: Scheme) -> tuple[Player, History]:
+        player = Player(sweep, scheme, trials)
+        return player, player.play(np.arange(len(trials)), selectively=True)
+
+    def demands(
+        self, player: Player, history: History, waivers: Mapping[StageKey, set[Waiver]]
+    ) -> Iterator[tuple[StageKey, Demand]]:
+        """For each stage that `waivers` lists."""
+        scheme, places, sections = player.scheme, self.trials.places, self.sweep.sections
+        margins = margins_in(history, scheme, sections, places.section)
+        sound = history.cleared & ~too_slow(history, places, scheme.study.protection.longest_s)
+        usable = np.flatnonzero((sound & ~places.needs_unit_protection)[margins.run] & (margins.opening >= 0))
+        is_fuse = np.array([isinstance(item, Fuse) for item in scheme.breakers], dtype=bool)
+        like_s, like_element, first_a = _like_elements(player, history, margins)
+        failing = np.flatnonzero(self._hopeless[margins.run])
+        for group in grouped(margins.element[usable], np.zeros(len(usable))):
+            rows = usable[group]
+            number = int(margins.element[rows[0]])
+            element = scheme.elements[number]
+            if not isinstance(element, StageElement) or (waived := waivers.get(key_of(element))) is None:
+                continue
+            breaker, section = int(scheme.breaker[number]), places.section[margins.run[rows]]
+            primary_s, behind_fuse = margins.time_s[rows] - margins.margin_s[rows], is_fuse[margins.primary[rows]]
+            away = sections.looks_away(breaker, section)
+            # Where the primary fails for some faults, waiting for those that it only just clears would be no use.
+            troubled = np.isin(section, places.section[margins.run[failing[margins.element[failing] == number]]])
+            slow = primary_s > np.where(
+                behind_fuse, SLOW_FUSE_S, np.maximum(SLOW_FUSE_S, 2 * _least_by(section, primary_s))
+            )
+            kept = ~(slow & (troubled | (behind_fuse & ("slow_fuses" in waived))))
+            kept &= self._not_waived(waived, breaker, section, margins.primary[rows], away)
+            by_like = kept & ~troubled & ~away & (like_s[rows] <= scheme.study.protection.longest_s)
+            by_like &= (first_a[rows] > 0) & element.stage.is_inverse & ("like_elements" not in waived)
+            amps = np.append(margins.amps[rows], np.where(by_like, first_a[rows], margins.amps[rows]))
+            ahead_s = np.append(primary_s, np.where(by_like, like_s[rows], 0))
+            wanted_s = np.tile(margins.wanted_s[rows], 2)
+            settings = np.where(np.append(kept, by_like), settings_for(element, amps, ahead_s + wanted_s), 0)
+            if settings.max() <= 0:
+                continue
+            # Of equal demands, name the first: the simplest fault, nearest the source.
+            tied = np.flatnonzero(settings >= settings.max() * (1 - 1e-9))
+            at = int(tied[np.argmin(np.tile(margins.run[rows], 2)[tied])])
+            row, is_like = int(rows[at % len(rows)]), at >= len(rows)
+            tripped = scheme.elements[like_element[row] if is_like else history.openings.element[margins.opening[row]]]
+            yield key_of(element), Demand(
+                float(settings.max()), tripped.owner, key_of(tripped) if isinstance(tripped, StageElement) else None,
+                float("nan") if is_like else float(history.openings.amps[margins.opening[row]]),
+                float(ahead_s[at]), float(wanted_s[at]), float(amps[at]),
+                bool(behind_fuse[at % len(rows)]), is_like, bool(away[at % len(rows)]),
+                self.sweep, self.trials, int(margins.run[row]),
+            )  # fmt: skip
+
+    def _not_waived(self, waived: set[Waiver], breaker: int, section: Indices, primary: Indices, away: Mask) -> Mask:
+        sections, kept = self.sweep.sections, ~(away & ("back_feeds" in waived))
+        if "looking_back" in waived:
+            steps = {row: sections.steps_from_supply(row) for row in np.unique(primary).tolist()}
+            kept &= np.array([steps[row] for row in primary.tolist()]) >= sections.steps_from_supply(breaker)
+        if "sideways" in waived:
+            kept &= sections.is_above(section, np.full(len(section), breaker))
+        return kept
+
+    def limits(self, scheme: Scheme, history: History, with_damage: bool) -> Iterator[tuple[StageKey, Limit]]:
+        """For each stage that is the last to trip for a fault which lasts too long."""
+        places, longest_s = self.trials.places, scheme.study.protection.longest_s
+        slow = too_slow(history, places, longest_s)
+        # Next to faults that are never cleared in time, others take almost as long at any setting.
+        slow &= ~self._hopeless & ~(
+            np.isin(places.section, self._troubled_sections) & self._near_pickup(scheme, history)
+        )
+        within_s, protects = np.where(slow, longest_s, np.inf), np.full(len(places), "", dtype=object)
+        for item in overheating(self.sweep, scheme, history, places) if with_damage else ():
+            if (permitted_s := history.fed_s[item.run] / item.share) < within_s[item.run]:
+                within_s[item.run], protects[item.run] = permitted_s, item.element
+        runs = np.flatnonzero((within_s < np.inf) & ~places.needs_unit_protection)
+        last, openings = last_openings(history)[runs], history.openings
+        # The breakers' own times do not shrink with the setting.
+        fixed_s = np.bincount(openings.run, scheme.breaker_s[openings.breaker], len(places))[runs]
+        share = np.maximum(within_s[runs] - fixed_s, 0) / np.maximum(history.fed_s[runs] - fixed_s, 1e-9)
+        for group in grouped(openings.element[last], -share):
+            element, run = scheme.elements[openings.element[last[group[0]]]], int(runs[group[0]])
+            if isinstance(element, StageElement):
+                setting = (element.stage.tms or element.stage.delay_s or 0.0) * float(share[group[0]])
+                yield (
+                    key_of(element),
+                    Limit(setting, float(within_s[run]), protects[run], self.sweep.words(places, run)),
+                )
+
+    def _near_pickup(self, scheme: Scheme, history: History) -> Mask:
+        pickups_a = np.array(
+            [*(item.stage.pickup_a if isinstance(item, StageElement) else 0 for item in scheme.elements), 0]
+        )
+        last = last_openings(history)
+        element, amps = np.append(history.openings.element, -1)[last], np.append(history.openings.amps, 0)[last]
+        return np.asarray(amps < 2 * pickups_a[element])
+
+
+def _least_by(keys: Indices, values: Floats) -> Floats:
+    distinct, inverse = np.unique(keys, return_inverse=True)
+    least = np.full(len(distinct), np.inf)
+    np.minimum.at(least, inverse, values)
+    return least[inverse]
+
+
+def _like_elements(player: Player, history: History, margins: Margins) -> tuple[Floats, Indices, Floats]:
+    """Utilities grade phase against phase and earth against earth, even where the primary's other element is faster.
+
+    For each margin behind the first breaker to open: that element's time and number, and the backup's first current.
+    """
+    scheme, first, sections = player.scheme, player.first, player.sweep.sections
+    column = np.array([COLUMNS[item.quantity] for item in scheme.elements], dtype=np.intp)
+    counts = np.array([isinstance(item, StageElement) and not item.fast for item in scheme.elements], dtype=bool)
+    counts &= (scheme.shots > scheme.fast_shots)[scheme.breaker]
+    leader = np.array([*(sections.breakers_at.get(end, [-1])[0] for end in sections.ends), -1], dtype=np.intp)
+    rows = np.flatnonzero(counts[first.element])
+    keys = row_keys(first.fault[rows], 3 * leader[scheme.breaker[first.element[rows]]] + column[first.element[rows]])
+    order = np.lexsort((first.time_s[rows], keys))
+    found = _look_up(
+        keys[order], rows[order], row_keys(margins.run, 3 * leader[margins.primary] + column[margins.element])
+    )
+    opens_first = np.full(len(history.cleared), -1)
+    opens_first[history.openings.run[::-1]] = leader[history.openings.breaker[::-1]]
+    is_first = opens_first[margins.run] == leader[margins.primary]
+    like_s = np.where(is_first, np.append(first.time_s, np.inf)[found], np.inf)
+    keys = row_keys(first.fault, first.element)
+    order = np.argsort(keys)
+    own = _look_up(keys[order], order, row_keys(margins.run, margins.element))
+    running_a = np.append(first.amps * (first.time_s < np.inf), 0)
+    return like_s, np.append(first.element, -1)[found], running_a[own]
+
+
+def _look_up(keys: Indices, values: Indices, wanted: Indices) -> Indices:
+    """The value of the first of the sorted keys that equals each wanted one, or -1."""
+    at = np.searchsorted(keys, wanted)
+    return np.where(np.append(keys, -1)[at] == wanted, np.append(values, -1)[at], -1)

@@ -1,0 +1,110 @@
+"""One sweep played to its end, both as it should go and as it really does."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from faultdesk.model.cases import Case
+from faultdesk.protection.devices.scheme import Scheme
+from faultdesk.protection.sequence.history import History, rows_of
+from faultdesk.protection.sweep.margins import ROUNDING_S, margins_in
+from faultdesk.protection.sweep.sweep import Player, Sweep
+from faultdesk.protection.sweep.trials import Places, Trials
+from faultdesk.solver.phasors import Indices, Mask
+from faultdesk.solver.results import CaseResult
+
+_NO_CURRENT_A = 1.0
+
+
+def last_openings(history: History) -> Indices:
+    """For each run, the row of the opening that came last, or -1."""
+    last = np.full(len(history.cleared), -1)
+    last[history.openings.run] = np.arange(len(history.openings.run))
+    return last
+
+
+def too_slow(history: History, places: Places, longest_s: float) -> Mask:
+    return history.cleared & places.bolted & (history.fed_s > longest_s + ROUNDING_S)
+
+
+class Overheating(NamedTuple):
+    run: int
+    element: str
+    part: str
+    share: float
+    """Of what it withstands. Above 1."""
+
+
+def overheating(sweep: Sweep, scheme: Scheme, history: History, places: Places) -> Iterator[Overheating]:
+    """Of the faults that are cleared within the longest time. The rest fail for that reason already."""
+    in_time = history.cleared & ~too_slow(history, places, scheme.study.protection.longest_s)
+    heating, conductors = history.heating, sweep.network.conductors
+    heating = rows_of(heating, (heating.share > 1) & in_time[heating.run])
+    for run, element, share in zip(*(column.tolist() for column in heating[:3]), strict=True):
+        yield Overheating(run, scheme.elements[element].owner, scheme.elements[element].part, share)
+    weakest = min(conductors.strengths.values(), default=np.inf)
+    for run in np.flatnonzero(in_time & (history.i2t_a2s > weakest**2)).tolist():
+        place = places.names[run]
+        for line in dict.fromkeys((place, conductors.weakest.get(place, ""))):
+            share = float(history.i2t_a2s[run]) / conductors.strengths.get(line, np.inf) ** 2
+            if share > 1 and line not in conductors.in_loops:
+                yield Overheating(run, line, "conductor", share)
+
+
+class PlayedSweep:
+    """`ideal` lets only the right devices open. The other arrays hold what happens when all of them may."""
+
+    def __init__(self, sweep: Sweep, trials: Trials, ideal: History) -> None:
+        self.sweep, self.trials, self.ideal = sweep, trials, ideal
+        self.study, self.scheme, self.sections = sweep.network.study, sweep.network.scheme, sweep.sections
+        self.places, self.player = trials.places, Player(sweep, sweep.network.scheme, trials)
+        self.margins = margins_in(ideal, self.scheme, self.sections, self.places.section)
+        differs = ~ideal.cleared
+        differs[self.margins.run[self.margins.travel >= 1]] = True
+        self._replayed = np.flatnonzero(differs)
+        self._replay = replay = self.player.play(self._replayed)
+        self.cleared, self.fed_s = self._actual(ideal.cleared, replay.cleared), self._actual(ideal.fed_s, replay.fed_s)
+        self.last_a, self.open_set = (
+            self._actual(ideal.last_a, replay.last_a),
+            self._actual(ideal.open_set, replay.open_set),
+        )
+        lasts = (np.append(history.openings.element, -1)[last_openings(history)] for history in (ideal, replay))
+        self.cleared_by: Indices = self._actual(*lasts)
+        """The element that tripped last, or -1."""
+        self.slow = self._actual(*(too_slow(*pair, self.study.protection.longest_s) for pair in self._histories()))
+        unearthed = self._actual(trials.unearthed, self.player.unearthed) & self.places.of_type("slg")
+        self.without_current: Mask = ~self.cleared & unearthed & ((self.open_set > 0) | (self.last_a < _NO_CURRENT_A))
+        """Earth faults that stay energised on a part with no earthed neutral."""
+
+    def _histories(self) -> list[tuple[History, Places]]:
+        return [(self.ideal, self.places), (self._replay, self.places.take(self._replayed))]
+
+    def _actual(self, ideal: np.ndarray, replay: np.ndarray) -> np.ndarray:
+        merged = ideal.copy()
+        merged[self._replayed] = replay
+        return merged
+
+    def overheated(self) -> list[Overheating]:
+        ideal, replay = (overheating(self.sweep, self.scheme, *pair) for pair in self._histories())
+        replayed = set(self._replayed.tolist())
+        found = [item for item in ideal if item.run not in replayed]
+        return found + [item._replace(run=int(self._replayed[item.run])) for item in replay]
+
+    def case(self, run: int, failed: tuple[str, ...] = ()) -> Case:
+        return self.sweep.case(self.places, run, failed)
+
+    def words(self, run: int) -> str:
+        return self.sweep.words(self.places, run)
+
+    def solved(self, run: int, open_set: int = 0) -> CaseResult:
+        """In full, once those breakers have opened."""
+        opened = [self.scheme.breakers[row].id for row in self.sweep.open_sets.members[open_set]]
+        case = self.case(run)
+        return self.sweep.network.solver.solve(case.changed(switching=case.switching | dict.fromkeys(opened, False)))
+
+    def names_at(self, runs: Indices) -> list[str]:
+        return list(dict.fromkeys(self.places.names[runs]))
+
+    def devices_at(self, end: tuple[str, str]) -> tuple[str, ...]:
+        return tuple(self.scheme.breakers[row].id for row in self.sections.breakers_at[end])

@@ -1,0 +1,190 @@
+"""Solves and plays out faults under one case's conditions."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import lru_cache
+
+import numpy as np
+
+from faultdesk.i18n import number, tr
+from faultdesk.model.cases import FAULT_NAMES, Case
+from faultdesk.model.equipment.branches import Line
+from faultdesk.model.problems import StudyError
+from faultdesk.model.study import Study
+from faultdesk.progress import Progress
+from faultdesk.protection.devices.measuring import Meter, magnitudes
+from faultdesk.protection.devices.scheme import Readings, Responses, Scheme, joined_responses
+from faultdesk.protection.devices.zones import ZoneMap
+from faultdesk.protection.sequence.history import History, Observation, OpenSets, RowTest
+from faultdesk.protection.sequence.simulation import simulate
+from faultdesk.protection.sweep.heating import Conductors, heating_elements
+from faultdesk.protection.sweep.sections import BranchEnd, Sections
+from faultdesk.protection.sweep.states import SwitchingState, conditions_in
+from faultdesk.protection.sweep.trials import Places, Trials, first_places
+from faultdesk.solver.batch.faults import BatchResult, FaultSet, Watched, ranges
+from faultdesk.solver.batch.solve import FaultBatch
+from faultdesk.solver.phasors import Indices, Mask
+from faultdesk.solver.solve import Solver, solver_for
+
+# Bounds the factors that are kept for the states which openings lead to.
+_MOST_BUSES_KEPT = 500_000
+
+
+class SwitchedNetwork:
+    """What the conditions of one switching state share. It does not depend on multipliers or delays."""
+
+    def __init__(self, study: Study, solver: Solver, state: SwitchingState) -> None:
+        self.study, self.solver, self.state = study, solver, state
+        solver.network(Case(id="–", switching=state.switching))
+        network = ZoneMap(study, state.switching)
+        self.conductors = Conductors(network)
+        self._heating = list(heating_elements(study, network, self.conductors))
+        self.scheme = self.scheme_of(study)
+        self.sections = Sections(self.scheme, state.switching)
+        self.places = first_places(solver.table, self.sections)
+
+    def scheme_of(self, study: Study) -> Scheme:
+        """For a study that differs in its multipliers and delays alone."""
+        return Scheme(study, self.state.switching, self._heating)
+
+    def sweeps(self, progress: Progress, meters: Mapping[Meter, tuple[float, bool]] | None = None) -> Iterator["Sweep"]:
+        for conditions in conditions_in(self.study, self.state):
+            yield Sweep(self, conditions, self.scheme.meters() if meters is None else meters, progress)
+
+
+def switched_networks(
+    study: Study, states: Sequence[SwitchingState], skipped: Callable[[str, str], None]
+) -> Iterator[SwitchedNetwork]:
+    """A state other than the study's own that cannot be solved is passed to `skipped`, with the reason."""
+    solver = solver_for(study)
+    solver.solve(Case(id=tr("Coordination check")))
+    for state in states:
+        try:
+            network = SwitchedNetwork(study, solver, state)
+        except StudyError as refusal:
+            if not state.switching:
+                raise
+            name, why = state.case or state.outage, str(refusal.problems[0])
+            skipped(name, tr("The network cannot be solved {state}: {why}", state=state.words, why=why))
+        else:
+            yield network
+
+
+class Sweep:
+    def __init__(
+        self, network: SwitchedNetwork, conditions: Case, meters: Mapping[Meter, tuple[float, bool]], progress: Progress
+    ) -> None:
+        self.network, self.sections, self.conditions, self.progress = network, network.sections, conditions, progress
+        self.meters, self.open_sets = list(meters), OpenSets()
+        self.lacks_data = False
+        """Whether some earth faults could not be solved for want of zero-sequence data."""
+        solver, least = network.solver, np.array(list(meters.values()), dtype=float).reshape(-1, 2)
+        self._meter_terminals = np.array([solver.table.terminal_rows[meter[:2]] for meter in meters], dtype=np.intp)
+        self._in_winding = np.array([meter.in_winding for meter in meters], dtype=bool)
+        watched = Watched(self._meter_terminals, least[:, 0], least[:, 1] > 0)
+
+        # A closure, since a cache on `self` would be a cycle that keeps large factors alive.
+        @lru_cache(max(4, _MOST_BUSES_KEPT // max(len(solver.study.buses), 1)))
+        def batch(opened: frozenset[str]) -> FaultBatch:
+            switching = conditions.switching | dict.fromkeys(opened, False)
+            return FaultBatch(solver, conditions.model_copy(update={"switching": switching}), watched, progress)
+
+        self._batch = batch
+
+    def trials(self, places: Places) -> Trials:
+        """The places that can be solved, with their first currents."""
+        solved, readings = self.solve(places.faults, frozenset())
+        if solved.lacks_data.any():
+            self.lacks_data = True
+            return self.trials(places.take(~solved.lacks_data))
+        return Trials(places, magnitudes(solved.fault_amps)[:, 0], solved.unearthed, readings)
+
+    def solve(self, faults: FaultSet, opened: frozenset[str]) -> tuple[BatchResult, Readings]:
+        solved = self._batch(opened).solve(faults)
+        rows, meters, amps = solved.rows, solved.watched, solved.amps
+        # The winding lies behind a fault at its own terminal, and carries the rest of that terminal's current.
+        behind = self._in_winding[meters] & (faults.terminal[rows] == self._meter_terminals[meters])
+        amps[behind] -= solved.fault_amps[rows[behind]]
+        columns = [rows, meters, amps, solved.kv, solved.kv_before]
+        for meter in np.flatnonzero(self._in_winding & np.isin(self._meter_terminals, faults.terminal)).tolist():
+            at_terminal = np.flatnonzero(faults.terminal == self._meter_terminals[meter])
+            # Where nothing comes from the bus there is no reading to take the fault current from.
+            if len(alone := np.setdiff1d(at_terminal, rows[behind & (meters == meter)])):
+                nothing = np.zeros((len(alone), 3), dtype=complex)
+                more = alone, np.full(len(alone), meter), -solved.fault_amps[alone], nothing, nothing[:, 0]
+                columns = [np.concatenate(pair) for pair in zip(columns, more, strict=True)]
+        return solved, Readings.sorted(self.meters, *columns)
+
+    def ends_opened(self, open_set: int) -> frozenset[BranchEnd]:
+        return frozenset(self.sections.ends[row] for row in self.open_sets.members[open_set])
+
+    def case(self, places: Places, row: int, failed: tuple[str, ...] = ()) -> Case:
+        """One fault as a case of the study."""
+        fault = places.faults.fault(self.network.solver.table, row)
+        name = tr("{fault} at {place}", fault=tr(FAULT_NAMES[fault.type]), place=places.names[row])
+        return self.conditions.model_copy(update={"id": name, "faults": (fault,), "failed_breakers": failed})
+
+    def words(self, places: Places, row: int) -> str:
+        """One fault in a sentence."""
+        fault, name = places.faults.fault(self.network.solver.table, row), places.names[row]
+        kind = tr(FAULT_NAMES[fault.type]).lower()
+        if isinstance(self.network.study.elements[name], Line):
+            percent = number(round(fault.percent or 0, 1))
+            parts = [tr("{type} fault at {percent} % of “{line}”", type=kind, percent=percent, line=name)]
+        elif fault.branch:
+            parts = [tr("{type} fault at the “{bus}” end of “{branch}”", type=kind, bus=fault.bus, branch=name)]
+        else:
+            parts = [tr("{type} fault at “{bus}”", type=kind, bus=name)]
+        parts += [tr("through {ohms} Ω", ohms=fault.r_ohm)] * bool(fault.r_ohm)
+        parts += [tr("minimum case")] * self.conditions.minimum
+        return ", ".join(filter(None, (*parts, self.network.state.words)))
+
+
+class Player:
+    """Plays trials out under one set of settings."""
+
+    def __init__(self, sweep: Sweep, scheme: Scheme, trials: Trials) -> None:
+        self.sweep, self.scheme, self.trials, self.open_sets = sweep, scheme, trials, sweep.open_sets
+        first = scheme.respond(trials.readings)
+        self.first = first.take(np.argsort(first.fault, kind="stable"))
+        """The responses to the first currents."""
+        self._counts = np.bincount(self.first.fault, minlength=len(trials))
+        self._starts = self._counts.cumsum() - self._counts
+        self._rows: Indices = np.arange(len(trials))
+        self.unearthed: Mask = trials.unearthed
+        """For each run of the latest play, as it was when last fed."""
+
+    def play(self, rows: Indices, selectively: bool = False, fails: RowTest | None = None) -> History:
+        """One run for each of these trials. `selectively` lets only the right elements act; the others just travel."""
+        self._rows, self.unearthed = rows, self.trials.unearthed[rows]
+        section, sections = self.trials.places.section[rows], self.sweep.sections
+        acts: RowTest | None = (lambda runs, items: sections.may_act(section[runs], items)) if selectively else None
+        return simulate(self.scheme, self, len(rows), acts, fails)
+
+    def observe(self, runs: Indices, open_sets: Indices) -> Observation:
+        sweep, trials = self.sweep, self.trials
+        sweep.progress(0.0)
+        rows, count = self._rows[runs], len(sweep.sections.members)
+        fed, fault_a = open_sets == 0, np.zeros(len(runs))
+        as_at_first, switched = np.flatnonzero(fed), np.flatnonzero(~fed)
+        fault_a[fed], counts = trials.fault_a[rows[fed]], self._counts[rows[fed]]
+        self.unearthed[runs[fed]] = trials.unearthed[rows[fed]]
+        first = self.first.take(ranges(self._starts[rows[fed]], counts))
+        parts: list[Responses] = [first._replace(fault=as_at_first.repeat(counts))]
+
+        keys, inverse = np.unique(
+            open_sets[switched] * count + trials.places.section[rows[switched]], return_inverse=True
+        )
+        is_fed = [sweep.sections.is_fed(key % count, sweep.ends_opened(key // count)) for key in keys.tolist()]
+        still_fed = switched[np.array(is_fed, dtype=bool)[inverse]]
+        fed[still_fed] = True
+        for open_set in np.unique(open_sets[still_fed]).tolist():
+            some = still_fed[open_sets[still_fed] == open_set]
+            opened = frozenset(self.scheme.breakers[row].id for row in self.open_sets.members[open_set])
+            solved, readings = sweep.solve(trials.places.faults.take(rows[some]), opened)
+            fault_a[some], self.unearthed[runs[some]] = magnitudes(solved.fault_amps)[:, 0], solved.unearthed
+            responses = self.scheme.respond(readings)
+            parts.append(responses._replace(fault=some[responses.fault]))
+        return Observation(fed, fault_a, joined_responses(parts))
+
+    def is_dead(self, bus: str, open_set: int) -> bool:
+        return not self.sweep.sections.is_fed(self.sweep.sections.section[bus], self.sweep.ends_opened(open_set))

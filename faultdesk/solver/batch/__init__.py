@@ -1,0 +1,1 @@
+"""Many single short circuits at once, as seen from some terminals."""

@@ -1,0 +1,136 @@
+"""A batch on the sequence networks. After a few solves for the watched terminals, each fault is only arithmetic."""
+
+import numpy as np
+
+from faultdesk.model.cases import Case
+from faultdesk.solver.batch.faults import BatchResult, FaultSet, Watched, ranges
+from faultdesk.solver.batch.single_fault import currents_per_volt, odd_phase_turns
+from faultdesk.solver.batch.spans import Spans, span_numbers
+from faultdesk.solver.iec60909 import source_voltage_pu
+from faultdesk.solver.network import Network
+from faultdesk.solver.phasors import SEQUENCE_TO_PHASE, Complexes, Indices, Mask, base_amps, base_ohms
+from faultdesk.solver.stamps import POSITIVE, ZERO
+
+# A zero-sequence impedance within 3° of a pure capacitance has no neutral in it.
+_CAPACITIVE = 0.9986
+
+
+class BalancedBatch:
+    def __init__(self, network: Network, conditions: Case, watched: Watched) -> None:
+        self._network, self._topology, self._watched = network, network.topology, watched
+        topology, positive = network.topology, network[POSITIVE]
+        if network.basis.iec:
+            # The standard starts from a flat voltage that carries no current, and scales by c at the fault.
+            self._voltages = np.zeros(positive.size, dtype=complex)
+            self._voltages[positive.node] = topology.live
+            self._currents = np.zeros(len(watched.terminals), dtype=complex)
+        else:
+            source_pu = 1.0 if conditions.load_flow else conditions.prefault_pu
+            self._voltages = source_pu * network.source_voltages
+            currents = positive.terminal_currents(self._voltages, -source_pu * network.source_currents)
+            self._currents = currents[watched.terminals]
+        self._buses = network.table.terminal_bus[watched.terminals]
+        self._amp_units = topology.terminal_amps[watched.terminals]
+        self._spans: Spans | None = None
+
+    def _spans_for(self, numbers: Indices) -> Spans:
+        if self._spans is None or not np.isin(numbers, self._spans.numbers).all():
+            known = numbers if self._spans is None else np.append(numbers, self._spans.numbers)
+            loaded = np.abs(self._currents * self._amp_units[:, POSITIVE]) >= self._watched.least_a / 3
+            self._spans = Spans(self._network, np.unique(known), self._watched, loaded)
+        return self._spans
+
+    def solve(self, faults: FaultSet) -> BatchResult:
+        network, topology, watched = self._network, self._topology, self._watched
+        numbers = span_numbers(network, faults)
+        spans = self._spans_for(numbers)
+        span = np.searchsorted(spans.numbers, numbers)
+        points = spans.points[span, 0]
+        impedance, open_circuit, weights, moved = self._equivalents(spans, span, faults)
+
+        zero, zero_nodes = network[ZERO], spans.nodes[ZERO][span, 0]
+        floats = zero.floating[zero_nodes]
+        to_earth = np.array([kind.type in ("slg", "llg", "3phg") for kind in faults.kinds])[faults.kind]
+        lacks_data = to_earth & np.isin(zero.part[zero_nodes], list(zero.lacking))
+        drawn, lifts = self._fault_currents(faults, points, impedance, open_circuit, floats)
+        scale = (topology.live[points] & ~lacks_data).astype(float)
+        if network.basis.iec:
+            scale *= source_voltage_pu(topology, network.basis, points)
+
+        rows = np.arange(len(faults)).repeat(spans.counts[span])
+        pairs = ranges(spans.starts[span], spans.counts[span])
+        seen = spans.watched[pairs]
+        at_ends = weights * drawn[:, None, :]
+        at_ends[:, :, POSITIVE] += moved
+        amps = np.einsum("pes,pes->ps", spans.amps[pairs], at_ends[rows])
+        amps[:, POSITIVE] += self._currents[seen]
+        amps *= self._amp_units[seen] * scale[rows, None]
+        sizes = np.abs(amps)
+        kept = (sizes.sum(axis=1) + 2 * sizes[:, ZERO] >= watched.least_a[seen]) & (scale[rows] > 0)
+        rows, pairs, seen, amps = rows[kept], pairs[kept], seen[kept], amps[kept]
+
+        kv, kv_before = np.zeros((len(rows), 3), dtype=complex), np.zeros(len(rows), dtype=complex)
+        if (wanted := watched.with_voltage[seen]).any():
+            row, buses = rows[wanted], self._buses[seen[wanted]]
+            volts = np.einsum("pes,pes->ps", spans.volts[pairs[wanted]], at_ends[row])
+            before = self._voltages[network[POSITIVE].node[buses]]
+            volts[:, POSITIVE] += before
+            own, theirs = zero_nodes[row], zero.node[buses]
+            lifted = floats[row] & (zero.part[own] == zero.part[theirs])
+            volts[lifted, ZERO] += (lifts[row] * zero.floating_shape[theirs])[lifted] / zero.floating_shape[own[lifted]]
+            units = topology.bus_phase_kv[buses] * scale[row, None]
+            kv[wanted], kv_before[wanted] = volts * units, before * units[:, POSITIVE]
+
+        nominal_kv = network.table.bus_kv[topology.point_bus[points]]
+        fault_amps = drawn * topology.turns(points) * (base_amps(nominal_kv) * scale)[:, None]
+        unearthed = floats | (impedance[:, ZERO].imag < -_CAPACITIVE * np.abs(impedance[:, ZERO]))
+        return BatchResult(fault_amps, unearthed, lacks_data, rows, seen, amps, kv, kv_before)
+
+    def _equivalents(
+        self, spans: Spans, span: Indices, faults: FaultSet
+    ) -> tuple[Complexes, Complexes, Complexes, Complexes]:
+        """At each place: the sequence impedances, the voltage, each end's share of the current, and charging moved."""
+        shares, count = faults.share, len(span)
+        at_place = np.column_stack([1 - shares, shares])
+        between, charging = spans.between[span], spans.charging[span]
+        impedance = np.einsum("pa,psab,pb->ps", at_place, between, at_place)
+        impedance += spans.series[span] * (shares * (1 - shares))[:, None]
+        at_ends = self._voltages[spans.nodes[POSITIVE][span]]
+        open_circuit = (at_place * at_ends).sum(axis=1)
+        weights = np.repeat(at_place[:, :, None], 3, axis=2).astype(complex)
+        moved_current = np.zeros((count, 2), dtype=complex)
+        for sequence in range(3):
+            # A fault splits the pi section, which moves half the capacitance from the ends to the place.
+            rows = np.flatnonzero((charging[:, sequence] != 0) & (shares > 0) & (shares < 1))
+            if not len(rows):
+                continue
+            mix = np.concatenate([np.broadcast_to(np.eye(2), (len(rows), 2, 2)), at_place[rows, None]], axis=1)
+            matrix = mix @ between[rows, sequence] @ mix.transpose(0, 2, 1)
+            matrix[:, 2, 2] = impedance[rows, sequence]
+            moved = charging[rows, sequence, None] / 2 * np.column_stack([-at_place[rows], np.ones(len(rows))])
+            columns = np.concatenate([matrix[:, :, 2:], mix @ at_ends[rows, :, None]], axis=2)
+            columns = np.linalg.solve(np.eye(3) + matrix * moved[:, None, :], columns)
+            impedance[rows, sequence] = columns[:, 2, 0]
+            weights[rows, :, sequence] -= np.einsum("pm,pme->pe", moved * columns[:, :, 0], mix)
+            if sequence == POSITIVE:
+                open_circuit[rows] = columns[:, 2, 1]
+                moved_current[rows] = np.einsum("pm,pme->pe", moved * columns[:, :, 1], mix)
+        return impedance, open_circuit, weights, moved_current
+
+    def _fault_currents(
+        self, faults: FaultSet, points: Indices, impedance: Complexes, open_circuit: Complexes, floats: Mask
+    ) -> tuple[Complexes, Complexes]:
+        """The sequence currents drawn, and V0 at a fault in a part that floats."""
+        topology = self._topology
+        turns, base_ohm = topology.turns(points), base_ohms(self._network.table.bus_kv[topology.point_bus[points]])
+        drawn, lifts = np.zeros((len(faults), 3), dtype=complex), np.zeros(len(faults), dtype=complex)
+        for number, kind in enumerate(faults.kinds):
+            rows = np.flatnonzero(faults.kind == number)
+            per_volt = currents_per_volt(kind.type, impedance[rows], ~floats[rows], kind.r_ohm / base_ohm[rows])
+            drawn[rows] = per_volt * odd_phase_turns(turns[rows], kind.phases) * open_circuit[rows, None]
+            if kind.type in ("slg", "llg") and floats[rows].any():
+                # No current returns through earth, so V0 is whatever brings a faulted phase to zero.
+                voltages = -impedance[rows] * drawn[rows]
+                voltages[:, POSITIVE] += open_circuit[rows]
+                lifts[rows] = -(voltages * turns[rows]) @ SEQUENCE_TO_PHASE["abc".index(kind.phases[0])]
+        return drawn, lifts

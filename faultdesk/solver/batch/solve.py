@@ -1,0 +1,72 @@
+"""Solves a set of single faults under one case's conditions, by the quickest way that applies."""
+
+from functools import cached_property
+
+import numpy as np
+
+from faultdesk.model.cases import Case
+from faultdesk.model.problems import StudyError
+from faultdesk.progress import Progress, no_progress
+from faultdesk.solver.batch.balanced import BalancedBatch
+from faultdesk.solver.batch.faults import BatchResult, FaultSet, Watched, merged
+from faultdesk.solver.iec60909 import points_inside_units
+from faultdesk.solver.phasors import Complexes, Mask, to_sequences
+from faultdesk.solver.solve import Solver
+from faultdesk.solver.stamps import POSITIVE
+
+_NO_CURRENT_A = 1e-6
+
+
+class FaultBatch:
+    """Keeps what one set of faults found for the next. The faults of `conditions` stand beside each of the set's."""
+
+    def __init__(self, solver: Solver, conditions: Case, watched: Watched, progress: Progress = no_progress) -> None:
+        self._solver, self._conditions, self._watched, self._progress = solver, conditions, watched, progress
+        self._network = network = solver.network(conditions)
+        counts_inverters = conditions.inverters and len(network.inverters[0]) > 0
+        self._fast = None if conditions.faults or counts_inverters else BalancedBatch(network, conditions, watched)
+
+    def solve(self, faults: FaultSet) -> BatchResult:
+        fast = self._can_batch(faults)
+        if self._fast and len(faults) and fast.all():
+            return self._fast.solve(faults)
+        parts = [(np.flatnonzero(fast), self._fast.solve(faults.take(fast)))] if self._fast and fast.any() else []
+        alone = np.flatnonzero(~fast)
+        for done, row in enumerate(alone.tolist()):
+            self._progress(done / len(alone))
+            parts.append((np.array([row]), self._solve_alone(faults, row)))
+        return merged(parts, len(faults))
+
+    def _can_batch(self, faults: FaultSet) -> Mask:
+        fast = np.full(len(faults), self._fast is not None)
+        if self._network.basis.iec and (inside := list(points_inside_units(self._network.topology))):
+            # A fault inside a power station unit changes the unit's own correction.
+            fast &= ~np.isin(faults.nearest_buses(self._solver.table), self._network.topology.point_bus[inside])
+        return fast
+
+    @cached_property
+    def _kv_before(self) -> Complexes:
+        before = self._solver.solve(self._conditions.model_copy(update={"faults": ()}))
+        return np.asarray(before.bus_sequence_kv[self._solver.table.terminal_bus[self._watched.terminals], POSITIVE])
+
+    def _solve_alone(self, faults: FaultSet, row: int) -> BatchResult:
+        table, watched, fault = self._solver.table, self._watched, faults.fault(self._solver.table, row)
+        case = self._conditions.model_copy(update={"faults": (fault, *self._conditions.faults)})
+        try:
+            result = self._solver.solve(case)
+        except StudyError as refusal:
+            if any(problem.code != "no-zero-sequence" for problem in refusal.problems):
+                raise
+            empty = merged([], 1)
+            empty.lacks_data[0] = True
+            return empty
+        amps = result.terminal_sequence_amps[watched.terminals]
+        seen = np.flatnonzero(np.abs(amps) @ [3, 1, 1] >= watched.least_a)
+        with_voltage = watched.with_voltage[seen]
+        kv = result.bus_sequence_kv[table.terminal_bus[watched.terminals[seen]]] * with_voltage[:, None]
+        kv_before = self._kv_before[seen] * with_voltage if with_voltage.any() else np.zeros(len(seen), dtype=complex)
+        fault_amps = result.faults[0].amps
+        unearthed = np.array([fault.type == "slg" and np.abs(fault_amps).max() < _NO_CURRENT_A])
+        return BatchResult(
+            to_sequences(fault_amps)[None], unearthed, np.zeros(1, bool), 0 * seen, seen, amps[seen], kv, kv_before
+        )

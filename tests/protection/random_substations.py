@@ -1,0 +1,94 @@
+"""Seeded substations with couplers, rings, generators, fuses and reclosers."""
+
+import random
+
+from faultdesk.model.editing.edits import put
+from faultdesk.model.study import Study
+from faultdesk.model.validation import build
+from tests.protection.builders import LINK, at, case, definite, fault, inverse, relay
+
+CONDUCTOR = {"r1_ohm_km": 0.1344, "x1_ohm_km": 0.3158, "r0_ohm_km": 0.2824, "x0_ohm_km": 1.603, "area_mm2": 240}
+
+
+def random_substation(seed):
+    rng = random.Random(seed)
+    names = ("buses", "transformers", "lines", "relays", "reclosers", "fuses", "loads", "generators", "switches", "cases")
+    lists = {name: [] for name in names}
+    lists["buses"].append({"id": "HV", "kv": 150})
+    curve, neutral_ohm = rng.choice(["iec-si", "iec-si", "iec-vi"]), rng.choice([0, 6, 12])
+    stage = inverse(100, curve=curve, reset=rng.choice(["definite", "definite", "inverse"]))
+
+    def breaker(name, branch, bus, ct_a=400, **more):
+        lists["relays"].append(relay(name, branch, bus, stage, earth=[stage], ct_primary_a=ct_a, **more))
+
+    def line(start, end, new_bus=True):
+        if new_bus:
+            lists["buses"].append({"id": end, "kv": 20})
+            lists["loads"].append({"id": f"{end} load", "bus": end, "mw": rng.uniform(0.1, 0.6)})
+        ends = {"id": f"{start}-{end}", "from_bus": start, "to_bus": end, "length_km": rng.uniform(1.5, 5)}
+        lists["lines"].append(ends | CONDUCTOR | {"damage_k": 128, "c0_nf_km": rng.choice([0, 5]), "ampacity_a": 585})
+        return ends["id"]
+
+    bars = "AB"[: rng.choice([1, 2, 2])]
+    for bar in bars:
+        lists["buses"].append({"id": bar, "kv": 20})
+        nameplate = {"mva": 30, "hv_kv": 150, "lv_kv": 20, "uk_percent": 12.5, "vector_group": "Dyn1"}
+        lists["transformers"].append({"id": f"T{bar}", "hv_bus": "HV", "lv_bus": bar, "lv_neutral_r_ohm": neutral_ohm} | nameplate)
+        breaker(f"Inc{bar}", f"T{bar}", bar, 1000)
+    if len(bars) == 2:
+        lists["switches"].append({"id": "BC", "bus": "A", "to_bus": "B", "closed": rng.random() < 0.5})
+        breaker("Coupler", "BC", "A", 1000)
+        lists["cases"].append({"id": "One out", "switching": {"BC": True, "TB": False}})
+    for number, shape in enumerate(rng.sample(["plain", "recloser", "recloser", "ring", "generator"], 2)):
+        bar, near, far = bars[number % len(bars)], f"N{number}", f"F{number}"
+        first, second = line(bar, near), line(near, far)
+        if shape == "ring":
+            back = line(far, bar, new_bus=False)
+            for branch, bus in ((first, bar), (first, near), (second, near), (second, far), (back, far), (back, bar)):
+                breaker(f"{branch}@{bus}", branch, bus, direction="forward")
+            continue
+        breaker(f"Fdr{number}", first, bar, delayed_shots=rng.choice([1, 1, 2]))
+        if shape == "recloser":
+            fast = {"phase_fast": [definite(50, 0.03)], "earth_fast": [definite(50, 0.03)]}
+            shots = {"fast_shots": rng.choice([0, 1, 2]), "delayed_shots": rng.choice([1, 2]), "dead_times_s": [1, 3]}
+            lists["reclosers"].append(at(f"Rec{number}", second, near, phase=[stage], earth=[stage], **fast, **shots))
+        elif shape == "generator":
+            machine = {"mva": rng.uniform(3, 6), "kv": 20, "x1_pu": 0.15, "neutral_r_ohm": 40, "i2t_limit_s": 40}
+            lists["generators"].append({"id": f"G{number}", "bus": far} | machine)
+            breaker(f"Gen{number}", f"G{number}", far, 200)
+            lists["relays"][-2]["direction"] = "forward"
+        elif rng.random() < 0.7:
+            lists["relays"][-1]["phase"] += (definite(3000, 0.05),)
+        for tee in rng.sample([near, far], rng.choice([1, 2])):
+            lists["fuses"].append(at(f"{tee} fuse", line(tee, f"{tee}s"), tee, rating_a=rng.choice([20, 30, 40]), curve="K"))
+    grid = {"id": "Grid", "bus": "HV", "sc_mva": 4000, "min_sc_mva": rng.choice([None, 1500])}
+    rules = {"protected_by_others": ["HV", *(f"T{bar}" for bar in bars)]}
+    return build(Study, lists | {"grids": [grid], "curves": [LINK], "protection": rules})
+
+
+def spoiled(study, rng):
+    """With one or two settings changed, by a little or by a lot."""
+    for _ in range(rng.choice([1, 1, 2])):
+        device, factor = rng.choice(study.devices), rng.choice([0.3, 0.6, 0.9, 1.05, 1.15, 1.5, 3, 8])
+        if device in study.fuses:
+            device = device.changed(rating_a=device.rating_a * factor)
+        elif rng.random() < 0.15:
+            device = device.changed(direction=rng.choice(["none", "forward", "reverse"]))
+        else:
+            name = rng.choice([name for name, stages in device.stage_lists.items() if stages])
+            index = rng.randrange(len(device.stage_lists[name]))
+            stage = device.stage_lists[name][index]
+            setting = rng.choice(["pickup_a", "tms" if stage.is_inverse else "delay_s"])
+            device = device.with_stage(name, index, stage.changed(**{setting: getattr(stage, setting) * factor}))
+        study = put(study, device)
+    return study
+
+
+def random_case(study, rng):
+    place = {"line": rng.choice(study.lines).id, "percent": rng.choice([0, 100, *[rng.uniform(0, 100)] * 4])}
+    if rng.random() < 0.25:
+        place = {"bus": rng.choice(study.buses[1:]).id}
+    shunt = fault(rng.choice(["3ph", "ll", "slg", "llg"]), **place)
+    if shunt["phases"]:
+        shunt["phases"] = rng.choice(["a", "b", "c"] if shunt["type"] == "slg" else ["ab", "bc", "ca"])
+    return case(shunt, minimum=rng.random() < 0.5, switching=rng.choice([{}, *(item.switching for item in study.cases)]))

@@ -1,0 +1,59 @@
+"""The check's verdicts against a plain simulation, on substations whose settings are spoiled at random."""
+
+import random
+
+import pytest
+
+from faultdesk import check
+from faultdesk.protection.sequence.one_case import operate
+from faultdesk.protection.settings.flow import propose_settings
+from faultdesk.solver.solve import Solver
+from tests.protection.plain_simulation import play, right_devices
+from tests.protection.random_substations import random_case, random_substation, spoiled
+
+SEEDS = range(8)
+
+
+def faults_of(study, case, played):
+    """What went wrong, in words."""
+    wrong = (played.opened | played.left_open) - right_devices(study, case)
+    burnt = [line.id for line in study.lines if played.i2t.get(line.id, 0) > (line.area_mm2 * line.damage_k) ** 2 * 1.001]
+    late = not played.cleared or played.fed_s > study.protection.longest_s + 1e-3
+    return [*(f"{name} opens" for name in wrong), *(f"{name} burns" for name in burnt), *["late"] * late]
+
+
+def assert_sound(study, rng, count):
+    solver = Solver(study)
+    for case in (random_case(study, rng) for _ in range(count)):
+        assert faults_of(study, case, play(study, case, solver)) == [], case
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_no_study_that_passes_has_a_wrong_or_late_trip(seed):
+    rng, proposal = random.Random(seed), propose_settings(random_substation(seed))
+    assert all(finding.remedy for finding in proposal.check.errors)
+    if proposal.check.verdict == "pass":
+        assert_sound(proposal.study, rng, 12)
+    for study in (spoiled(proposal.study, rng) for _ in range(3)):
+        result = check(study)
+        if result.verdict == "pass":
+            assert_sound(study, rng, 6)
+        # Nor does it cry wolf: the case of each such finding shows it.
+        for finding in result.errors:
+            if finding.kind in ("not_cleared", "slow", "blind_spot") or "trips first" in finding.problem:
+                assert faults_of(study, finding.case, play(study, finding.case)), finding
+
+
+def test_the_flow_brings_most_of_them_to_a_pass():
+    verdicts = [propose_settings(random_substation(seed)).check.verdict for seed in range(8, 12)]
+    assert verdicts.count("pass") >= 3
+
+
+@pytest.mark.parametrize("seed", SEEDS[:4])
+def test_the_sequence_of_operation_agrees_with_the_plain_simulation(seed):
+    rng, study = random.Random(seed), random_substation(seed)
+    for case in (random_case(study, rng) for _ in range(5)):
+        operation, played = operate(study, case), play(study, case)
+        assert (set(operation.open_devices), operation.cleared_s is not None) == (played.left_open, played.cleared)
+        fed_s = sum(step.end_s - step.start_s for step in operation.steps if step.result.faults[0].energised)
+        assert fed_s == pytest.approx(played.fed_s)
