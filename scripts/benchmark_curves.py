@@ -10,17 +10,17 @@ from faultdesk.model.plots import Plot
 from faultdesk.protection.plot.devices import devices_for
 from faultdesk.protection.plot.dragging import Grip, dragged
 from faultdesk.solver.solve import solver_for
-from scripts.benchmark_protection import protected_feeder
+from scripts.benchmark_protection import district
 
 MOVES = 10
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("sections", type=int, nargs="*", default=[30, 1000, 10_000])
+    parser.add_argument("substations", type=int, nargs="*", default=[1, 10])
     print("sections  curves  select ms  move ms   (CPU time)")
-    for sections in parser.parse_args().sections:
-        study = protected_feeder(sections)
+    for substations in parser.parse_args().substations:
+        study = district(substations)
         fault = Fault(type="3ph", bus=study.buses[-1].id)
         result = solver_for(study).solve(Case(id="Fault", faults=(fault,)))
         start_s = time.process_time()
@@ -31,7 +31,7 @@ def main() -> None:
             device = dragged(study, Grip(plot.devices[0], "phase", 0), time_ratio=1.1 + move / 10)
             chart_of(put(study, device), plot, result)
         move_ms = 1000 * (time.process_time() - selected_s) / MOVES
-        print(f"{sections:8}{len(plot.devices):8}{1000 * (selected_s - start_s):11.0f}{move_ms:9.0f}")
+        print(f"{len(study.lines):8}{len(plot.devices):8}{1000 * (selected_s - start_s):11.0f}{move_ms:9.0f}")
 
 
 if __name__ == "__main__":

@@ -68,9 +68,13 @@ def _add_feeder(lists: dict[str, list[Any]], name: str, busbar: str, with_genera
             nameplate = {"mva": 0.16, "hv_kv": 20, "lv_kv": 0.4, "uk_percent": 4, "vector_group": "Dyn5"}
             lists["buses"].append({"id": low, "kv": 0.4})
             lists["transformers"].append({"id": transformer, "hv_bus": stops[-1], "lv_bus": low} | nameplate)
-            lists["fuses"].append({"id": f"{transformer} fuse", "branch": transformer, "bus": stops[-1], "curve": "link-k", "rating_a": 8})
+            lists["fuses"].append(
+                {"id": f"{transformer} fuse", "branch": transformer, "bus": stops[-1], "curve": "link-k", "rating_a": 8}
+            )
     if with_generator:
-        lists["generators"].append({"id": f"{name} G", "bus": poles[-1], "mva": 2, "kv": 20, "x1_pu": 0.2, "earthed": False})
+        lists["generators"].append(
+            {"id": f"{name} G", "bus": poles[-1], "mva": 2, "kv": 20, "x1_pu": 0.2, "earthed": False}
+        )
         lists["relays"].append(_relay(f"{name} G relay", f"{name} G", poles[-1], 75))
 
 

@@ -6,7 +6,6 @@ from faultdesk.model.study import Study
 from faultdesk.model.validation import build
 from faultdesk.resource_files import resource_path
 
-
 LINK = {
     "id": "K",
     "points": [[2, 300], [2.2, 10], [2.9, 2], [3.6, 1], [12, 0.1], [38, 0.01]],

@@ -98,7 +98,9 @@ class Played:
 def play(study, case, solver=None):
     solver, played, place = solver or Solver(study), Played(), case.faults[0].places[0]
     relays = [device for device in study.devices if hasattr(device, "stage_lists")]
-    stages = {(d.id, name, k): (d, s) for d in relays for name, held in d.stage_lists.items() for k, s in enumerate(held)}
+    stages = {
+        (d.id, name, k): (d, s) for d in relays for name, held in d.stage_lists.items() for k, s in enumerate(held)
+    }
     travel, heat, arc, trips = dict.fromkeys(stages, 0.0), {}, {}, dict.fromkeys((d.id for d in relays), 0)
     due, now_s, solved = {}, 0.0, {}
     for _ in range(200):
@@ -116,8 +118,14 @@ def play(study, case, solver=None):
             seen[key] = stage_amps(device, key[1], stage, abc, kv, before.bus_kv(device.bus))
             is_over = key[1].endswith("_fast") and trips[device.id] >= device.fast_shots
             times[key] = math.inf if is_over else stage_s(stage, seen[key])
-        fuses = {f.id: fuse_s(study, f, max(abs(result.amps(f.branch, f.bus)))) for f in study.fuses if f.id not in played.left_open}
-        left = {key: (1 - travel[key]) * time_s for key, time_s in times.items() if time_s < math.inf and key[0] not in due}
+        fuses = {
+            f.id: fuse_s(study, f, max(abs(result.amps(f.branch, f.bus))))
+            for f in study.fuses
+            if f.id not in played.left_open
+        }
+        left = {
+            key: (1 - travel[key]) * time_s for key, time_s in times.items() if time_s < math.inf and key[0] not in due
+        }
         for name, (melting_s, clearing_s) in fuses.items():
             if heat.get(name, 0) < 1 - 1e-9:
                 left[name] = (1 - heat.get(name, 0)) * melting_s

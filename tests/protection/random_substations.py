@@ -12,7 +12,18 @@ CONDUCTOR = {"r1_ohm_km": 0.1344, "x1_ohm_km": 0.3158, "r0_ohm_km": 0.2824, "x0_
 
 def random_substation(seed):
     rng = random.Random(seed)
-    names = ("buses", "transformers", "lines", "relays", "reclosers", "fuses", "loads", "generators", "switches", "cases")
+    names = (
+        "buses",
+        "transformers",
+        "lines",
+        "relays",
+        "reclosers",
+        "fuses",
+        "loads",
+        "generators",
+        "switches",
+        "cases",
+    )
     lists = {name: [] for name in names}
     lists["buses"].append({"id": "HV", "kv": 150})
     curve, neutral_ohm = rng.choice(["iec-si", "iec-si", "iec-vi"]), rng.choice([0, 6, 12])
@@ -33,7 +44,9 @@ def random_substation(seed):
     for bar in bars:
         lists["buses"].append({"id": bar, "kv": 20})
         nameplate = {"mva": 30, "hv_kv": 150, "lv_kv": 20, "uk_percent": 12.5, "vector_group": "Dyn1"}
-        lists["transformers"].append({"id": f"T{bar}", "hv_bus": "HV", "lv_bus": bar, "lv_neutral_r_ohm": neutral_ohm} | nameplate)
+        lists["transformers"].append(
+            {"id": f"T{bar}", "hv_bus": "HV", "lv_bus": bar, "lv_neutral_r_ohm": neutral_ohm} | nameplate
+        )
         breaker(f"Inc{bar}", f"T{bar}", bar, 1000)
     if len(bars) == 2:
         lists["switches"].append({"id": "BC", "bus": "A", "to_bus": "B", "closed": rng.random() < 0.5})
@@ -60,7 +73,9 @@ def random_substation(seed):
         elif rng.random() < 0.7:
             lists["relays"][-1]["phase"] += (definite(3000, 0.05),)
         for tee in rng.sample([near, far], rng.choice([1, 2])):
-            lists["fuses"].append(at(f"{tee} fuse", line(tee, f"{tee}s"), tee, rating_a=rng.choice([20, 30, 40]), curve="K"))
+            lists["fuses"].append(
+                at(f"{tee} fuse", line(tee, f"{tee}s"), tee, rating_a=rng.choice([20, 30, 40]), curve="K")
+            )
     grid = {"id": "Grid", "bus": "HV", "sc_mva": 4000, "min_sc_mva": rng.choice([None, 1500])}
     rules = {"protected_by_others": ["HV", *(f"T{bar}" for bar in bars)]}
     return build(Study, lists | {"grids": [grid], "curves": [LINK], "protection": rules})
@@ -91,4 +106,6 @@ def random_case(study, rng):
     shunt = fault(rng.choice(["3ph", "ll", "slg", "llg"]), **place)
     if shunt["phases"]:
         shunt["phases"] = rng.choice(["a", "b", "c"] if shunt["type"] == "slg" else ["ab", "bc", "ca"])
-    return case(shunt, minimum=rng.random() < 0.5, switching=rng.choice([{}, *(item.switching for item in study.cases)]))
+    return case(
+        shunt, minimum=rng.random() < 0.5, switching=rng.choice([{}, *(item.switching for item in study.cases)])
+    )

@@ -17,7 +17,9 @@ SEEDS = range(8)
 def faults_of(study, case, played):
     """What went wrong, in words."""
     wrong = (played.opened | played.left_open) - right_devices(study, case)
-    burnt = [line.id for line in study.lines if played.i2t.get(line.id, 0) > (line.area_mm2 * line.damage_k) ** 2 * 1.001]
+    burnt = [
+        line.id for line in study.lines if played.i2t.get(line.id, 0) > (line.area_mm2 * line.damage_k) ** 2 * 1.001
+    ]
     late = not played.cleared or played.fed_s > study.protection.longest_s + 1e-3
     return [*(f"{name} opens" for name in wrong), *(f"{name} burns" for name in burnt), *["late"] * late]
 

@@ -28,7 +28,12 @@ from faultdesk.protection.sequence.one_case import operate
 from faultdesk.protection.sequence.operation import Operation, Outcome
 from faultdesk.report.sections.protection_tables import events_table
 
-_OUTCOME_COLOURS: dict[Outcome, str] = {"restored": "ok", "fuse_blown": "warning", "locked_out": "warning", "not_cleared": "fault"}
+_OUTCOME_COLOURS: dict[Outcome, str] = {
+    "restored": "ok",
+    "fuse_blown": "warning",
+    "locked_out": "warning",
+    "not_cleared": "fault",
+}
 _MOST_OFFERED = 25
 _FRAME_MS, _REPLAY_MS = 50, 10_000
 

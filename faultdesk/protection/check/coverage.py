@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 
-from faultdesk.protection.devices.data_grades import data_caveat
 from faultdesk.i18n import tr, tr_count
 from faultdesk.model.cases import METHOD_NAMES
 from faultdesk.model.devices.kinds import Overcurrent
@@ -14,6 +13,7 @@ from faultdesk.model.fields import field_specs
 from faultdesk.model.study import Study
 from faultdesk.model.switching import is_closed
 from faultdesk.protection.check.evidence import Evidence, named
+from faultdesk.protection.devices.data_grades import data_caveat
 from faultdesk.protection.devices.elements import group_in_use
 from faultdesk.protection.devices.limits import conductor_strength
 from faultdesk.protection.sweep.states import SwitchingState, conditions_in

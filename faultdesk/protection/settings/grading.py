@@ -293,7 +293,7 @@ class _Grader:
     def conflicts(self) -> Iterator[str]:
         for names in self._loops[:1]:
             yield tr(
-                "{names} back each other up in a loop, so no multipliers work. Make the relays on the loop directional.",
+                "{names} back each other up in a loop, so no multipliers work. Make the loop's relays directional.",
                 names=named(names),
             )
         for item in self.decisions.values():

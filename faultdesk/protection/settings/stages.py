@@ -39,8 +39,5 @@ def with_stage_values(study: Study, values: Mapping[StageKey, Mapping[str, Any]]
             key.field, list(study.get(Overcurrent, key.device).stage_lists[key.field])
         )
         stages[key.position] = stages[key.position].model_copy(update=update)
-    devices = (
-        study.get(Overcurrent, name).changed(**fields)
-        for name, fields in lists.items()
-    )
+    devices = (study.get(Overcurrent, name).changed(**fields) for name, fields in lists.items())
     return put(study, *devices) if lists else study

@@ -6,10 +6,10 @@ from typing import Literal
 import networkx as nx
 import numpy as np
 
-from faultdesk.model.equipment.shunts import EarthingTransformer
 from faultdesk.model.devices.kinds import Quantity
 from faultdesk.model.equipment.branches import Line
 from faultdesk.model.equipment.buses import Bus
+from faultdesk.model.equipment.shunts import EarthingTransformer
 from faultdesk.model.equipment.sources import Generator
 from faultdesk.model.study import Study
 from faultdesk.protection.devices.curves import times_on_points

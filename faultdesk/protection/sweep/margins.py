@@ -1,15 +1,15 @@
 """How far each element that should not operate stayed from doing so. The check and grading both read this."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from collections.abc import Iterator
-from faultdesk.protection.devices.fuses import series_limit_a
 from faultdesk.model.devices.kinds import Fuse
 from faultdesk.model.devices.stages import INSTANTANEOUS_RANGE_S
 from faultdesk.protection.devices.curves import stage_times
 from faultdesk.protection.devices.elements import Role, StageElement
+from faultdesk.protection.devices.fuses import series_limit_a
 from faultdesk.protection.devices.scheme import Scheme
 from faultdesk.protection.sequence.history import History, rows_of
 from faultdesk.protection.sweep.sections import Sections

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 from faultdesk.i18n import tr
 from faultdesk.model.cases import Case
+from faultdesk.model.element import Element
 from faultdesk.model.equipment.buses import Switch
 from faultdesk.model.graph import NetworkGraph
 from faultdesk.model.study import Study
 from faultdesk.model.switching import is_closed
 from faultdesk.protection.devices.limits import AnyTransformer, all_transformers
-from faultdesk.model.element import Element
 
 
 @dataclass(frozen=True)

@@ -118,7 +118,8 @@ def pickups_table(study: Study, changes: Sequence[StageChange]) -> Table:
     columns += [Column(tr("Secondary"), "A"), Column(tr("Decided by"))]
     rows: list[list[Cell]] = [
         [
-            item.key.device, stage_label(study, item), *_old_and_new(item.old.pickup_a if item.old else None, item.new.pickup_a),
+            item.key.device, stage_label(study, item),
+            *_old_and_new(item.old.pickup_a if item.old else None, item.new.pickup_a),
             item.new.pickup_a / study.get(Overcurrent, item.key.device).ct_ratio,
             term_text(item.pickup.deciding) if item.pickup else tr("As its delayed stage"),
         ]
@@ -148,7 +149,8 @@ def changes_table(study: Study, changes: Sequence[StageChange]) -> Table:
     columns += [Column(name, exact=True, group=tr("TMS or delay (s)")) for name in (tr("Present"), tr("New"))]
     rows: list[list[Cell]] = [
         [
-            item.key.device, stage_label(study, item), *_old_and_new(item.old.pickup_a if item.old else None, item.new.pickup_a),
+            item.key.device, stage_label(study, item),
+            *_old_and_new(item.old.pickup_a if item.old else None, item.new.pickup_a),
             item.new.pickup_a / study.get(Overcurrent, item.key.device).ct_ratio,
             *_old_and_new(_time_setting(item.old), _time_setting(item.new)), curve_name(item.new, study),
         ]

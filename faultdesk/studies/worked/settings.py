@@ -167,7 +167,9 @@ def write_time(sheet: Working, study: Study, decision: TimeDecision, pickup: Sym
         amps = sheet.given(label, Symbol("I", "F", demand.amps, "A", figures=5))
         ahead = _write_primary_time(sheet, study, demand, amps, worked)
         need(tr("Multiplier that keeps the margin"), amps, ahead + Symbol("Δt", "", demand.wanted_s, "s"))
-    tms = write_on_step(sheet, device, needs[0] if len(needs) == 1 else function("max", *needs), stage) if needs else None
+    tms = (
+        write_on_step(sheet, device, needs[0] if len(needs) == 1 else function("max", *needs), stage) if needs else None
+    )
     if tms is None or not math.isclose(tms.value, decision.setting, rel_tol=1e-6):
         tms = sheet.given(
             tr("Multiplier to set. {reason}", reason=decision.reason), Symbol("TMS", "", decision.setting)
