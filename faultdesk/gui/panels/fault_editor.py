@@ -49,7 +49,10 @@ class FaultEditor(QWidget):
         self.list.currentItemChanged.connect(self._choose)
         self.list.itemClicked.connect(self._choose)
         self.list.itemActivated.connect(self._reveal)
-        QShortcut(QKeySequence.StandardKey.Delete, self.list, self._remove, context=Qt.ShortcutContext.WidgetShortcut)
+        # PySide ignores a context that is given beside a slot, and the key would then clash with the drawing's.
+        QShortcut(QKeySequence.StandardKey.Delete, self.list, self._remove).setContext(
+            Qt.ShortcutContext.WidgetShortcut
+        )
         self._advice = plain_label(
             tr("Right-click a bus or a line to fault it, or add a fault here."), True, muted=True
         )

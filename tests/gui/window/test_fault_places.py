@@ -31,3 +31,13 @@ def test_a_fault_inside_a_terminal_stays_there_until_it_is_dragged(window):
     hand = ReadingHand(window.bench.canvas)
     hand.drag(hand.fault_sign(), hand.at("A"))
     assert window.document.active_case.faults[0].places == ("A",)
+
+
+def test_delete_acts_on_the_drawing_while_the_list_of_faults_is_in_view(window):
+    form_for(window, bus="B")
+    hand = ReadingHand(window.bench.canvas)
+    hand.keys("Del")
+    assert hand.document.active_case.faults
+    hand.click(hand.at("R"))
+    hand.keys("Del")
+    assert (len(hand.study.relays), len(hand.document.active_case.faults)) == (0, 1)
