@@ -25,6 +25,7 @@ from faultdesk.gui.widgets.grid_view import (
 )
 from faultdesk.gui.widgets.plain import plain_tip
 from faultdesk.i18n import tr
+from faultdesk.model.devices.kinds import Overcurrent, Relay
 from faultdesk.model.element import Element
 from faultdesk.model.equipment.buses import Bus
 from faultdesk.model.fields import FieldSpec
@@ -38,7 +39,12 @@ _TYPED, _TICKED = _USABLE | Qt.ItemFlag.ItemIsEditable, _USABLE | Qt.ItemFlag.It
 
 def table_specs(kind: type[Element]) -> list[FieldSpec]:
     """The name and wiring first, as in a spreadsheet of the network, and the rarely used fields last."""
-    return sorted(simple_specs(kind), key=lambda spec: (spec.about.advanced, spec.name in ("in_service", "closed")))
+    specs = simple_specs(kind)
+    if issubclass(kind, Overcurrent):
+        # Stages have their own table in the protection panel, and the rest is in Properties.
+        left_out = ("fast_shots", "delayed_shots", "dead_times_s", "reset_s") if kind is Relay else ()
+        specs = [spec for spec in specs if not spec.about.advanced and spec.name not in left_out]
+    return sorted(specs, key=lambda spec: (spec.about.advanced, spec.name in ("in_service", "closed")))
 
 
 def column_heading(spec: FieldSpec) -> str:

@@ -16,6 +16,7 @@ from faultdesk.gui.widgets.refresher import Refresher
 from faultdesk.gui.workbench import Workbench
 from faultdesk.i18n import tr
 from faultdesk.model.change import Change
+from faultdesk.model.devices.kinds import Overcurrent
 from faultdesk.model.editing.edits import put, remove
 from faultdesk.model.editing.new_equipment import new_element, next_name
 from faultdesk.model.element import Device, Element
@@ -57,6 +58,13 @@ class DataTablesPanel(QWidget):
         top.addWidget(self.kinds)
         for position, (icon_name, text, handler) in enumerate(self._commands):
             top.addWidget(tool_button(icon_name, text, partial(bench.attempt, handler), beside=not position))
+        self._to_stages = tool_button(
+            "mdi6.chart-bell-curve-cumulative",
+            tr("Pickups and curves"),
+            partial(bench.show_dock, "curves"),
+            beside=True,
+        )
+        top.addWidget(self._to_stages)
         top.addWidget(self._help, 1)
         column = column_layout(self)
         column.addLayout(top)
@@ -106,6 +114,7 @@ class DataTablesPanel(QWidget):
         )
         self.table.show_kind(self._kind, self._is_other_study)
         self._is_other_study = False
+        self._to_stages.setVisible(issubclass(self._kind, Overcurrent))
         self._show_help()
 
     def _follow_selection(self) -> None:

@@ -13,6 +13,8 @@ from faultdesk.model.study import Study
 
 E = TypeVar("E", bound=Element)
 
+_CURVE_LISTS = ("curves", "fuse_families")
+
 
 def extract(study: Study, ids: Iterable[str]) -> tuple[Study, set[str]]:
     """A study of those elements and the devices on them, and the ids that it holds only to stand them on."""
@@ -25,7 +27,8 @@ def extract(study: Study, ids: Iterable[str]) -> tuple[Study, set[str]]:
     # A copy of a line does not run where its original does.
     elements = [each.model_copy(update={"route_lon_lat": ()}) if isinstance(each, Line) else each for each in elements]
     used = {name for element in elements for name in _curve_names(element)}
-    part = put(Study(curves=tuple(curve for curve in study.curves if curve.id in used)), *elements)
+    held = {kind: tuple(curve for curve in getattr(study, kind) if curve.id in used) for kind in _CURVE_LISTS}
+    part = put(Study().replace(**held), *elements)
     return part, part.elements.keys() - chosen
 
 
@@ -37,9 +40,9 @@ def merge(study: Study, part: Study, standing_on: Mapping[str, str]) -> tuple[St
     arrivals = [element for element in part.all_elements() if element.id not in standing_on]
     names = fresh_names(study.elements.keys(), [element.id for element in arrivals])
     # The same curve is shared. Another curve of the same name must not change the copied devices' times.
-    own_curves = {curve.id: curve for curve in study.curves}
-    new_curves = [curve for curve in part.curves if own_curves.get(curve.id) != curve]
-    curve_names = fresh_names(own_curves.keys(), [curve.id for curve in new_curves])
+    own_curves = {curve.id: curve for kind in _CURVE_LISTS for curve in getattr(study, kind)}
+    new_curves = {kind: [c for c in getattr(part, kind) if own_curves.get(c.id) != c] for kind in _CURVE_LISTS}
+    curve_names = fresh_names(own_curves.keys(), [curve.id for curves in new_curves.values() for curve in curves])
     unknown = {name: "" for element in arrivals for name in element.terminals if name not in part.elements}
     references = unknown | names | dict(standing_on)
     copies = [
@@ -47,8 +50,9 @@ def merge(study: Study, part: Study, standing_on: Mapping[str, str]) -> tuple[St
         for element in arrivals
     ]
     study = put(study, *copies)
-    if new_curves:
-        study = study.replace(curves=(*study.curves, *(c.changed(id=curve_names[c.id]) for c in new_curves)))
+    for kind, curves in new_curves.items():
+        if curves:
+            study = study.replace(**{kind: (*getattr(study, kind), *(c.changed(id=curve_names[c.id]) for c in curves))})
     return study, names
 
 
