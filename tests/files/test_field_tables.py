@@ -47,6 +47,7 @@ def test_each_kind_gives_its_fault_level(name, bus, ka):
         "Bus Kirim;Bus Terima;Resistansi (Ohm);Reaktansi (Ohm)\n1;2;0,6;0,8",
         "20 kV circuits,,Impedance in ohms,\nFrom,To,R,X\n1,2,0.6,0.8",
         "fbus,tbus,r_ohm,x_ohm\n1,2,0.6,0.8",
+        "From,To,R (ohm),X (ohm)\n1.0,2.0,0.6,0.8",
         "From,To,R (ohm),X\n1,2,0.6,0.8",
         "From,To,R,X\n,,(ohms),(ohms)\n1,2,0.6,0.8\nTotal,,0.6,0.8",
         "From,To,R,X\n1,2,0.6 ohm,800 mΩ",
@@ -89,6 +90,10 @@ def test_per_unit_needs_its_bases_and_ohms_that_ignore_length_are_doubted():
     assert "Row 1: No column was found for: Length" in refusal(read, "From,To,R (ohm/km),X (ohm/km)\n1,2,0.2,0.3")
 
 
+def test_a_missing_resistance_is_named():
+    assert "C2: Give both R and X" in refusal(read, "From,To,R (ohm),X (ohm)\n1,2,,0.3")
+
+
 def test_loads_keep_their_reactive_power():
     (load_,) = read("From,To,R (ohm),X (ohm),PL (kW),QL (kVAr)\n1,2,0.0922,0.047,100,60").study.loads
     assert (load_.bus, load_.mw, load_.mvar, load_.assumed) == ("2", 0.1, 0.06, ())
@@ -98,6 +103,7 @@ def test_a_unit_column_counts_row_by_row_unless_it_names_offices():
     text = "Dari,Ke,Panjang,Satuan,Penghantar\nA,B,500,m,AAAC 70\nB,C,2,kms,AAAC 70\nC,D,1,mile,AAAC 70\n"
     assert [line.length_km for line in read(text).study.lines] == [0.5, 2, 1.609344]
     assert "gawang" in refusal(read, text.replace("mile", "gawang"))
+    assert "“yd” is not a unit" in refusal(read, "From,To,Length,Units,Conductor\nA,B,3000,yd,AAAC 70")
     assert "Choose the unit" in refusal(read, text.replace("mile", ""))
     assert "D2" in refusal(read, text.replace("Panjang", "Panjang (km)"))
     assert read(f"{HEAD},Unit\nA,B,2,AAAC 70,ULP Sedayu").study.lines[0].length_km == 2

@@ -23,6 +23,7 @@ MOST_ROWS = 250_000
 """Filled ones, in a list. No study within the limit on buses needs more."""
 
 _FILLED_CELL = re.compile(rb"""<(?:\w+:)?c\s[^<>]*?\br=["']([A-Za-z]{1,7})(\d{1,10})["'][^<>]*(?<!/)>""")
+_BUSES_SHEET = re.compile(rb"""name=["']buses["']""", re.IGNORECASE)
 _CHUNK_BYTES = 1 << 22
 
 
@@ -54,21 +55,31 @@ def check_archive(data: bytes) -> None:
                 )
                 raise StudyError(Problem("too-large", message))
             cells = 0
+            # An exported study may have more rows than a list, on the sheet of its drawing.
+            is_list = "xl/workbook.xml" in archive.namelist() and not _BUSES_SHEET.search(_start_of_workbook(archive))
             # Reading each part to its end also exposes one that understates its size.
             for member in members:
                 with archive.open(member) as part:
-                    cells += _OdsExtent().of(part) if member.filename == "content.xml" else _xlsx_extent(part)
+                    cells += _OdsExtent().of(part) if member.filename == "content.xml" else _xlsx_extent(part, is_list)
                 refuse_many_cells(cells)
     except (zipfile.BadZipFile, zlib.error, expat.ExpatError, EOFError, RuntimeError, OSError) as cause:
         raise ValueError(str(cause)) from None
 
 
-def _xlsx_extent(part: IO[bytes]) -> int:
+def _start_of_workbook(archive: zipfile.ZipFile) -> bytes:
+    with archive.open("xl/workbook.xml") as part:
+        return part.read(_CHUNK_BYTES)
+
+
+def _xlsx_extent(part: IO[bytes], is_list: bool) -> int:
     rows = columns = 0
+    filled_rows: set[bytes] = set()
     tail = b""
     while chunk := part.read(_CHUNK_BYTES):
         if cells := _FILLED_CELL.findall(tail + chunk):
             letters, digits = map(set, zip(*cells, strict=True))
+            filled_rows.update(digits if is_list else ())
+            refuse_many_rows(filled_rows)
             rows = max(rows, *map(int, digits))
             columns = max(columns, *(column_position(name.decode()) + 1 for name in letters))
         tail = chunk[-300:]

@@ -50,7 +50,7 @@ def read_numbers(
         typed = table.units.get(key) or (guessed_units or {}).get(key) or next(iter(units))
         unit = match_unit(typed, units)
         if unit is None:
-            numbers.problems.append(table.problem("unit", _unknown_unit(typed, units), max(table.header_row, 0), key))
+            numbers.problems.append(table.problem("unit", unknown_unit(typed, units), max(table.header_row, 0), key))
         else:
             _read_column(table, key, column, unit, table_sign, numbers)
         for row in (row for row in table.rows if row not in column):
@@ -75,7 +75,7 @@ def _read_column(
     for row, quantity in column.items():
         unit = match_unit(quantity.unit, units) if quantity.unit else usual_unit
         if unit is None:
-            numbers.problems.append(table.problem("unit", _unknown_unit(quantity.unit, units), row, key))
+            numbers.problems.append(table.problem("unit", unknown_unit(quantity.unit, units), row, key))
             continue
         sign: str | None = next(iter(quantity.readings))
         if quantity.is_ambiguous:
@@ -146,5 +146,5 @@ def failed_formula(text: str) -> str:
     return tr("Its formula gives no value ({text}). Mend or recalculate it, and save again.", text=text)
 
 
-def _unknown_unit(text: str, units: Units) -> str:
+def unknown_unit(text: str, units: Units) -> str:
     return tr("“{text}” is not a unit of this column. Use one of: {units}.", text=text, units=", ".join(units) or "–")

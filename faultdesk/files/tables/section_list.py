@@ -164,6 +164,9 @@ class _Feeder:
         km = self.numbers.get(row, "length")
         if not km and self.rows.is_whole(row):
             return None
+        missing = [key for key in IMPEDANCE_KEYS[:2] if self.numbers.get(row, key) is None]
+        if km is None and missing and "length" not in self.table.positions:
+            raise self.rows.refusal("bad-field", tr("Give both R and X. Type 0 for none."), row, missing[0])
         in_ohms = any(self.numbers.get(row, key) for key in IMPEDANCE_KEYS if self.rows.unit(row, key) in WHOLE_SECTION)
         if km is None or km < 0 or (in_ohms and not km):
             raise self.rows.refusal("bad-field", tr("Give the length, as zero or more."), row, "length")

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from faultdesk.files.tables.headings import words_of
-from faultdesk.files.tables.numbers import Numbers, quantities, read_numbers
+from faultdesk.files.tables.numbers import Numbers, quantities, read_numbers, unknown_unit
 from faultdesk.files.tables.quantities import LENGTH, is_nothing, match_unit
 from faultdesk.files.tables.section_columns import IMPEDANCE_KEYS, SECTION_COLUMNS
 from faultdesk.files.tables.sheets import CellGrid, cell_text
@@ -31,7 +31,9 @@ def _bears_out(table: ParsedTable, key: str) -> bool:
     """Whether a column is what its heading suggests. A "Unit" is often an office, and a load may be in amperes."""
     if key == "length_unit":
         words = {table.text(row, key) for row in table.rows}
-        return "length" in table.positions and any(match_unit(word, LENGTH) for word in words)
+        is_needed = "length" not in table.units and not all(q.unit for q in quantities(table, "length").values())
+        is_filled = not all(map(is_nothing, words))
+        return "length" in table.positions and ((is_needed and is_filled) or any(match_unit(w, LENGTH) for w in words))
     return key not in _NEED_A_STATED_UNIT or bool(match_unit(table.units.get(key, ""), table.columns[key].units or {}))
 
 
@@ -77,6 +79,8 @@ def _row_units(table: ParsedTable) -> dict[int, str]:
     units = {row: unit for row, unit in units.items() if not is_nothing(unit)}
     for row, length in quantities(table, "length").items():
         other = length.unit or table.units.get("length")
+        if row in units and not match_unit(units[row], LENGTH):
+            raise StudyError(table.problem("unit", unknown_unit(units[row], LENGTH), row, "length_unit"))
         if other and row in units and match_unit(other, LENGTH) != match_unit(units[row], LENGTH):
             message = tr("It says “{text}”, but the length is in {unit}. Correct one.", text=units[row], unit=other)
             raise StudyError(table.problem("two-units", message, row, "length_unit"))

@@ -41,7 +41,7 @@ class CellProblem(Problem):
     row: int = 0
     column: int | None = None
     keys: tuple[str, ...] = ()
-    """Of the columns that are wanted."""
+    """Of the columns that it is about."""
 
 
 @dataclass(frozen=True)

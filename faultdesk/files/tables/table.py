@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import islice, takewhile
 
 from faultdesk.files.tables.archive_limits import refuse_many_rows
@@ -14,6 +15,7 @@ from faultdesk.model.problems import Problem, StudyError
 
 _ROWS_TO_SEARCH = 60
 _COLUMNS_TO_SEARCH = 200
+_WHOLE = re.compile(r"\d+\.0")
 _REMARK = re.compile(r"^[#*`]|:|,$| .+ ")
 _TOTAL = re.compile(r"(?:sub|grand)?[ -]?(?:total|jumlah|jml|sum)\b", re.IGNORECASE)
 
@@ -72,10 +74,17 @@ class ParsedTable:
                 raise StudyError(self.problem("merged", message, row, key))
 
     def text(self, row: int, key: str) -> str:
-        return tidy_text(self.cell(row, key))
+        text = tidy_text(self.cell(row, key))
+        return text[:-2] if text.endswith(".0") and key in self._whole_numbered else text
+
+    @cached_property
+    def _whole_numbered(self) -> set[str]:
+        """The columns of names that a program wrote as 1.0, 2.0 and so on."""
+        named = (key for key in self.positions if not self.columns[key].units)
+        return {key for key in named if all(_WHOLE.fullmatch(str(self.cell(row, key))) for row in self.rows)}
 
     def problem(self, code: str, message: str, row: int, key: str = "") -> Problem:
-        return self.sheet.problem(code, message, row, self.positions.get(key))
+        return replace(self.sheet.problem(code, message, row, self.positions.get(key)), keys=(key,))
 
     def heading(self, position: int) -> str:
         text = self.headings[position] if position < len(self.headings) else ""
