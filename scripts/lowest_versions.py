@@ -20,12 +20,19 @@ def lowest_pins(dependencies: list[str]) -> list[str]:
     return [line.replace(">=", "==") for line in dependencies]
 
 
+def usual_pins(names: list[str]) -> list[str]:
+    """The tests' own tools stay as they are: an older pandapower gives other second opinions."""
+    lines = (ROOT / "constraints.txt").read_text(encoding="utf-8").splitlines()
+    pins = {line.partition("==")[0].lower(): line for line in lines}
+    return [pins.get(name.lower(), name) for name in names]
+
+
 def main() -> int:
     project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
     python = _HOME / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
     if not python.exists():
         venv.create(_HOME, with_pip=True)
-    wanted = [*lowest_pins(project["dependencies"]), *project["optional-dependencies"]["test"]]
+    wanted = [*lowest_pins(project["dependencies"]), *usual_pins(project["optional-dependencies"]["test"])]
     options = ["--quiet", "--disable-pip-version-check", "--no-compile", "--prefer-binary"]
     if subprocess.call([python, "-m", "pip", "install", *options, *wanted]):
         sys.exit("The lowest versions do not install together. Use the oldest Python that FaultDesk supports.")
