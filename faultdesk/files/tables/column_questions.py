@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from faultdesk.files.tables.headings import match_heading, words_of
 from faultdesk.files.tables.quantities import LENGTH, is_nothing, match_unit, parse_quantity
-from faultdesk.files.tables.section_columns import CIRCUIT_WORDS, OPEN_WORDS
+from faultdesk.files.tables.section_columns import CIRCUIT_WORDS, NO_WORDS, OPEN_WORDS, YES_WORDS
 from faultdesk.files.tables.sheets import Cell, CellProblem, DateText, cell_text
 from faultdesk.files.tables.table import ParsedTable
 from faultdesk.i18n import tr
@@ -15,10 +15,11 @@ _ELECTRICAL = frozenset(
     {*CIRCUIT_WORDS, "parallel", "paralel", "bundle", "berkas", "cores", "phase", "phases", "phasing", "fasa", "fase",
      "phasa", "tap", "ratio", "rasio", "shift", "switch", "saklar", "tie", "open", "closed", "status", "state",
      "service", "impedance", "impedansi", "ohm", "ohms", "ω", "pu", "z", "z0", "z1", "z2", "length", "panjang",
-     "material", "bahan"}
+     "material", "bahan", "cables", "conductors", "runs", "factor", "faktor"}
 )  # fmt: skip
+_SERIAL = frozenset({"no", "nr", "num", "number", "nomor"})
 _CLERICAL = frozenset(
-    {"no", "nr", "nomor", "urut", "index", "id", "fid", "gid", "uid", "objectid", "code", "kode", "name", "nama",
+    {"urut", "index", "id", "fid", "gid", "uid", "objectid", "code", "kode", "name", "nama",
      "year", "tahun", "date", "tanggal", "tgl", "age", "umur", "cost", "price", "biaya", "harga", "customers",
      "pelanggan", "poles", "tiang", "owner", "zone", "area", "region", "wilayah", "subnet", "feeder", "penyulang",
      "rating", "rate", "limit", "capacity", "kapasitas", "loading", "load", "beban", "losses", "susut", "outage",
@@ -31,6 +32,7 @@ _TELLING_CELL = re.compile(
     r"ganda|sirku?it|circuits?|[12][ -]?(?:ph|fas)\w*)\b)"
     r"|^N[./]?O\.?$"
 )
+_YES_OR_NO = (YES_WORDS | NO_WORDS) - {"0", "1"}
 _WITHOUT_EFFECT = ("name", "longitude", "latitude", "load", "reactive_load", "length_unit")
 _MOST_VALUES_JUDGED = 2000
 
@@ -65,11 +67,14 @@ def _could_matter(table: ParsedTable, position: int) -> bool:
     words = set(words_of(heading))
     if words & _ELECTRICAL or any(_TELLING_CELL.search(cell) for cell in values if isinstance(cell, str)):
         return True
+    if all(isinstance(cell, bool) or cell_text(cell).lower() in _YES_OR_NO for cell in values):
+        return True
     if any(_is_telling(table, cell) for cell in values[:_MOST_VALUES_JUDGED]):
         return True
-    if words & _CLERICAL or roles or _counts_rows(cells):
+    # "Branch No." is a serial number, but "No. of cables" is a count.
+    if words & _CLERICAL or (words & _SERIAL and not words & {"of", "per"}) or roles or _counts_rows(cells):
         return False
-    return 2 * len(numbers) >= len(values[:_MOST_VALUES_JUDGED]) or any(isinstance(cell, bool) for cell in values)
+    return 2 * len(numbers) >= len(values[:_MOST_VALUES_JUDGED])
 
 
 def _is_telling(table: ParsedTable, cell: Cell) -> bool:

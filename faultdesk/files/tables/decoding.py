@@ -81,7 +81,9 @@ def _chinese_or_korean(data: bytes) -> str | None:
     korean, chinese = (re.findall(r"[^\x00-\x7f]", data.decode(page, errors="replace")) for page in ("cp949", "gbk"))
     if chinese.count("\ufffd") > len(chinese) / 100:
         return None
-    if sum(letter in _COMMON_HANGUL for letter in korean) > 0.7 * len(korean):
+    # Two Chinese characters in five lie beyond the Hangul, so a longer Chinese text is never all Hangul.
+    is_all_hangul = len(set(korean)) >= 10 and all("가" <= letter <= "힣" for letter in korean)
+    if is_all_hangul or sum(letter in _COMMON_HANGUL for letter in korean) > 0.7 * len(korean):
         return "cp949"
     # Cyrillic and Greek words of even length are pairs too, but only of letters, and in orderly case.
     words = [word.decode("cp1251", errors="replace") for word in _HIGH_BYTES.findall(data)]

@@ -25,7 +25,7 @@ _SPELLINGS = {
     "km": ("kms", "kilometer", "kilometers", "kilometre", "kilometres"),
     "m": ("meter", "meters", "metre", "metres", "mtr", "ms"),  # kms and ms: circuit kilometres and metres
     "mi": ("mile", "miles"),
-    "ft": ("feet", "foot"),
+    "ft": ("feet", "foot", "kaki"),
     "A": ("amp", "amps", "ampere", "amperes", "amper"),
     "s": ("sec", "secs", "second", "seconds", "detik", "det", "dtk"),
     "ms": ("msec", "milidetik", "millisecond", "milliseconds"),

@@ -71,12 +71,13 @@ SECTION_COLUMNS = (
     WantedColumn(
         "to", msg("To"),
         ("to", "ke", "end", "akhir", "tujuan", "ujung", "sampai", "receiving", "receive", "terima", "penerima",
-         "target", "downstream", "hilir", "destination", "menuju", "tbus", "tb", "tnode", *_ends("2", "b", "j", "1")),
+         "recv", "rec", "target",
+         "downstream", "hilir", "destination", "menuju", "tbus", "tb", "tnode", *_ends("2", "b", "j", "1")),
         required=True, extra_words=(*_PLACE_WORDS, *_LINE_WORDS),
     ),
     WantedColumn(
         "length", msg("Length"), ("length", "panjang", "len", "pjg", "distance", "jarak", "l", "dist"), LENGTH, True,
-        (0, 500), (*_LINE_WORDS, *_WIRE_WORDS, "km", "m"),
+        (0, 500), (*_LINE_WORDS, *_WIRE_WORDS, "km", "m", "antar", "tiang", "gardu"),
     ),
     WantedColumn(
         "length_unit", msg("Unit of length"), ("units", "unit", "satuan", "uom", "sat"),
