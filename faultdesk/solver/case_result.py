@@ -9,24 +9,24 @@ from faultdesk.model.equipment.sources import Generator
 from faultdesk.model.problems import Problem
 from faultdesk.solver.equipment_table import EquipmentTable
 from faultdesk.solver.fault_circuit import PlacedFault
-from faultdesk.solver.faulted_network import FaultedNetwork
+from faultdesk.solver.faulted_state import FaultedState
 from faultdesk.solver.iec60909 import voltage_factor
 from faultdesk.solver.phasors import SQRT3, Complexes, base_amps, to_phases
 from faultdesk.solver.results import CaseResult, FaultResult, GeneratorDuty
-from faultdesk.solver.stamps import NEGATIVE, POSITIVE
+from faultdesk.solver.stamps import NEGATIVE
 
 _ROUNDING_PU = 1e-11
 _SMALLEST_I2_PU = 1e-7
 
 
-def case_result(solved: FaultedNetwork) -> CaseResult:
+def case_result(solved: FaultedState) -> CaseResult:
     topology, case = solved.topology, solved.case
     table = topology.table
     bus_count = len(table.bus_kv)
     amps = solved.terminal_currents * topology.terminal_amps
     faults = tuple(_fault_result(solved, *pair) for pair in zip(case.faults, solved.circuit.placed, strict=True))
     factor: float | None = None if case.load_flow else solved.source_pu
-    if solved.network.basis.iec and faults:
+    if solved.basis.iec and faults:
         factor = float(voltage_factor(table.study, faults[0].nominal_kv, case.minimum))
     return CaseResult(
         case,
@@ -46,7 +46,7 @@ def _cleaned(per_unit: Complexes) -> Complexes:
     return np.where(np.abs(per_unit) < _ROUNDING_PU, 0, per_unit)
 
 
-def _fault_result(solved: FaultedNetwork, fault: Fault, placed: PlacedFault) -> FaultResult:
+def _fault_result(solved: FaultedState, fault: Fault, placed: PlacedFault) -> FaultResult:
     circuit = solved.circuit
     if placed.site is None:
         table = solved.topology.table
@@ -54,8 +54,7 @@ def _fault_result(solved: FaultedNetwork, fault: Fault, placed: PlacedFault) -> 
         return FaultResult(fault, np.zeros(3, complex), np.zeros(3, complex), nominal_kv, energised=False)
 
     def amps_and_kv(site: int) -> tuple[Complexes, Complexes]:
-        loops, kv = placed.loops or slice(0, 0), circuit.nominal_kv(site)
-        current = circuit.incidence[site, :, loops] @ solved.loop_currents[loops]
+        current, kv = solved.fault_currents(fault, placed, site), circuit.nominal_kv(site)
         voltage = to_phases(solved.site_voltages[site] * solved.topology.turns(solved.site_points[[site]])[0])
         return _cleaned(current) * base_amps(kv), _cleaned(voltage) * kv / SQRT3
 
@@ -82,7 +81,7 @@ def _generator_duties(table: EquipmentTable, amps: Complexes) -> dict[str, Gener
     return duties
 
 
-def _warnings(solved: FaultedNetwork, results: tuple[FaultResult, ...]) -> list[Problem]:
+def _warnings(solved: FaultedState, results: tuple[FaultResult, ...]) -> list[Problem]:
     topology = solved.topology
     found = []
     for result, placed in zip(results, solved.circuit.placed, strict=True):
@@ -103,7 +102,7 @@ def _warnings(solved: FaultedNetwork, results: tuple[FaultResult, ...]) -> list[
                 "earth would leave. Count the loads, or give the lines their capacitance, for the real voltage."
             )
             found.append(("floating-conductor", message, place))
-    if (terminal := solved.network[POSITIVE].looped_link) is not None:
+    if (terminal := solved.looped_link) is not None:
         message = tr("Closed switches or zero-length lines form a loop here. They are taken to have equal resistance.")
         found.append(("link-loop", message, topology.table.owner(terminal).id))
     inverters = solved.inverters.terminals

@@ -3,12 +3,14 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
 from faultdesk.i18n import tr
-from faultdesk.model.cases import Fault
+from faultdesk.model.cases import Fault, FaultType
 from faultdesk.model.equipment.branches import Line
+from faultdesk.model.phasing import phasing_of
 from faultdesk.model.problems import Problem, StudyError
 from faultdesk.solver.equipment_table import EquipmentTable
 from faultdesk.solver.loop_system import first_dependent
@@ -31,6 +33,20 @@ class PlacedFault:
     """None where the fault has no effect."""
 
 
+@cache
+def short_circuit_loops(kind: FaultType, phases: str) -> tuple[Floats, Floats]:
+    """Each phase's share in each current loop, and how many times the fault's impedance lies between two loops."""
+    to_earth = np.eye(3)[:, [PHASES.index(phase) for phase in phases or PHASES]]
+    if kind == "3ph":
+        return to_earth[:, :2] - to_earth[:, 2:], np.eye(2) + 1
+    if kind == "3phg":
+        return to_earth, np.eye(3)
+    if kind == "ll":
+        return to_earth[:, :1] - to_earth[:, 1:], np.ones((1, 1))
+    # One or two phases share one impedance to earth.
+    return to_earth, np.ones((len(phases),) * 2)
+
+
 def open_phases_by_terminal(table: EquipmentTable, faults: Sequence[Fault]) -> dict[int, str]:
     opened: dict[int, str] = defaultdict(str)
     for number, fault in enumerate(faults, start=1):
@@ -40,6 +56,12 @@ def open_phases_by_terminal(table: EquipmentTable, faults: Sequence[Fault]) -> d
                 message = tr("It opens a conductor that an earlier fault already opens there. Remove one of them.")
                 raise StudyError(Problem("contradiction", message, fault.branch, f"faults #{number}"))
             opened[terminal] += fault.phases
+    if table.study.unbalanced:
+        # With its last conductor open, an end is as open as a three-phase one.
+        for fault in faults:
+            terminal = table.terminal(fault.branch, fault.bus) if fault.type == "open" else -1
+            if terminal >= 0 and set(opened[terminal]) >= set(phasing_of(table.study).at_fault(fault)):
+                opened[terminal] = PHASES
     return dict(opened)
 
 
@@ -135,13 +157,8 @@ class FaultCircuit:
             # The same amperes and volts are other per-unit values on the other circuit.
             touch = [(site, fault.phases, 1), (far, fault.to_phases, -self.nominal_kv(far) / self.nominal_kv(site))]
             return PlacedFault(site, far, self._add([touch], impedance))
-        if fault.type == "3ph":
-            loops = self._add([[(site, phase, 1), (site, "c", -1)] for phase in "ab"], impedance * (np.eye(2) + 1))
-        elif fault.type == "3phg":
-            loops = self._add([[(site, phase, 1)] for phase in PHASES], impedance * np.eye(3))
-        elif fault.type == "ll":
-            loops = self._add([[(site, fault.phases[0], 1), (site, fault.phases[1], -1)]], impedance)
-        else:
-            # One or two phases share one impedance to earth.
-            loops = self._add([[(site, phase, 1)] for phase in fault.phases], impedance)
-        return PlacedFault(site, None, loops)
+        shares, pattern = short_circuit_loops(fault.type, fault.phases)
+        loops = [
+            [(site, phase, share) for phase, share in zip(PHASES, loop, strict=True)] for loop in shares.T.tolist()
+        ]
+        return PlacedFault(site, None, self._add(loops, np.asarray(impedance * pattern, dtype=complex)))

@@ -1,4 +1,4 @@
-"""One case on one network: reduce to the ports, solve the faults there, and superpose."""
+"""One case on the sequence networks: reduce to the ports, solve the faults there, and superpose."""
 
 from functools import cached_property
 
@@ -7,9 +7,8 @@ import numpy as np
 from faultdesk.i18n import tr
 from faultdesk.model.cases import Case
 from faultdesk.model.problems import Problem, StudyError
-from faultdesk.solver.fault_circuit import FaultCircuit
+from faultdesk.solver.faulted_state import FaultedState
 from faultdesk.solver.iec60909 import source_voltage_pu
-from faultdesk.solver.inverters import Inverters
 from faultdesk.solver.loop_system import resonance_error
 from faultdesk.solver.network import Network
 from faultdesk.solver.phasors import Complexes, Indices, Mask
@@ -20,16 +19,11 @@ from faultdesk.solver.stamps import NEGATIVE, POSITIVE, ZERO
 _MOST_LACKING_NAMED = 20
 
 
-class FaultedNetwork:
-    """All values are per unit sequence quantities, without the vector groups' phase shifts."""
-
+class FaultedNetwork(FaultedState):
     def __init__(self, network: Network, case: Case, opened: dict[int, str]) -> None:
-        self.network, self.topology, self.case = network, network.topology, case
-        self.circuit = FaultCircuit(self.topology, case.faults, opened)
-        self.site_points: Indices = np.array([site.point for site in self.circuit.sites], dtype=np.intp)
+        super().__init__(network.topology, network.basis, case, opened, network.operating_point)
+        self.network = network
         self._reductions: dict[int, Reduction] = {}
-        self.inverters = Inverters.of(self.topology, case, network.operating_point)
-        self.source_pu = 1.0 if case.load_flow else case.prefault_pu
         if network.basis.iec:
             points = self.site_points if len(self.site_points) else self.topology.source_points()
             self.source_pu = float(
@@ -43,19 +37,9 @@ class FaultedNetwork:
             self._reductions[sequence] = Reduction(self.network[sequence], self.circuit.sites)
         return self._reductions[sequence]
 
-    @cached_property
-    def energised(self) -> Mask:
-        """For each point: live, or touched by a live circuit."""
-        island, live = self.topology.island, self.topology.live
-        contacts = [
-            self.site_points[[placed.site, placed.far_site]]
-            for fault, placed in zip(self.case.faults, self.circuit.placed, strict=True)
-            if fault.type == "contact" and placed.site is not None and placed.far_site is not None
-        ]
-        for points in contacts * len(contacts):
-            if live[points].any():
-                live = live | np.isin(island, island[points])
-        return live
+    @property
+    def looped_link(self) -> int | None:
+        return self.network[POSITIVE].links.looped
 
     @cached_property
     def _sources(self) -> tuple[Complexes, Complexes]:
@@ -96,7 +80,6 @@ class FaultedNetwork:
         return np.asarray(self.inverters.settle(at_inverters(injected, open_voltages), response)[0] * flowing)
 
     def loose(self, points: Indices) -> Mask:
-        """For each point, whether it is energised and has a conductor that is connected to nothing."""
         if not self.circuit.sites:
             return np.zeros(len(points), dtype=bool)
         return np.asarray(self._ports.loose(points) & self.energised[points])
@@ -120,13 +103,12 @@ class FaultedNetwork:
                 raise StudyError(Problem("no-zero-sequence", message, name, field) for name, field in named)
 
     def solve(self) -> None:
-        """Fill in `point_voltages`, `terminal_currents`, `site_voltages` and `loop_currents`."""
         injected, open_voltages = self._sources
         positive = self.network[POSITIVE]
-        self.point_voltages: Complexes = np.zeros((self.topology.size, 3), dtype=complex)
-        self.terminal_currents: Complexes = np.zeros((len(self.topology.point), 3), dtype=complex)
-        self.site_voltages: Complexes = np.zeros((len(self.site_points), 3), dtype=complex)
-        self.loop_currents: Complexes = np.zeros(0, dtype=complex)
+        self.point_voltages = np.zeros((self.topology.size, 3), dtype=complex)
+        self.terminal_currents = np.zeros((len(self.topology.point), 3), dtype=complex)
+        self.site_voltages = np.zeros((len(self.site_points), 3), dtype=complex)
+        self.loop_currents = np.zeros(0, dtype=complex)
         if self.circuit.sites:
             self._superpose(injected, open_voltages)
         else:

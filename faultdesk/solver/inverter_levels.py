@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from faultdesk.model.cases import Case
+from faultdesk.model.cases import SHORT_NAMES, Case
 from faultdesk.solver.inverters import Inverters, LowRankResponse
 from faultdesk.solver.network import Network
 from faultdesk.solver.phasors import Complexes, Floats, Indices
+from faultdesk.solver.single_fault import currents_per_volt
 from faultdesk.solver.sparse_inverse import batches
 from faultdesk.solver.stamps import POSITIVE
 
@@ -15,12 +16,10 @@ def driving_voltages(
 ) -> dict[str, Floats]:
     """For each fault current, the open-circuit voltage at each node with the inverters as that fault leaves them."""
     before = network.source_voltages
-    y0 = np.divide(1, z0, out=np.zeros_like(z0), where=~np.isnan(z0))
+    earthed = ~np.isnan(z0)
+    impedance = np.column_stack([np.where(earthed, z0, 1), z1, z2])
     drawn_per_volt = {
-        "3ph_ka": 1 / z1,
-        "ll_ka": 1 / (z1 + z2),
-        "slg_ka": y0 / (1 + (z1 + z2) * y0),
-        "llg_ka": 1 / (z1 + z2 / (1 + z2 * y0)),
+        f"{kind}_ka": currents_per_volt(kind, impedance, earthed, 0.0)[:, POSITIVE] for kind in SHORT_NAMES
     }
     voltages = {name: before[nodes].copy() for name in drawn_per_volt}
     if len(inverters := Inverters.of(network.topology, case, None)):

@@ -15,7 +15,7 @@ from faultdesk.i18n import tr
 from faultdesk.model.cases import Case
 from faultdesk.model.equipment.sources import Inverter
 from faultdesk.model.problems import Problem, StudyError
-from faultdesk.solver.phasors import BASE_MVA, Complexes, Floats, Indices
+from faultdesk.solver.phasors import BASE_MVA, Complexes, Floats, Indices, Mask
 from faultdesk.solver.topology import OperatingPoint, Topology
 
 _SETTLED_PU = 1e-11
@@ -75,6 +75,9 @@ class Inverters:
 
     def __len__(self) -> int:
         return len(self.terminals)
+
+    def only(self, kept: Mask) -> Self:
+        return type(self)(*(values[kept] for values in vars(self).values()))
 
     def currents_at(self, voltage_sizes: Floats) -> Complexes:
         """The law. Reactive current comes first, and the active current gets what the limit leaves."""

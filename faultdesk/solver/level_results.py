@@ -13,6 +13,7 @@ from faultdesk.model.cases import METHOD_NAMES, Method
 from faultdesk.model.equipment.buses import Bus, Switch
 from faultdesk.model.problems import Problem
 from faultdesk.model.study import Study
+from faultdesk.solver.decay import peak_factor
 from faultdesk.solver.phasors import Floats, Mask
 
 QUANTITIES: dict[str, tuple[str, str]] = {
@@ -136,7 +137,12 @@ class FaultLevels:
     def _duties(self, bus: str, withstand_s: float) -> dict[Rating, float]:
         level = {name: value or 0.0 for name, value in self.at(bus).items()}
         unbalanced_ka = max(level["ll_ka"], level["slg_ka"], level["llg_ka"])
-        worst_over_three_phase = max(1.0, unbalanced_ka / level["3ph_ka"])
+        if level["3ph_ka"]:
+            worst_over_three_phase = max(1.0, unbalanced_ka / level["3ph_ka"])
+        else:
+            # On one or two phases, the breaking and thermal currents are those of the worst fault already.
+            kappa = peak_factor(np.array(1 / level["x_r"] if level["x_r"] > 0 else 0.0))
+            worst_over_three_phase, level["peak_ka"] = 1.0, float(2**0.5 * kappa * unbalanced_ka)
         longer = max(1.0, self.study.duty.fault_duration_s / withstand_s)
         return {
             "making_ka": level["peak_ka"] * worst_over_three_phase,

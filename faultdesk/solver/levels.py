@@ -17,6 +17,7 @@ from faultdesk.solver.level_resistances import with_usual_resistance
 from faultdesk.solver.level_results import QUANTITIES, FaultLevels
 from faultdesk.solver.loop_system import resonance_error
 from faultdesk.solver.network import Network
+from faultdesk.solver.phases.levels import phase_levels
 from faultdesk.solver.phasors import (
     BASE_MVA,
     SEQUENCE_TO_PHASE,
@@ -57,6 +58,10 @@ def _levels(solver: Solver, case: Case) -> FaultLevels:
     count = len(study.buses)
     energised = network.topology.live[:count]
     columns = {name: np.full(count, np.nan) for name in QUANTITIES}
+    if study.unbalanced:
+        for name, values in phase_levels(solver.phase_network(case), case, np.flatnonzero(energised)).items():
+            columns[name][energised] = values
+        return FaultLevels(study, case.method, case.minimum, solver.table.bus_rows, energised, columns, [])
     for unit, buses in _buses_by_unit(network, np.flatnonzero(energised)).items():
         for name, values in _levels_at(solver, case, buses, *unit).items():
             columns[name][buses] = values

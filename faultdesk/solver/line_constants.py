@@ -12,7 +12,7 @@ _EPSILON0_NF_KM = 8.8541878
 _EARTH_RETURN_M = 658.5
 
 
-def positions_of(line: Line, construction: LineConstruction) -> tuple[tuple[int, ...], str]:
+def _positions_of(line: Line, construction: LineConstruction) -> tuple[tuple[int, ...], str]:
     """The construction's positions that the line uses, and the phase on each."""
     order = line.phase_order or "".join(sorted(line.phases))
     if construction.positions == 3 and not line.phase_order:
@@ -42,6 +42,16 @@ def phase_matrices(
     reduced = np.linalg.inv(np.linalg.inv(ohm)[kept, kept])
     nanofarad = 2 * np.pi * _EPSILON0_NF_KM * np.linalg.inv(potential)[kept, kept]
     return np.asarray(reduced + reduced.T, dtype=complex) / 2, (nanofarad + nanofarad.T) / 2
+
+
+def construction_matrices(line: Line, construction: LineConstruction, frequency_hz: float) -> tuple[Complexes, Floats]:
+    """Ω/km and nF/km between a line's phases a, b and c, with zeros for those that it has not."""
+    positions, order = _positions_of(line, construction)
+    ohm, nanofarad, phases = np.zeros((3, 3), dtype=complex), np.zeros((3, 3)), ["abc".index(p) for p in order]
+    ohm[np.ix_(phases, phases)], nanofarad[np.ix_(phases, phases)] = phase_matrices(
+        construction, frequency_hz, positions
+    )
+    return ohm, nanofarad
 
 
 def sequence_values(construction: LineConstruction, frequency_hz: float) -> dict[str, float]:

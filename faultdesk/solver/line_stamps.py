@@ -1,5 +1,6 @@
 """Lines, their mutual coupling, series reactors and switches in the sequence networks."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,7 +10,7 @@ from faultdesk.model.equipment.branches import Coupling, Line, Reactor
 from faultdesk.model.equipment.buses import Switch
 from faultdesk.model.problems import Problem, StudyError
 from faultdesk.solver.iec60909 import hot_resistance_factor
-from faultdesk.solver.phasors import Complexes, base_ohms
+from faultdesk.solver.phasors import Complexes, Indices, base_ohms
 from faultdesk.solver.stamps import ZERO, Basis, Stamps
 from faultdesk.solver.topology import Topology, components
 
@@ -47,18 +48,18 @@ def stamp_lines(stamps: Stamps, topology: Topology, basis: Basis) -> LineConstan
     base_ohm = base_ohms(lines.bus_kv[:, 0])
     series = basis.at_frequency((resistance + 1j * reactance) * (lines["length_km"] / base_ohm))
     charging = 2e-9j * np.pi * topology.table.study.frequency_hz * (capacitance_nf_km * lines["length_km"] * base_ohm)
-    constants = LineConstants(series, charging, _mutuals(topology, series) if stamps.sequence == ZERO else {})
+    constants = LineConstants(series, charging, mutual_impedances(topology, series) if stamps.sequence == ZERO else {})
     if charging.any():
         stamps.shunt(lines.terminals, charging[:, None] / 2)
     alone = np.ones(len(lines), dtype=bool)
     alone[[first for first, _ in constants.mutual]] = False
     stamps.impedance(lines.terminals[alone], series[alone])
-    if constants.mutual:
-        _stamp_coupled(stamps, topology, constants)
+    for members, mutual in coupled_bundles(len(lines), constants.mutual):
+        stamps.coupled(lines.terminals[members], np.linalg.inv(np.diag(series[members]) + mutual).astype(complex))
     return constants
 
 
-def _mutuals(topology: Topology, series: Complexes) -> dict[tuple[int, int], tuple[complex, bool]]:
+def mutual_impedances(topology: Topology, series: Complexes) -> dict[tuple[int, int], tuple[complex, bool]]:
     lines = topology.table[Line]
     mutual = {}
     for coupling in topology.table.study.couplings:
@@ -73,18 +74,22 @@ def _mutuals(topology: Topology, series: Complexes) -> dict[tuple[int, int], tup
     return mutual
 
 
-def _stamp_coupled(stamps: Stamps, topology: Topology, constants: LineConstants) -> None:
-    lines = topology.table[Line]
-    pairs = np.array(list(constants.mutual))
+def coupled_bundles(
+    line_count: int, mutual: dict[tuple[int, int], tuple[complex, bool]]
+) -> Iterator[tuple[Indices, Complexes]]:
+    """Each set of lines that couplings join, and the mutual impedances between them."""
+    if not mutual:
+        return
+    pairs = np.array(list(mutual))
     coupled = np.unique(pairs)
-    bundle = components(len(lines), *pairs.T)[coupled]
+    bundle = components(line_count, *pairs.T)[coupled]
     for label in np.unique(bundle):
         members = coupled[bundle == label]
-        impedance = np.diag(constants.series[members])
+        impedance = np.zeros((len(members),) * 2, dtype=complex)
         for row, column in np.ndindex(impedance.shape):
-            value, opposite = constants.mutual.get((members[row], members[column]), (0, False))
-            impedance[row, column] += -value if opposite else value
-        stamps.coupled(lines.terminals[members], np.linalg.inv(impedance).astype(complex))
+            value, opposite = mutual.get((members[row], members[column]), (0, False))
+            impedance[row, column] = -value if opposite else value
+        yield members, impedance
 
 
 def stamp_reactors(stamps: Stamps, topology: Topology, basis: Basis) -> None:

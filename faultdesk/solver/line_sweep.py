@@ -9,11 +9,9 @@ from faultdesk.model.equipment.branches import Line
 from faultdesk.solver.inverters import Inverters, LowRankResponse
 from faultdesk.solver.phasors import SEQUENCE_TO_PHASE, Complexes, Floats, Indices, base_ohms
 from faultdesk.solver.prefault import Prefault
+from faultdesk.solver.single_fault import currents_per_volt, odd_phase_turns
 from faultdesk.solver.sparse_inverse import inverse_entries
 from faultdesk.solver.stamps import NEGATIVE, POSITIVE, ZERO
-
-# The phase that is unlike the other two. The sequence networks connect simply when referred to it.
-_ODD_PHASE = {"": 0, "abc": 0, "a": 0, "bc": 0, "b": 1, "ca": 1, "c": 2, "ab": 2}
 
 
 @dataclass(frozen=True)
@@ -59,32 +57,18 @@ class PlaceEquivalents:
     reading_units: Complexes
     inverters: InverterEffects | None = None
 
-    def fault_currents(self, kind: FaultType, phases: str, r_ohm: Floats | float) -> Complexes:
-        """Shape (places, sequences)."""
-        return self._solved(kind, phases, r_ohm)[0]
+    def __len__(self) -> int:
+        return len(self.impedance)
 
     def _solved(self, kind: FaultType, phases: str, r_ohm: Floats | float) -> tuple[Complexes, Complexes, Complexes]:
         """The currents drawn, and the open-circuit voltages and readings with the inverters' settled currents."""
-        z0, z1, z2 = self.impedance.T
-        fault = r_ohm / self.base_ohm
-        y0 = self.earthed / (z0 + 3 * fault)
-        nothing = np.zeros(len(z1))
-        if kind == "slg":
-            per_volt = [y0 / (1 + (z1 + z2) * y0)] * 3
-        elif kind == "ll":
-            per_volt = [nothing, 1 / (z1 + z2 + fault), -1 / (z1 + z2 + fault)]
-        elif kind == "llg":
-            parallel = z2 / (1 + z2 * y0)
-            per_volt = [share / (z1 + parallel) for share in (-parallel * y0, 1, -parallel / z2)]
-        else:
-            per_volt = [nothing, 1 / (z1 + fault), nothing]
-        referred = self.turns * SEQUENCE_TO_PHASE[_ODD_PHASE[phases]]
+        per_volt = currents_per_volt(kind, self.impedance, self.earthed, r_ohm / self.base_ohm)
         open_circuit, readings = self.open_circuit, self.readings
         if self.inverters:
-            injected = self.inverters.currents(open_circuit, per_volt[POSITIVE])
+            injected = self.inverters.currents(open_circuit, per_volt[:, POSITIVE])
             open_circuit = open_circuit + (self.inverters.open_circuit * injected).sum(axis=1)
             readings = readings + np.einsum("pri,pi->pr", self.inverters.readings, injected)
-        drawn = np.column_stack(per_volt) * (open_circuit * referred[:, POSITIVE])[:, None] / referred
+        drawn = per_volt * odd_phase_turns(self.turns, phases) * open_circuit[:, None]
         return drawn, open_circuit, readings
 
     def seen(self, kind: FaultType, phases: str, r_ohm: Floats | float) -> tuple[Complexes, Complexes]:

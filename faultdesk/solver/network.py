@@ -18,8 +18,26 @@ from faultdesk.solver.stamps import NEGATIVE, POSITIVE, Basis, Stamps
 from faultdesk.solver.topology import OperatingPoint, Topology
 
 # Named by what is left out, so that a new section of the study counts as an input.
-_LEFT_OUT = {"lines", "protection", "curves", *BESIDE_THE_NETWORK, *(kind.list_name for kind in DEVICE_TYPES)}
+_LEFT_OUT = {
+    "lines",
+    "protection",
+    "curves",
+    "fuse_families",
+    *BESIDE_THE_NETWORK,
+    *(kind.list_name for kind in DEVICE_TYPES),
+}
 _all_but_lines = attrgetter(*(name for name in Study.model_fields if name not in _LEFT_OUT))
+
+
+def norton_currents(topology: Topology, basis: Basis, admittance: Complexes, flow: OperatingPoint | None) -> Complexes:
+    """The machines' positive-sequence sources, by terminal, from their admittances."""
+    injected = np.zeros(len(topology.point), dtype=complex)
+    kinds = (Grid, Generator) if basis.minimum else (Grid, Generator, Motor)
+    machines = np.concatenate([topology.table[kind].terminals[:, 0] for kind in kinds])
+    injected[machines] = admittance[machines]
+    if flow:
+        injected[machines] = injected[machines] * flow.voltage[machines] - flow.current[machines]
+    return injected * topology.live[topology.point]
 
 
 class Network:
@@ -57,15 +75,9 @@ class Network:
     @cached_property
     def source_currents(self) -> Complexes:
         """What each terminal injects as a Norton source: for 1 pu behind every machine, or to hold the load flow."""
-        injected = np.zeros(len(self.topology.point), dtype=complex)
         if self.basis.iec:
-            return injected
-        kinds = (Grid, Generator) if self.basis.minimum else (Grid, Generator, Motor)
-        machines = np.concatenate([self.table[kind].terminals[:, 0] for kind in kinds])
-        injected[machines] = self[POSITIVE].stamps.to_earth[machines]
-        if flow := self.operating_point:
-            injected[machines] = injected[machines] * flow.voltage[machines] - flow.current[machines]
-        return injected * self.topology.live[self.topology.point]
+            return np.zeros(len(self.topology.point), dtype=complex)
+        return norton_currents(self.topology, self.basis, self[POSITIVE].stamps.to_earth, self.operating_point)
 
     @cached_property
     def source_voltages(self) -> Complexes:

@@ -8,6 +8,7 @@ from faultdesk.model.equipment.shunts import EarthingTransformer, Load, Shunt
 from faultdesk.model.equipment.sources import Generator, Grid, Motor
 from faultdesk.solver import iec60909
 from faultdesk.solver.equipment_table import EquipmentTable
+from faultdesk.solver.load_voltage import drawn_power
 from faultdesk.solver.phasors import BASE_MVA, Floats, base_ohms
 from faultdesk.solver.stamps import NEGATIVE, ZERO, Basis, Stamps
 
@@ -57,12 +58,13 @@ def stamp_loads(stamps: Stamps, table: EquipmentTable, terminal_voltage_pu: Floa
     """As the impedances that take their power at nominal voltage, or at the given voltages."""
     loads = table[Load]
     terminals = loads.terminals[:, 0]
-    admittance = (loads["mw"] - 1j * loads["mvar"]) / BASE_MVA
+    rated, to_rating = loads["mw"] + 1j * loads["mvar"], loads.bus_kv[:, 0] / loads.filled("kv", loads.bus_kv[:, 0])
+    admittance = rated.conj() / BASE_MVA * to_rating**2
     if terminal_voltage_pu is not None:
-        voltage = terminal_voltage_pu[terminals]
-        admittance = admittance / np.where(voltage > 0, voltage, 1) ** 2
-    else:
-        admittance = admittance * (loads.bus_kv[:, 0] / loads.filled("kv", loads.bus_kv[:, 0])) ** 2
+        voltage = np.where(terminal_voltage_pu[terminals] > 0, terminal_voltage_pu[terminals], 1)
+        admittance = (
+            drawn_power(loads, np.arange(len(loads)), rated, voltage * to_rating).conj() / BASE_MVA / voltage**2
+        )
     stamps.shunt(terminals, admittance * loads["earthed"] if stamps.sequence == ZERO else admittance)
 
 

@@ -1,6 +1,6 @@
 """Reduces a sequence network to its Thevenin equivalent at the places that faults touch."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -43,6 +43,32 @@ def with_line_ends(sites: Sequence[FaultSite]) -> list[FaultSite]:
     return list(dict.fromkeys([*sites, *ends]))
 
 
+def line_interior_shares(
+    sites: Sequence[FaultSite], mutual: Mapping[tuple[int, int], tuple[complex, bool]]
+) -> Iterator[tuple[int, int, float]]:
+    """For two sites on one line or on coupled lines, the share of that impedance which lies between them alone."""
+    on_lines = [(index, site) for index, site in enumerate(sites) if site.line >= 0]
+    for row, here in on_lines:
+        for column, there in on_lines:
+            if here.line == there.line or (here.line, there.line) in mutual:
+                opposite = here.line != there.line and mutual[here.line, there.line][1]
+                near, far = sorted((here.share, 1 - there.share if opposite else there.share))
+                yield row, column, near * (1 - far)
+
+
+def moved_charging_shares(sites: Sequence[FaultSite]) -> Floats:
+    """What each site gains of its line's capacitance, as one pi section becomes one between each two sites."""
+    moved = np.zeros(len(sites))
+    for line in {site.line for site in sites} - {-1}:
+        shares, rows = zip(
+            *sorted((site.share, row) for row, site in enumerate(sites) if site.line == line), strict=True
+        )
+        padded = np.array([-1.0, *shares, 2.0])
+        moved[list(rows)] = (padded[2:] - padded[:-2]) / 2
+        moved[[rows[0], rows[-1]]] -= 1
+    return moved
+
+
 class Reduction:
     """One sequence at the sites: V = open-circuit voltage - `impedance` I + `floating` w.
 
@@ -79,19 +105,12 @@ class Reduction:
 
     def _add_line_interiors(self) -> None:
         lines = self.network.lines
-        on_lines = [(index, site) for index, site in enumerate(self.sites) if site.line >= 0]
-        for row, here in on_lines:
-            for column, there in on_lines:
-                own = (lines.series[here.line], False) if here.line == there.line else (0, False)
-                impedance, opposite = lines.mutual.get((here.line, there.line), own)
-                near, far = sorted((here.share, 1 - there.share if opposite else there.share))
-                self.impedance[row, column] += impedance * near * (1 - far)
-        for line in {site.line for _, site in on_lines if lines.charging[site.line]}:
-            # One pi section becomes one between each two neighbouring sites.
-            shares, rows = zip(*sorted((site.share, row) for row, site in on_lines if site.line == line), strict=True)
-            padded = np.array([-1.0, *shares, 2.0])
-            self._moved_charging[list(rows)] = lines.charging[line] * (padded[2:] - padded[:-2]) / 2
-            self._moved_charging[[rows[0], rows[-1]]] -= lines.charging[line]
+        for row, column, share in line_interior_shares(self.sites, lines.mutual):
+            pair = self.sites[row].line, self.sites[column].line
+            self.impedance[row, column] += share * (
+                lines.series[pair[0]] if pair[0] == pair[1] else lines.mutual[pair][0]
+            )
+        self._moved_charging = moved_charging_shares(self.sites) * lines.charging[[site.line for site in self.sites]]
         if self._moved_charging.any():
             self._charging_effect = np.linalg.inv(
                 np.eye(len(self.sites)) + self.impedance * self._moved_charging

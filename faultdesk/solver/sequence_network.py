@@ -4,32 +4,22 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy.sparse import coo_array, diags_array, lil_array
-from scipy.sparse.linalg import splu
+from scipy.sparse import coo_array, diags_array
 
 from faultdesk.i18n import tr
 from faultdesk.model.equipment.branches import Line
 from faultdesk.model.equipment.transformers import ThreeWindingTransformer, Transformer
 from faultdesk.model.phasing import require_balanced
 from faultdesk.solver.line_stamps import LineConstants
-from faultdesk.solver.loop_system import resonance_error
+from faultdesk.solver.links import SolidLinks
 from faultdesk.solver.memo import Memo
-from faultdesk.solver.pattern import pattern_of, sum_by
+from faultdesk.solver.pattern import pattern_of
 from faultdesk.solver.phasors import Complexes, Floats, Indices, Mask
+from faultdesk.solver.sparse_inverse import factorise
 from faultdesk.solver.stamps import Stamps
 from faultdesk.solver.topology import Topology
 
 _RATIO_MISMATCH = 1e-9
-
-
-def factorise(matrix: Any) -> Any:
-    """LU factors that keep to the diagonal where they safely can, as the sparse inverse needs."""
-    try:
-        return splu(
-            matrix, "MMD_AT_PLUS_A", diag_pivot_thresh=1e-6, relax=1, panel_size=1, options={"SymmetricMode": True}
-        )
-    except RuntimeError:
-        raise resonance_error() from None
 
 
 class SequenceNetwork:
@@ -43,15 +33,16 @@ class SequenceNetwork:
     def __init__(self, stamps: Stamps, topology: Topology, lines: LineConstants) -> None:
         require_balanced(topology.table.study, tr("the sequence networks"))
         self.stamps, self.topology, self.lines = stamps, topology, lines
-        self._links = stamps.links()
+        links = stamps.links()
         self._rows, columns, self._values = stamps.entries()
-        self._pattern = pattern = pattern_of(topology, self._links, stamps.joins(), self._rows, columns)
+        self._pattern = pattern = pattern_of(topology, links, stamps.joins(), self._rows, columns)
         self.size, self.terminal_node = pattern.size, pattern.terminal_node
         self.node = pattern.node
         """For each point."""
         self.part = pattern.part
         """For each node."""
         self.matrix = pattern.between_nodes(self._values)
+        self.links = SolidLinks(links, topology.point, self.node)
         self._recent_columns = Memo(4)
 
     @cached_property
@@ -139,47 +130,16 @@ class SequenceNetwork:
     def terminal_currents(self, voltages: Complexes, extra: Complexes, drawn: Complexes | None = None) -> Complexes:
         """Into each terminal. `extra` adds to terminals what no admittance explains; `drawn` leaves at points."""
         currents: Complexes = self._terminal_entries @ voltages + extra
-        if len(self._links):
-            leaving = sum_by(self.topology.point, currents, self.topology.size) + (0 if drawn is None else drawn)
-            incidence, factors, points = self._link_system
-            flows = incidence @ factors.solve(-leaving[points])
-            currents[self._links] += flows[:, None] * [1, -1]
+        self.links.add_flows(currents, drawn)
         currents[np.abs(currents) < self.rounding_pu] = 0
         return currents
 
     def current_weights(self, terminals: Indices) -> tuple[Any, Any]:
         """`terminal_currents` for a few terminals, as sparse rows over all terminals' own currents and over `drawn`."""
-        count, topology = len(terminals), self.topology
-        own = coo_array((np.ones(count), (np.arange(count), terminals)), shape=(count, len(topology.point))).tocsr()
-        over_points = lil_array((count, topology.size), dtype=complex)
-        for row in np.flatnonzero(np.isin(terminals, self._links)):
-            incidence, factors, points = self._link_system
-            link, end = np.argwhere(self._links == terminals[row])[0]
-            over_points[[row], points] = factors.solve(incidence[[link]].toarray().ravel()) * (2 * end - 1)
-        over_points = over_points.tocsr()
-        return own + over_points[:, topology.point], over_points
+        return self.links.weights(terminals)
 
     @cached_property
     def terminal_admittance(self) -> Any:
         """From terminal voltages to terminal currents."""
         rows, columns, values = self.stamps.entries()
         return coo_array((values, (rows, columns)), shape=(len(self.terminal_node),) * 2).tocsr()
-
-    @cached_property
-    def _link_system(self) -> tuple[Any, Any, Indices]:
-        """Solid links as equal resistors: exact where they form no loop, and an even share where they do."""
-        points, ends = np.unique(self.topology.point[self._links].ravel(), return_inverse=True)
-        count = len(self._links)
-        incidence = coo_array((np.tile([1.0 + 0j, -1.0], count), (np.arange(count).repeat(2), ends))).tocsr()
-        pins = np.zeros(len(points))
-        pins[np.unique(self.node[points], return_index=True)[1]] = 1
-        return incidence, factorise((incidence.T @ incidence + diags_array(pins)).tocsc()), points
-
-    @cached_property
-    def looped_link(self) -> int | None:
-        """A terminal of a solid link in a group of links that holds a loop."""
-        if len(self._links) <= self.topology.size - self.size:
-            return None
-        link_node = self.terminal_node[self._links[:, 0]]
-        looped = np.bincount(link_node, minlength=self.size) >= np.bincount(self.node)
-        return int(self._links[looped[link_node], 0][0])

@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 
 from faultdesk.i18n import tr
-from faultdesk.model.cases import Case, Fault
+from faultdesk.model.cases import METHOD_NAMES, Case, Fault
 from faultdesk.model.checks import check_case, check_network, repeated_ids
+from faultdesk.model.phasing import require_balanced
 from faultdesk.model.problems import Problem, StudyError, raise_errors
 from faultdesk.model.study import Study
 from faultdesk.model.switching import open_parts
@@ -22,6 +23,9 @@ from faultdesk.solver.faulted_network import FaultedNetwork
 from faultdesk.solver.iec60909 import points_inside_units
 from faultdesk.solver.load_flow import LoadFlowResult, solve_load_flow
 from faultdesk.solver.network import Network
+from faultdesk.solver.phases.faulted import FaultedPhases
+from faultdesk.solver.phases.load_flow import solve_phase_flow
+from faultdesk.solver.phases.network import PhaseNetwork, PhaseNetworks
 from faultdesk.solver.results import CaseResult
 from faultdesk.solver.stamps import Basis
 from faultdesk.solver.thevenin import PortEquivalent, port_equivalent
@@ -39,6 +43,7 @@ class Solver:
         self.study = study
         table = _checked_table(study, earlier.table if earlier else None)
         self.table: EquipmentTable = table
+        phases = PhaseNetworks(table)
 
         # Closures, not methods: a cache on `self` would be a cycle that keeps large factors alive.
         @lru_cache(KEPT_STATES)
@@ -47,12 +52,21 @@ class Solver:
 
         @lru_cache(KEPT_STATES)
         def load_flow(switching: frozenset[tuple[str, bool]]) -> LoadFlowResult:
+            if study.unbalanced:
+                at_rated_voltage = phases.network(topology((switching, (), ())), Basis(loads=True, load_flow=True))
+                return solve_phase_flow(at_rated_voltage, dict(switching))
             return solve_load_flow(topology((switching, (), ())), dict(switching))
 
         @lru_cache(KEPT_STATES)
         def network(state: _State, basis: Basis) -> Network:
             return Network(topology(state), basis, load_flow(state[0]).operating_point if basis.load_flow else None)
 
+        @lru_cache(KEPT_STATES)
+        def phase_network(state: _State, basis: Basis, opened: tuple[tuple[int, str], ...]) -> PhaseNetwork:
+            flow = load_flow(state[0]).operating_point if basis.load_flow else None
+            return phases.network(topology(state), basis, dict(opened), flow)
+
+        self._phase_network = phase_network
         self._topology, self._load_flow, self._network = topology, load_flow, network
 
     def solve(self, case: Case) -> CaseResult:
@@ -60,7 +74,7 @@ class Solver:
             raise_errors(check_case(self.study, case))
             if any(fault.type == "broken" for fault in case.faults):
                 return solve_broken(self.table, case, _solve_rewritten)
-            faulted = self._faulted(case)
+            faulted = self._faulted_phases(case) if self.study.unbalanced else self._faulted(case)
             faulted.solve()
             return case_result(faulted)
         except StudyError as refusal:
@@ -94,13 +108,18 @@ class Solver:
 
     def network(self, case: Case, opened: Mapping[int, str] | None = None, **basis_changes: Any) -> Network:
         """The sequence networks under a case's conditions, with the `opened` terminals parted from their buses."""
-        gaps = tuple(sorted(terminal for terminal, phases in (opened or {}).items() if len(phases) < 3))
-        cuts = tuple(sorted(terminal for terminal, phases in (opened or {}).items() if len(phases) == 3))
-        iec = case.method == "iec60909"
-        basis = Basis(
-            loads=(case.loads or case.load_flow) and not iec, minimum=case.minimum, load_flow=case.load_flow, iec=iec
-        )
-        return self._network((frozenset(case.switching.items()), gaps, cuts), replace(basis, **basis_changes))
+        state, basis = _conditions(case, opened or {})
+        return self._network(state, replace(basis, **basis_changes))
+
+    def phase_network(self, case: Case, opened: Mapping[int, str] | None = None) -> PhaseNetwork:
+        """The network phase by phase under a case's conditions, with the `opened` conductors open."""
+        if case.method == "iec60909":
+            require_balanced(self.study, tr(METHOD_NAMES[case.method]))
+        return self._phase_network(*_conditions(case, opened or {}), tuple(sorted((opened or {}).items())))
+
+    def _faulted_phases(self, case: Case) -> FaultedPhases:
+        opened = open_phases_by_terminal(self.table, case.faults)
+        return FaultedPhases(self.phase_network(case, opened), case, opened)
 
     def _faulted(self, case: Case) -> FaultedNetwork:
         if not self.study.buses:
@@ -114,6 +133,15 @@ class Solver:
                     self.network(case, faulted_unit=unit, at_unit_terminals=at_terminals), case, opened
                 )
         return faulted
+
+
+def _conditions(case: Case, opened: Mapping[int, str]) -> tuple[_State, Basis]:
+    gaps = tuple(sorted(terminal for terminal, phases in opened.items() if len(phases) < 3))
+    cuts = tuple(sorted(terminal for terminal, phases in opened.items() if len(phases) == 3))
+    iec = case.method == "iec60909"
+    loads = (case.loads or case.load_flow) and not iec
+    basis = Basis(loads=loads, minimum=case.minimum, load_flow=case.load_flow, iec=iec)
+    return (frozenset(case.switching.items()), gaps, cuts), basis
 
 
 def _checked_table(study: Study, earlier: EquipmentTable | None) -> EquipmentTable:

@@ -12,8 +12,9 @@ from typing import Any
 import numpy as np
 from scipy.linalg.lapack import ztrtri
 from scipy.sparse import csr_array
-from scipy.sparse.linalg import spsolve_triangular
+from scipy.sparse.linalg import splu, spsolve_triangular
 
+from faultdesk.solver.loop_system import resonance_error
 from faultdesk.solver.phasors import Complexes, Indices, Mask
 
 _FEW_ENTRIES = 8
@@ -24,6 +25,16 @@ _MOST_DENSE_ENTRIES = 2_000_000
 
 class _OpenPattern(Exception):
     """An entry of L cancelled to zero and was dropped, so the recurrence lacks a term."""
+
+
+def factorise(matrix: Any) -> Any:
+    """LU factors that keep to the diagonal where they safely can, as the sparse inverse needs."""
+    try:
+        return splu(
+            matrix, "MMD_AT_PLUS_A", diag_pivot_thresh=1e-6, relax=1, panel_size=1, options={"SymmetricMode": True}
+        )
+    except RuntimeError:
+        raise resonance_error() from None
 
 
 def inverse_entries(factors: Any, rows: Indices, columns: Indices) -> Complexes:

@@ -46,7 +46,7 @@ def run_in_opendss(study, case):
     assert dss.Solution.Converged()
     volts = dict(zip(dss.Circuit.AllNodeNames(), _complex(dss.Circuit.AllBusVolts()), strict=True))
     bus_kv = {
-        bus: np.array([volts.get(f"{name.lower()}.{node}", np.nan) for node in (1, 2, 3)]) / 1000
+        bus: np.array([volts.get(f"{name.lower()}.{node}", 0) for node in (1, 2, 3)]) / 1000
         for bus, name in script.buses.items()
     }
     amps = {end: _by_phase(*meter) for end, meter in script.meters.items()}

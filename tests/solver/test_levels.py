@@ -12,8 +12,8 @@ from faultdesk.model.equipment.buses import Bus, Switch
 from faultdesk.model.equipment.sources import Inverter
 from faultdesk.resource_files import resource_path
 from faultdesk.solver import decay, sparse_inverse
-from faultdesk.solver.sequence_network import factorise
 from faultdesk.solver.solve import Solver
+from faultdesk.solver.sparse_inverse import factorise
 from scripts.networks import meshed, radial
 from tests.solver.random_networks import random_study
 from tests.solver.support import line, network

@@ -9,6 +9,7 @@ PHASE_NODES = {"a": 1, "b": 2, "c": 3}
 # OpenDSS has no solid link and no floating star. These are per unit on 100 MVA.
 _SOLID_PU = 2e-7
 _LEAK_PU = 1e7
+_LEAST_LEAK_KV = 20
 # How far above its Z0 the Z1 of a path for zero sequence alone lies.
 _BLOCKING = 1e8
 
@@ -30,7 +31,8 @@ def phase_nodes(phases: str) -> list[int]:
 
 
 def solid_ohm(kv: float) -> float:
-    return _SOLID_PU * kv**2 / 100
+    # Any less at low voltage, and its rounding errors outweigh the lines' capacitance.
+    return max(_SOLID_PU * kv**2 / 100, 5e-7)
 
 
 class Script:
@@ -81,12 +83,23 @@ class Script:
 
     def leak(self, name: str, bus: str, numbers: Sequence[int], kv: float) -> None:
         """Gives a floating part a reference."""
-        self.impedance(name, bus, numbers, nodes(bus, [0] * len(numbers)), self.leak_scale * _LEAK_PU * kv**2 / 100)
+        self.impedance(
+            name,
+            bus,
+            numbers,
+            nodes(bus, [0] * len(numbers)),
+            self.leak_scale * _LEAK_PU * max(kv, _LEAST_LEAK_KV) ** 2 / 100,
+        )
 
-    def series(self, name: str, start: str, end: str, z1_ohm: complex, z0_ohm: complex) -> str:
+    def series(self, name: str, start: str, end: str, z1_ohm: complex, z0_ohm: complex, phases: str = "abc") -> str:
         """As a line: an OpenDSS reactor rounds its sequence transform to six figures."""
+        if len(phases) < 3:
+            start, end = (nodes(bus, phase_nodes(phases)) for bus in (start, end))
+        if len(phases) == 1:
+            # On one phase OpenDSS reads only Z1.
+            z1_ohm = z0_ohm = (2 * z1_ohm + z0_ohm) / 3
         return self.new(
-            "Line", name, phases=3, bus1=start, bus2=end, r1=z1_ohm.real, x1=z1_ohm.imag, r0=z0_ohm.real,
+            "Line", name, phases=len(phases), bus1=start, bus2=end, r1=z1_ohm.real, x1=z1_ohm.imag, r0=z0_ohm.real,
             x0=z0_ohm.imag, c1=0, c0=0, length=1,
         )  # fmt: skip
 

@@ -7,14 +7,16 @@ from itertools import pairwise
 import networkx as nx
 import numpy as np
 
-from faultdesk.files.opendss.script import Script, nodes, value_text
+from faultdesk.files.opendss.script import Script, nodes, phase_nodes, value_text
 from faultdesk.model.cases import Fault
 from faultdesk.model.equipment.branches import Coupling, Line
+from faultdesk.model.study import Study
+from faultdesk.solver.line_constants import construction_matrices
 from faultdesk.solver.line_stamps import run_opposite_ways
-from faultdesk.solver.phasors import Floats
+from faultdesk.solver.phasors import Complexes, Floats
 
 Meter = tuple[str, int]
-"""An OpenDSS element, and the first of the three conductors that carry a current, from 0."""
+"""An OpenDSS element, and the first of the conductors that carry a current, from 0."""
 
 
 def _impedances(line: Line) -> tuple[complex, complex]:
@@ -32,8 +34,10 @@ def _key(percent: float) -> float:
 
 
 class LineWriter:
-    def __init__(self, script: Script, faults: Sequence[Fault]) -> None:
-        self.script = script
+    def __init__(self, script: Script, study: Study, faults: Sequence[Fault], stray_nf_km: float) -> None:
+        """Lines without capacitance get `stray_nf_km`."""
+        self.script, self._frequency_hz, self._stray_nf_km = script, study.frequency_hz, stray_nf_km
+        self._constructions = {construction.id: construction for construction in study.line_constructions}
         self.meters: dict[tuple[str, str], Meter] = {}
         self._cuts: dict[str, set[float]] = defaultdict(set)
         self._broken: dict[tuple[str, float], str] = defaultdict(str)
@@ -42,6 +46,19 @@ class LineWriter:
                 self._cuts[line].add(_key(percent or 0))
             if fault.type == "broken":
                 self._broken[fault.line, _key(fault.percent or 0)] += fault.phases
+
+    def _matrices(self, line: Line) -> tuple[Complexes, Floats]:
+        """Ω/km and nF/km between its phases, in the order a, b, c."""
+        if line.construction:
+            ohm, nanofarad = construction_matrices(line, self._constructions[line.construction], self._frequency_hz)
+        else:
+            z1, z0 = _impedances(line)
+            ohm = np.asarray(z1 * np.eye(3) + (z0 - z1) / 3, dtype=complex)
+            nanofarad = line.c1_nf_km * np.eye(3) + (line.c0_nf_km - line.c1_nf_km) / 3
+        rows = sorted("abc".index(phase) for phase in line.phases)
+        return ohm[np.ix_(rows, rows)], (nanofarad if nanofarad.any() else self._stray_nf_km * np.eye(3))[
+            np.ix_(rows, rows)
+        ]
 
     def point(self, line: str, percent: float, beyond_break: bool = False) -> str:
         is_beyond = beyond_break and (line, _key(percent)) in self._broken
@@ -89,7 +106,7 @@ class LineWriter:
                 near, far = line.terminals[::-1] if backwards[line.id] else line.terminals
                 for end, (bus, is_reached) in enumerate(((near, start == 0), (far, stop == 100))):
                     if is_reached and len(lines) == 1:
-                        self.meters[line.id, bus] = element, 3 * end
+                        self.meters[line.id, bus] = element, len(line.phases) * end
                     elif is_reached:
                         link = script.name(name, f"link{end * len(lines) + position}")
                         self.meters[line.id, bus] = f"Line.{link}", 0
@@ -111,19 +128,30 @@ class LineWriter:
         script, kv = self.script, self._kv(line, ends)
         for percent in sorted(self._cuts[line.id]):
             near, far = self.point(line.id, percent), self.point(line.id, percent, True)
-            if near != far and (sound := "".join(p for p in "abc" if p not in self._broken[line.id, percent])):
+            if near != far and (sound := "".join(p for p in line.phases if p not in self._broken[line.id, percent])):
                 script.link(script.name(line.id, f"break_{percent:.12g}"), near, far, kv, sound)
             if percent in (0, 100):
                 bus = line.to_bus if percent else line.from_bus
                 name = script.name(line.id, "end" if percent else "start")
-                self.meters[line.id, bus] = script.link(name, ends[line.id, bus], far if percent else near, kv), 0
+                self.meters[line.id, bus] = (
+                    script.link(name, ends[line.id, bus], far if percent else near, kv, line.phases),
+                    0,
+                )
 
     def _write_piece(
         self, name: str, line: Line, start: str, finish: str, share: float, ends: Mapping[tuple[str, str], str]
     ) -> str:
+        ohm, nanofarad = self._matrices(line)
+        if not (line.length_km and ohm.any()):
+            return self.script.link(name, start, finish, self._kv(line, ends), line.phases)
+        if line.construction or line.phases != "abc" or self._stray_nf_km:
+            numbers = sorted(phase_nodes(line.phases))
+            return self.script.new(
+                "Line", name, phases=len(numbers), bus1=nodes(start, numbers), bus2=nodes(finish, numbers),
+                rmatrix=_lower_half(ohm.real), xmatrix=_lower_half(ohm.imag), cmatrix=_lower_half(nanofarad),
+                length=line.length_km * share, units="km",
+            )  # fmt: skip
         z1, z0 = _impedances(line)
-        if not (line.length_km and (z1 or z0)):
-            return self.script.link(name, start, finish, self._kv(line, ends))
         z1, z0 = z1 or 1e-7 * z0, z0 or 1e-7 * z1
         return self.script.new(
             "Line", name, phases=3, bus1=start, bus2=finish, r1=z1.real, x1=z1.imag, r0=z0.real, x0=z0.imag,
@@ -137,8 +165,8 @@ class LineWriter:
         script, size, mean = self.script, 3 * len(lines), np.full((3, 3), 1 / 3)
         ohm = np.zeros((size, size), dtype=complex)
         for row, line in enumerate(lines):
-            own, (z1, z0) = slice(3 * row, 3 * row + 3), _impedances(line)
-            ohm[own, own] = (z1 * np.eye(3) + (z0 - z1) * mean) * line.length_km
+            own = slice(3 * row, 3 * row + 3)
+            ohm[own, own] = self._matrices(line)[0] * line.length_km
             for column, other in enumerate(lines):
                 if edge := graph[line.id].get(other.id):
                     against = edge["opposite"] != (backwards[line.id] != backwards[other.id])
@@ -159,7 +187,7 @@ class LineWriter:
     ) -> None:
         """A fault on one circuit does not part its neighbour into more pi sections."""
         for circuit, (line, stops) in enumerate(zip(lines, own_stops, strict=True)):
-            microfarad = (line.c1_nf_km * np.eye(3) + (line.c0_nf_km - line.c1_nf_km) / 3) * line.length_km / 1000
+            microfarad = self._matrices(line)[1] * line.length_km / 1000
             for section in pairwise(stops) if microfarad.any() else ():
                 for side in (side for side in (0, 1) if section[side] == piece[side]):
                     towers = self.script.name(name, f"towers_{side + 1}")

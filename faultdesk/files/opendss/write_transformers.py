@@ -3,8 +3,10 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import combinations
 
-from faultdesk.files.opendss.script import Script, nodes
+from faultdesk.files.opendss.script import PHASE_NODES, Script, nodes
+from faultdesk.model.equipment.banks import EARTH, STAR, SinglePhaseUnit
 from faultdesk.model.equipment.transformers import WINDING_PAIRS, ThreeWindingTransformer, Transformer
 from faultdesk.model.equipment.vector_group import Winding
 
@@ -67,6 +69,20 @@ def _bank(script: Script, name: str, part: str, sides: Sequence[_Side], mva: flo
         elif abs(side.neutral_ohm) >= 1e-9:
             neutral = script.name(name, f"{part}n{end}")
             script.impedance(neutral, side.bus, [_STAR_NODE], nodes(side.bus, [0]), side.neutral_ohm)
+
+
+def write_units(script: Script, name: str, units: Sequence[SinglePhaseUnit], mva: float, buses: Sequence[str]) -> None:
+    """Single-phase transformers with their windings' own wiring. The voltages include the taps."""
+    numbers = PHASE_NODES | {EARTH: 0, STAR: _STAR_NODE}
+    for number, coils in enumerate(units, start=1):
+        reactances = (100 * (first.leg_pu + second.leg_pu).imag for first, second in combinations(coils, 2))
+        script.new(
+            "Transformer", script.name(name, str(number) * (len(units) > 1)), phases=1, windings=len(coils),
+            buses=[nodes(buses[coil.end], [numbers[node] for node in coil.nodes]) for coil in coils],
+            kvs=[coil.kv for coil in coils], kvas=[1000.0 * mva] * len(coils),
+            percent_Rs=[100 * coil.leg_pu.real for coil in coils], ppm_antifloat=0.0005,
+            **{key: max(percent, 1e-9) for key, percent in zip(("XHL", "XHT", "XLT"), reactances, strict=False)},
+        )  # fmt: skip
 
 
 def write_two_windings(script: Script, unit: Transformer, buses: Sequence[str]) -> None:

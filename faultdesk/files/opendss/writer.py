@@ -10,17 +10,18 @@ from faultdesk import __version__
 from faultdesk.files.notes import Exported, NoteList
 from faultdesk.files.opendss.script import Script, nodes, phase_nodes, solid_ohm, value_text
 from faultdesk.files.opendss.write_lines import LineWriter, Meter
-from faultdesk.files.opendss.write_transformers import write_three_windings, write_two_windings
+from faultdesk.files.opendss.write_transformers import write_three_windings, write_two_windings, write_units
 from faultdesk.i18n import tr
 from faultdesk.model.cases import Case, Fault
 from faultdesk.model.checks import check_case
 from faultdesk.model.element import Element, OnePort
+from faultdesk.model.equipment.banks import Regulator, TransformerBank
 from faultdesk.model.equipment.branches import Line, Reactor
 from faultdesk.model.equipment.buses import Bus, Switch
 from faultdesk.model.equipment.shunts import EarthingTransformer, Load, Shunt
 from faultdesk.model.equipment.sources import Generator, Grid, Inverter, Motor
 from faultdesk.model.equipment.transformers import ThreeWindingTransformer, Transformer
-from faultdesk.model.phasing import require_balanced
+from faultdesk.model.phasing import phasing_of
 from faultdesk.model.problems import Problem, StudyError, raise_errors
 from faultdesk.model.study import Study
 from faultdesk.solver.fault_circuit import open_phases_by_terminal
@@ -51,15 +52,17 @@ def _injected(solved: CaseResult, inverter: Inverter) -> complex:
     return complex(inside - solved.amps(*end)[0])
 
 
-def _with_capacitance(line: Line) -> Line:
-    return line if line.c0_nf_km or line.c1_nf_km else line.changed(c0_nf_km=_STRAY_NF_KM, c1_nf_km=_STRAY_NF_KM)
+def _admittance_mva(item: Load | Shunt) -> complex:
+    if isinstance(item, Load):
+        return complex(item.mw, -item.mvar)
+    return complex(item.loss_mw, item.mvar if item.kind == "capacitor" else -item.mvar)
 
 
 class _Writer:
     def __init__(self, study: Study, case: Case) -> None:
         self.solver = Solver(study)
         raise_errors(check_case(study, case))
-        require_balanced(study, "OpenDSS")
+        self.phasing = phasing_of(study)
         if not study.buses:
             raise StudyError(Problem("empty", tr("The study has no buses. Draw or import a network.")))
         self.study, self.asked = study, case
@@ -67,8 +70,6 @@ class _Writer:
         self.opened = open_phases_by_terminal(self.solver.table, case.faults)
         self.topology = self.solver.network(self.case, self.opened).topology
         self.script, self.notes = Script(), NoteList()
-        self.lines = LineWriter(self.script, case.faults)
-        self.meters = self.lines.meters
         self.names = {bus.id: self.script.name(bus.id) for bus in study.buses}
         self.ends: dict[tuple[str, str], str] = {}
         self.inverter_amps: dict[str, complex] = {}
@@ -81,6 +82,8 @@ class _Writer:
             self.loose = any(note.code == "floating-conductor" for note in self.solver.solve(self.case).warnings)
         if self.loose:
             self.script.leak_scale = 1e4
+        self.lines = LineWriter(self.script, study, case.faults, _STRAY_NF_KM * self.loose)
+        self.meters = self.lines.meters
 
     def write(self) -> OpenDssScript:
         script, study = self.script, self.study
@@ -101,7 +104,7 @@ class _Writer:
                 del script.lines[-2:]
         script.heading(tr(Line.plural))
         couplings = [item for item in study.couplings if self._takes_part(item)]
-        lines = [_with_capacitance(item) if self.loose else item for item in running if isinstance(item, Line)]
+        lines = [item for item in running if isinstance(item, Line)]
         at_links = dict(self.meters)
         self.lines.write(lines, couplings, self.ends)
         self.meters.update(at_links)
@@ -126,7 +129,9 @@ class _Writer:
             add("assumed", tr("Lines without capacitance get a little, since a conductor is connected to nothing."))
         if study.devices:
             add("left-out", tr("Protective devices, except that open ones are open."), *(d.id for d in study.devices))
-        unknown = [line.id for line in study.lines if None in (line.r0_ohm_km, line.x0_ohm_km)]
+        unknown = [
+            line.id for line in study.lines if None in (line.r0_ohm_km, line.x0_ohm_km) and not line.construction
+        ]
         unknown += [unit.id for unit in study.transformers if unit.z0_z1 is None]
         if unknown := unknown + [grid.id for grid in study.grids if grid.x0_x1 is None]:
             add("assumed", tr("Missing zero-sequence impedances equal the positive-sequence ones."), *unknown)
@@ -154,12 +159,14 @@ class _Writer:
         script, kv = self.script, self.study.get(Bus, bus).kv
         is_open = (item.id, bus) in self.topology.parts.ends
         open_phases = "abc" if is_open else self.opened.get(self.solver.table.terminal(item.id, bus), "")
-        is_bank = isinstance(item, Transformer | ThreeWindingTransformer)
+        is_bank = isinstance(item, Transformer | ThreeWindingTransformer | TransformerBank | Regulator) or (
+            isinstance(item, Load | Shunt) and item.phases != "abc"
+        )
         is_faulted = any((fault.branch, fault.bus) == (item.id, bus) for fault in self.case.faults)
         if open_phases or is_bank or is_faulted:
             own = script.name(item.id, f"at_{bus}")
             script.bus_kv[own] = kv
-            if sound := "".join(phase for phase in "abc" if phase not in open_phases):
+            if sound := "".join(phase for phase in self.phasing.of(item.id, bus) if phase not in open_phases):
                 self.meters[item.id, bus] = script.link(own, self._bus(bus), own, kv, sound), 0
         else:
             own = self._bus(bus)
@@ -168,21 +175,37 @@ class _Writer:
 
     def _write_equipment(self, item: Element, ends: list[str]) -> None:
         script, name, kv = self.script, self.script.name(item.id), self.script.bus_kv[ends[0]]
-        element = ""
+        element, phases = "", self.phasing.of(item.id)
         if isinstance(item, Transformer):
             write_two_windings(script, item, ends)
         elif isinstance(item, ThreeWindingTransformer):
             write_three_windings(script, item, ends)
         elif isinstance(item, Switch):
-            element = script.link(name, ends[0], ends[1], kv)
+            element = script.link(name, ends[0], ends[1], kv, phases)
+        elif isinstance(item, TransformerBank):
+            write_units(script, item.id, item.units(), item.mva, ends)
+        elif isinstance(item, Regulator):
+            write_units(script, item.id, item.units(kv), item.mva, ends)
+            if item.common_phase != "none":
+                script.link(script.name(item.id, "common"), ends[0], ends[1], kv, item.common_phase)
+        elif isinstance(item, Load | Shunt) and phases != "abc":
+            self._write_legs(item, ends[0], kv)
         elif isinstance(item, Reactor):
             r0, x0 = (z1 if z0 is None else z0 for z0, z1 in ((item.r0_ohm, item.r_ohm), (item.x0_ohm, item.x_ohm)))
             z1, z0 = (ohm or solid_ohm(kv) + 0j for ohm in (complex(item.r_ohm, item.x_ohm), complex(r0, x0)))
-            element = script.series(name, ends[0], ends[1], z1, z0)
+            element = script.series(name, ends[0], ends[1], z1, z0, phases)
         elif isinstance(item, OnePort):
             element = self._write_one_port(item, name, ends[0], kv)
         for position, bus in enumerate(item.terminals if element else ()):
-            self.meters.setdefault((item.id, bus), (element, 3 * position))
+            self.meters.setdefault((item.id, bus), (element, len(phases) * position))
+
+    def _write_legs(self, item: Load | Shunt, bus: str, bus_kv: float) -> None:
+        legs = item.legs()
+        for leg in legs:
+            start, *other = phase_nodes(leg)
+            leg_kv = (item.rated_kv(0) or bus_kv) / (1 if other else math.sqrt(3))
+            ohm = len(legs) * leg_kv**2 / _admittance_mva(item)
+            self.script.impedance(self.script.name(item.id, leg), bus, [start], nodes(bus, other or [0]), ohm)
 
     def _write_one_port(self, item: OnePort, name: str, bus: str, kv: float) -> str:
         script, point = self.script, self._point(item)
@@ -197,11 +220,8 @@ class _Writer:
         if not getattr(item, "earthed", False):
             script.leak(script.name(item.id, "star"), script.name(item.id, "star"), [1], kv)
             star = nodes(script.name(item.id, "star"), [1, 1, 1])
-        if isinstance(item, Load):
-            return script.impedance(name, bus, _ABC, star, kv**2 / complex(item.mw, -item.mvar))
-        if isinstance(item, Shunt):
-            admittance_mva = complex(item.loss_mw, item.mvar if item.kind == "capacitor" else -item.mvar)
-            return script.impedance(name, bus, _ABC, star, (item.kv or kv) ** 2 / admittance_mva)
+        if isinstance(item, Load | Shunt):
+            return script.impedance(name, bus, _ABC, star, (item.kv or kv) ** 2 / _admittance_mva(item))
         z1, z2, z0 = self._source_ohms(item, kv)
         if not self.topology.live[point]:
             return script.impedance(name, bus, _ABC, star, z1)
@@ -276,8 +296,10 @@ class _Writer:
         script = self.script
         script.lines.append("")
         for row, bus in enumerate(self.study.buses):
-            if not self.topology.live[row] and self.names[bus.id] in script.bus_kv:
-                script.leak(script.name(bus.id, "dead"), self.names[bus.id], _ABC, bus.kv)
+            if (self.loose or not self.topology.live[row]) and self.names[bus.id] in script.bus_kv:
+                script.leak(
+                    script.name(bus.id, "dead"), self.names[bus.id], phase_nodes(self.phasing.of(bus.id)), bus.kv
+                )
         script.lines.append("MakeBusList")
         script.lines += [f"SetkVBase bus={bus} kVLL={value_text(kv)}" for bus, kv in script.bus_kv.items()]
         script.lines += ["Set mode=direct", "Solve"]

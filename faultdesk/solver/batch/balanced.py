@@ -4,15 +4,12 @@ import numpy as np
 
 from faultdesk.model.cases import Case
 from faultdesk.solver.batch.faults import BatchResult, FaultSet, Watched, ranges
-from faultdesk.solver.batch.single_fault import currents_per_volt, odd_phase_turns
 from faultdesk.solver.batch.spans import Spans, span_numbers
 from faultdesk.solver.iec60909 import source_voltage_pu
 from faultdesk.solver.network import Network
 from faultdesk.solver.phasors import SEQUENCE_TO_PHASE, Complexes, Indices, Mask, base_amps, base_ohms
+from faultdesk.solver.single_fault import currents_per_volt, is_capacitive, odd_phase_turns
 from faultdesk.solver.stamps import POSITIVE, ZERO
-
-# A zero-sequence impedance within 3° of a pure capacitance has no neutral in it.
-_CAPACITIVE = 0.9986
 
 
 class BalancedBatch:
@@ -83,7 +80,7 @@ class BalancedBatch:
 
         nominal_kv = network.table.bus_kv[topology.point_bus[points]]
         fault_amps = drawn * topology.turns(points) * (base_amps(nominal_kv) * scale)[:, None]
-        unearthed = floats | (impedance[:, ZERO].imag < -_CAPACITIVE * np.abs(impedance[:, ZERO]))
+        unearthed = floats | is_capacitive(impedance[:, ZERO])
         return BatchResult(fault_amps, unearthed, lacks_data, rows, seen, amps, kv, kv_before)
 
     def _equivalents(

@@ -8,8 +8,11 @@ from faultdesk.model.cases import Case
 from faultdesk.model.problems import StudyError
 from faultdesk.progress import Progress, no_progress
 from faultdesk.solver.batch.balanced import BalancedBatch
+from faultdesk.solver.batch.by_phase import PhaseBatch
 from faultdesk.solver.batch.faults import BatchResult, FaultSet, Watched, merged
+from faultdesk.solver.fault_circuit import open_phases_by_terminal
 from faultdesk.solver.iec60909 import points_inside_units
+from faultdesk.solver.inverters import running_inverters
 from faultdesk.solver.phasors import Complexes, Mask, to_sequences
 from faultdesk.solver.solve import Solver
 from faultdesk.solver.stamps import POSITIVE
@@ -22,9 +25,24 @@ class FaultBatch:
 
     def __init__(self, solver: Solver, conditions: Case, watched: Watched, progress: Progress = no_progress) -> None:
         self._solver, self._conditions, self._watched, self._progress = solver, conditions, watched, progress
-        self._network = network = solver.network(conditions)
-        counts_inverters = conditions.inverters and len(network.inverters[0]) > 0
-        self._fast = None if conditions.faults or counts_inverters else BalancedBatch(network, conditions, watched)
+        self._network = solver.network(conditions)
+        self._fast = self._fast_path()
+
+    def _fast_path(self) -> BalancedBatch | PhaseBatch | None:
+        solver, conditions, network = self._solver, self._conditions, self._network
+        inverters = conditions.counts_inverters and running_inverters(network.topology).any()
+        if not (solver.study.unbalanced or conditions.faults or inverters):
+            return BalancedBatch(network, conditions, self._watched)
+        if any(fault.type != "open" for fault in conditions.faults):
+            return None
+        try:
+            by_phase = solver.phase_network(conditions, open_phases_by_terminal(solver.table, conditions.faults))
+        except StudyError:
+            if solver.study.unbalanced:
+                raise
+            # The sequence networks can do without zero-sequence data, one fault at a time.
+            return None
+        return None if network.basis.iec else PhaseBatch(by_phase, conditions, self._watched)
 
     def solve(self, faults: FaultSet) -> BatchResult:
         fast = self._can_batch(faults)

@@ -8,6 +8,12 @@ from faultdesk.solver.stamps import POSITIVE
 
 # The phase that is unlike the other two. The sequence networks connect simply when referred to it.
 _ODD_PHASE = {"": 0, "abc": 0, "a": 0, "bc": 0, "b": 1, "ca": 1, "c": 2, "ab": 2}
+# A zero-sequence impedance within 3° of a pure capacitance has no neutral in it.
+_CAPACITIVE = 0.9986
+
+
+def is_capacitive(zero_sequence: Complexes) -> Mask:
+    return np.asarray(zero_sequence.imag < -_CAPACITIVE * np.abs(zero_sequence))
 
 
 def currents_per_volt(kind: FaultType, impedance: Complexes, earthed: Mask, fault_pu: Floats | float) -> Complexes:
