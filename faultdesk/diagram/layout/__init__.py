@@ -3,15 +3,19 @@
 from collections.abc import Iterable, Mapping
 
 from faultdesk.diagram.annotations import annotation_boxes, clear_of
-from faultdesk.diagram.layout.coordinates import bus_places
+from faultdesk.diagram.layout.coordinates import bus_places, page_positions
 from faultdesk.diagram.layout.fill_in import fill_in
 from faultdesk.diagram.layout.map_equipment import equipment_places
+from faultdesk.diagram.layout.trees import tree_places
 from faultdesk.diagram.placement import Connections, Placement
 from faultdesk.graphics.geometry import Point
 from faultdesk.model.drawing import NO_DRAWING, Place
 from faultdesk.model.equipment.buses import Bus
 from faultdesk.model.study import Study
+from faultdesk.model.switching import is_closed
 from faultdesk.progress import Progress, no_progress
+
+_FEWEST_EXTRA_BRANCHES, _LEAST_EXTRA_SHARE = 5, 0.15
 
 
 def plan_of(study: Study, progress: Progress = no_progress) -> tuple[Placement, list[Place]]:
@@ -49,11 +53,25 @@ def lay_out(study: Study, ids: Iterable[str] | None = None, progress: Progress =
 
 
 def from_coordinates(study: Study, coordinates: Mapping[str, Point], progress: Progress = no_progress) -> Study:
-    """Lay out by the buses' coordinates, in any unit, with y pointing up. Some buses may have none."""
-    connections = Connections(study.elements)
-    buses = bus_places(connections, coordinates, lambda share: progress(0.5 * share))
-    given = buses + equipment_places(connections, {place.id: place for place in buses})
+    """Lay out by the buses' coordinates, in any unit, with y pointing up. Some buses may have none.
+
+    A dense mesh drawn to scale is a tangle, so it goes into rows that only keep its buses' rough positions.
+    """
+    connections, positions = Connections(study.elements), page_positions(study.buses, coordinates)
+    if _is_dense_mesh(study):
+        names = [bus.id for bus in study.buses]
+        given = tree_places(connections, names, study.elements.values(), lambda s: progress(0.5 * s), "", positions)
+    else:
+        buses = bus_places(connections, positions, lambda share: progress(0.5 * share))
+        given = buses + equipment_places(connections, {place.id: place for place in buses})
     return _afresh(study, connections, given, lambda share: progress(0.5 + 0.5 * share))
+
+
+def _is_dense_mesh(study: Study) -> bool:
+    opened = {item.branch_end[0] for item in study.elements.values() if item.branch_end[0] and not is_closed(item)}
+    branches = (item for item in study.elements.values() if len(item.terminals) > 1 and item.id not in opened)
+    pairs = {frozenset(item.terminals) for item in branches if is_closed(item)}
+    return len(pairs) - len(study.buses) >= max(_FEWEST_EXTRA_BRANCHES, _LEAST_EXTRA_SHARE * len(study.buses))
 
 
 def _afresh(study: Study, connections: Connections, given: list[Place], progress: Progress) -> Study:

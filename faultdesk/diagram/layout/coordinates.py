@@ -2,7 +2,7 @@
 
 import math
 import statistics
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import pairwise, product
 
 from faultdesk.diagram.layout.free_space import rings
@@ -24,13 +24,18 @@ _MOST_ENLARGEMENTS = 5
 _Cell = tuple[int, int]
 
 
-def bus_places(connections: Connections, coordinates: Mapping[str, Point], progress: Progress) -> list[Place]:
-    """For the buses that have coordinates, and all that are wired to them. Empty if the coordinates all agree."""
-    known = {
-        name: (float(point[0]), -float(point[1]))
-        for name, element in connections.elements.items()
-        if isinstance(element, Bus) and (point := coordinates.get(name)) and all(abs(part) < 1e100 for part in point)
+def page_positions(buses: Iterable[Bus], coordinates: Mapping[str, Point]) -> dict[str, Point]:
+    """The usable coordinates, with y running down."""
+    return {
+        bus.id: (float(point[0]), -float(point[1]))
+        for bus in buses
+        if (point := coordinates.get(bus.id)) and all(abs(part) < 1e100 for part in point)
     }
+
+
+def bus_places(connections: Connections, positions: Mapping[str, Point], progress: Progress) -> list[Place]:
+    """For the buses that have positions, and all that are wired to them. Empty if the positions all agree."""
+    known = dict(positions)
     if len(set(known.values())) < 2:
         return []
     unit = _cell_size(connections, known)

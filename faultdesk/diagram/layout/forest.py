@@ -90,6 +90,20 @@ class Island(NamedTuple):
     roots: list[Node | Stub]
     chords: list[Chord]
 
+    @property
+    def closed_loops(self) -> int:
+        """Branches in parallel count as one."""
+        return len({frozenset(chord.link.nodes) for chord in self.chords if chord.link.closed})
+
+    def contents(self, connections: Connections) -> tuple[list[str], list[Element]]:
+        """Its buses, and the equipment that has each terminal on another of them."""
+        units = [source.unit.other(node) for node in self.nodes for source in node.sources if source.unit]
+        buses = dict.fromkeys(node.element.id for node in (*self.nodes, *units) if isinstance(node.element, Bus))
+        wired = map(
+            connections.elements.__getitem__, dict.fromkeys(n for bus in buses for n in connections.at_bus[bus])
+        )
+        return list(buses), [item for item in wired if len(buses.keys() & item.terminals) == len(item.terminals)]
+
 
 def islands_of(
     connections: Connections, buses: Collection[str], equipment: Iterable[Element], head: str

@@ -1,22 +1,20 @@
 """Gives a packed island its heights and its tracks for chords, and writes the places."""
 
 import heapq
-import math
 from collections import defaultdict
 from functools import lru_cache
 
 from faultdesk.diagram.layout.forest import Chord, Island, Node, Source, Stub, TreeLink
 from faultdesk.diagram.layout.packing import SIDEWAYS, NodeShape, hub_rotation
+from faultdesk.diagram.layout.spacing import END_ROOM, lead_length, symbol_drop
 from faultdesk.diagram.placement import Connections
 from faultdesk.graphics.geometry import GRID, Point
 from faultdesk.model.drawing import End, Place, Rotation
 from faultdesk.model.element import Element
-from faultdesk.model.equipment.branches import Line, Reactor
-from faultdesk.model.equipment.buses import Bus, Switch
+from faultdesk.model.equipment.branches import Line
+from faultdesk.model.equipment.buses import Bus
 
 UNIT_BAR = 60.0
-_END_ROOM = 50.0
-"""Along a wire, for its arrow and three lines of results."""
 _LINE_ROOM = 120.0
 _MOST_ROOMY_TRACKS = 8
 
@@ -37,24 +35,17 @@ class Rows:
         self.height = self._ys[-1]
 
     def _lead(self, element: Element, bus: Node) -> float:
-        """From a bus to the end of the room for its devices and results."""
-        if element.id not in self._connections.mounted or not isinstance(bus.element, Bus):
-            return _END_ROOM
-        gear = self._connections.gear_length(element, element.terminals.index(bus.element.id))
-        return _END_ROOM + math.ceil(gear / GRID) * GRID
+        return lead_length(self._connections, element, bus.element.id)
 
     def _drop(self, element: Element, bus: Node) -> float:
-        """From a bus to the centre of a symbol."""
-        return self._lead(element, bus) + (
-            20 if len(element.terminals) == 1 or isinstance(element, Switch | Reactor) else 30
-        )
+        return symbol_drop(self._connections, element, bus.element.id)
 
     def _span(self, link: TreeLink) -> float:
         leads = sum(self._lead(link.element, node) for node in link.nodes)
         if link.leg is not None:
             return leads + 4 * GRID
         if isinstance(link.element, Line):
-            return leads + _LINE_ROOM - 2 * _END_ROOM
+            return leads + _LINE_ROOM - 2 * END_ROOM
         return sum(self._drop(link.element, node) for node in link.nodes)
 
     def _source_height(self, source: Source, node: Node) -> float:
@@ -75,8 +66,8 @@ class Rows:
                 standing[zone] = max(standing[zone], self._lead(link.element, node) + GRID)
             for source in node.sources:
                 standing[zone] = max(standing[zone], height := self._source_height(source, node))
-                through[zone] = max(through[zone], height + _END_ROOM * bool(zone))
-            hanging[zone + 1] = max(hanging[zone + 1], _END_ROOM)
+                through[zone] = max(through[zone], height + END_ROOM * bool(zone))
+            hanging[zone + 1] = max(hanging[zone + 1], END_ROOM)
             for item in node.below:
                 if isinstance(item, Stub):
                     height = self._hanging(item.element, node, item.chord.leg if item.chord else None)
@@ -91,7 +82,7 @@ class Rows:
                 tracks = self._lay_tracks(chords[zone], y + hanging[zone])
                 y += max(through[zone], hanging[zone] + tracks + max(standing[zone], 4 * GRID))
             else:
-                y += max(through[zone], _END_ROOM)
+                y += max(through[zone], END_ROOM)
             ys.append(y)
         return ys
 
@@ -163,7 +154,7 @@ class Rows:
         shape, y = self._shapes[node], self._ys[node.depth]
         self._put(node.element, node.x + (shape.left + shape.right) / 2, y, length=shape.right - shape.left)
         for element, side in shape.sideways:
-            reach = SIDEWAYS + self._lead(element, node) - _END_ROOM
+            reach = SIDEWAYS + self._lead(element, node) - END_ROOM
             self._put(element, node.x + side * reach, y, 270 if side > 0 else 90)
         for source, offset in shape.sources:
             x, foot, top = node.x + offset, node, y
