@@ -87,9 +87,11 @@ def _with_problems(imported: Imported) -> Imported:
 def _read_network(path: Path, suffix: str, encoding: str | None, progress: Progress) -> Imported:
     if suffix == ".json":
         from faultdesk.files.pandapower.reader import read_pandapower
+        from faultdesk.files.powerfactory.tables import is_dgs_json
 
         data = read_bytes(path)
-        return read_pandapower(decode_text(data, encoding)[0] if encoding else decode_unicode(data), progress)
+        if not is_dgs_json(data):
+            return read_pandapower(decode_text(data, encoding)[0] if encoding else decode_unicode(data), progress)
     notes = []
 
     def text_of(source: Path) -> str:
@@ -101,6 +103,10 @@ def _read_network(path: Path, suffix: str, encoding: str | None, progress: Progr
         from faultdesk.files.matpower.reader import read_matpower
 
         imported = read_matpower(text_of(path), progress)
+    elif suffix in (".dgs", ".json"):
+        from faultdesk.files.powerfactory.reader import read_dgs
+
+        imported = read_dgs(text_of(path), progress)
     else:
         from faultdesk.files.psse.reader import read_psse
 

@@ -1,5 +1,6 @@
 """A picture as SVG. Text stays text."""
 
+from functools import lru_cache
 from html import escape
 
 from faultdesk.graphics.palette import colour_of
@@ -23,6 +24,8 @@ def to_svg(picture: VectorImage, dark: bool = False, size_mm: tuple[float, float
     return "\n".join(rows)
 
 
+# A drawing repeats its rows, columns and styles many times over.
+@lru_cache(maxsize=1 << 15)
 def _n(value: float) -> str:
     return f"{value:.{2 if abs(value) >= 5 else 4}f}".rstrip("0").rstrip(".")
 
@@ -30,12 +33,16 @@ def _n(value: float) -> str:
 def _element(item: Primitive, dark: bool) -> str:
     if isinstance(item, Text):
         return _text(item, dark)
-    paint = f'fill="{colour_of(item.fill, dark) if item.fill else "none"}"'
-    if item.colour and item.width:
-        paint += f' stroke="{colour_of(item.colour, dark)}" stroke-width="{_n(item.width)}"'
+    paint = _paint(item.fill, item.colour, item.width, dark)
     if isinstance(item, Circle):
         return f'<circle cx="{_n(item.x)}" cy="{_n(item.y)}" r="{_n(item.radius)}" {paint}/>'
     return _path(item, paint)
+
+
+@lru_cache(maxsize=256)
+def _paint(fill: str, colour: str, width: float, dark: bool) -> str:
+    paint = f'fill="{colour_of(fill, dark) if fill else "none"}"'
+    return f'{paint} stroke="{colour_of(colour, dark)}" stroke-width="{_n(width)}"' if colour and width else paint
 
 
 def _path(item: Path, paint: str) -> str:

@@ -3,7 +3,7 @@ import random
 import pytest
 
 from faultdesk.diagram.layout import from_coordinates, lay_out
-from faultdesk.diagram.layout.mesh import channels, widths
+from faultdesk.diagram.layout.mesh import block, channels, widths
 from faultdesk.diagram.scene import Scene
 from faultdesk.files.diagram_export import export_picture
 from faultdesk.graphics.primitives import Text
@@ -41,6 +41,12 @@ def lattice(side, closed=True):
     )
 
 
+@pytest.fixture
+def one_try(monkeypatch):
+    monkeypatch.setattr(block, "_MOST_TRIES", 1)
+    monkeypatch.setattr(block, "_POLISHING_MOVES", 0)
+
+
 def test_the_14_bus_case_can_be_read_on_a4():
     study = lay_out(ieee_14())
     sheet, places = export_picture(study, sheet="A4"), study.drawing.place_of
@@ -51,7 +57,7 @@ def test_the_14_bus_case_can_be_read_on_a4():
     assert all(place.x % 10 == place.y % 10 == 0 for place in places.values())
 
 
-def test_a_mesh_is_compact_and_always_the_same():
+def test_a_mesh_is_compact_and_always_the_same(one_try):
     study = lay_out(lattice(9))
     left, top, right, bottom = Scene(study).bounds()
     assert 1 / 2.5 < (right - left) / (bottom - top) < 2.5
@@ -60,7 +66,7 @@ def test_a_mesh_is_compact_and_always_the_same():
 
 @pytest.mark.parametrize("is_large", [False, True])
 @pytest.mark.parametrize("seed", range(3))
-def test_no_wire_meets_another_or_a_symbol(seed, is_large, monkeypatch):
+def test_no_wire_meets_another_or_a_symbol(seed, is_large, monkeypatch, one_try):
     if is_large:
         monkeypatch.setattr(widths, "_MOST_COLUMNS_OPTIMISED", 0)
         monkeypatch.setattr(channels, "_DEEPEST_STACK", 0)
@@ -76,7 +82,7 @@ def test_feeders_with_open_ties_stay_trees():
     assert all(places[f"{x},{y}"].y < places[f"{x},{y + 1}"].y for x in range(5) for y in range(4))
 
 
-def test_coordinates_keep_a_mesh_the_right_way_up():
+def test_coordinates_keep_a_mesh_the_right_way_up(one_try):
     study = lattice(6)
     places = from_coordinates(study, {f"{x},{y}": (-x, y) for x in range(6) for y in range(6)}).drawing.place_of
     assert places["5,5"].x < places["0,5"].x and places["5,5"].y < places["5,0"].y

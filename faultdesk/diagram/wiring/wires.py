@@ -151,6 +151,9 @@ class Wiring:
     def _route(self, element: Element, wires: list[Box], gear: list[Box], skip: int) -> tuple[Route, ...]:
         routes = []
         for terminal, stops in enumerate(self._placement.stops(element)):
+            if self._rough and self._is_laid(element, stops):
+                routes.append(straightened(stops))
+                continue
             first = self._bus_port(element, terminal, stops[0])
             if isinstance(element, Line):
                 last, last_owner = self._bus_port(element, 1, stops[-1]), element.to_bus
@@ -172,6 +175,17 @@ class Wiring:
             routes.append(straightened(points))
             wires += runs_of(routes[-1:])
         return tuple(routes)
+
+    def _is_laid(self, element: Element, stops: list[Point]) -> bool:
+        """Whether the stops already make a square wire that is upright at both ends, as in a mesh's layout."""
+        places = map(self._placement.bus_place, element.terminals)
+        return (
+            stops[0][0] == stops[1][0]
+            and stops[-1][0] == stops[-2][0]
+            and all((a[0] == b[0]) != (a[1] == b[1]) for a, b in pairwise(stops))
+            and all(bar and bar.length and not bar.rotation_deg for bar in places)
+            and self._placement.places[element.id].rotation_deg in (0, 180)
+        )
 
     def _tip_facing(self, bus: str, pin: Port) -> Point | None:
         """A symbol in line with a bar is wired from the bar's tip, since a wire from its side would have to loop."""

@@ -1,6 +1,7 @@
 """Tries a few arrangements of a mesh, keeps the best, and writes its places."""
 
 import math
+import random
 from collections.abc import Iterator, Mapping, Sequence
 
 from faultdesk.diagram.labels.nameplates import label_width
@@ -20,10 +21,11 @@ _PAPER_RATIO = 1.5
 # What a title block leaves of a sheet, on its side and upright.
 _PAPER_ROOM = ((259, 155), (172, 242))
 _WIDEST_RATIO = 2.2
-_MOST_TRIES, _BUSES_IN_ALL_TRIES = 30, 600
-_MOVES_PER_BUS, _MOST_MOVES = 250, 150_000
+_MOST_TRIES, _BUSES_IN_ALL_TRIES = 12, 480
+_POLISHING_MOVES, _MOST_BUSES_POLISHED = 120, 20
+_MOVES_PER_BUS, _MOST_MOVES = 150, 120_000
 _MOST_RETRIES = 3
-_CROSSING_COST = 0.6
+_CROSSING_COST = 0.5
 
 
 class MeshBlock:
@@ -39,7 +41,7 @@ class MeshBlock:
         self._connections, self._buses, self._equipment = connections, buses, equipment
         known = [positions[bus] for bus in buses if bus in positions]
         self._graph = Graph(len(buses), self._ties(), known if len(known) == len(buses) < 2 * len(set(known)) else None)
-        best = min(self._arrangements(), key=lambda found: found.cost)
+        best = self._polished(min(self._arrangements(), key=lambda found: found.cost))
         self._frame, self._ys = best.frame, best.ys
         self.left, self.width, self.height = best.left, best.width, best.ys[-1]
 
@@ -67,11 +69,24 @@ class MeshBlock:
                 return
             row_count = min(count, max(2, round(rows) + (0, 1, -1)[seed % 3] * (seed < tries)))
             cells = dict(zip(self._buses, self._graph.cells(row_count, seed, moves), strict=True))
-            found = _Arrangement(Frame(self._connections, cells, self._equipment), count_crossings=tries > 1)
+            found = _Arrangement(self._connections, cells, self._equipment)
             yield found
             is_fair |= 1 / _WIDEST_RATIO < found.ratio < _WIDEST_RATIO
             if not is_fair:
                 rows = row_count * math.sqrt(found.ratio / _PAPER_RATIO)
+
+    def _polished(self, best: "_Arrangement") -> "_Arrangement":
+        """A mesh that can fit one page is worth moving single buses in, to see whether the whole drawing gains."""
+        chance = random.Random(0)
+        for _ in range(_POLISHING_MOVES * (len(self._buses) <= _MOST_BUSES_POLISHED)):
+            cells, bus = dict(best.cells), chance.choice(self._buses)
+            down, across = chance.choice(((0, 1), (0, -1), (1, 0), (-1, 0), (1, 1), (-1, -1), (1, -1), (-1, 1)))
+            # Half a column across slips the bus in between two others.
+            there = cells[bus][0] + down, cells[bus][1] + across * (0.5 if down else 1.5)
+            if there not in cells.values():
+                found = _Arrangement(self._connections, cells | {bus: there}, self._equipment)
+                best = min(best, found, key=lambda arrangement: arrangement.cost)
+        return best
 
     def places(self, x: float, y: float) -> list[Place]:
         """With the block moved by (x, y)."""
@@ -106,7 +121,10 @@ class MeshBlock:
 
 
 class _Arrangement:
-    def __init__(self, frame: Frame, count_crossings: bool) -> None:
+    def __init__(
+        self, connections: Connections, cells: Mapping[str, tuple[int, float]], equipment: Sequence[Element]
+    ) -> None:
+        self.cells, frame = cells, Frame(connections, cells, equipment)
         set_widths(frame)
         self.frame, self.ys = frame, row_heights(frame)
         bars = frame.bars.values()
@@ -117,7 +135,7 @@ class _Arrangement:
         self.ratio = self.width / self.ys[-1]
         # The size of paper that it needs, made dearer by crossings.
         paper = 1 / max(min(across / self.width, down / self.ys[-1]) for across, down in _PAPER_ROOM)
-        crossed = crossings(frame) / len(bars) if count_crossings else 0.0
+        crossed = crossings(frame) / len(bars) if len(bars) <= _BUSES_IN_ALL_TRIES // 2 else 0.0
         self.cost = (not 1 / _WIDEST_RATIO < self.ratio < _WIDEST_RATIO, paper * (1 + _CROSSING_COST * crossed))
 
 

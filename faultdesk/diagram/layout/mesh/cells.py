@@ -75,9 +75,9 @@ class Graph:
         return self._upright(found, rows)
 
     def _upright(self, cells: list[Cell], rows: int) -> list[Cell]:
-        """Turned over if most ties would read better so, or else if that brings the first bus nearer the top."""
+        """Turned over if most ties would read better so. The first bus, which feeds the rest, votes for the top."""
         falls = sum(np.sign(cells[second][0] - cells[first][0]) for first, second, above in self._ties if above)
-        is_upright = self._is_mapped or (falls, rows - 1) >= (0, 2 * cells[0][0])
+        is_upright = self._is_mapped or falls + (1.5 if 2 * cells[0][0] < rows else -1.5) > 0
         return cells if is_upright else [(rows - 1 - row, column) for row, column in cells]
 
 
@@ -106,9 +106,9 @@ def _in_rows(points: Any, rows: int, columns: int) -> Any:
 
 
 def _wire_cost(down: int, across: int, first_above: bool) -> float:
-    """A wire to the next row can be straight. One along a row has two bends, and a longer one must pass between bars."""
+    """A wire to the next row can be straight. One along a row has two bends, and a longer one passes between bars."""
     rise = _LEVEL_COST if down == 0 else _ROW_COST * (abs(down) - 1)
-    return rise + _SKEW_COST * abs(across) ** 1.3 + _UPSIDE_DOWN_COST * (first_above and down <= 0)
+    return rise + _SKEW_COST * math.pow(abs(across), 1.3) + _UPSIDE_DOWN_COST * (first_above and down <= 0)
 
 
 def _annealed(cells: list[Cell], ties: Sequence[Tie], size: Cell, chance: random.Random, moves: int) -> list[Cell]:

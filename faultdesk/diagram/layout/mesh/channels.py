@@ -75,7 +75,7 @@ def _stacked(hops: list[Hop], hanging: list[Column], standing: list[Column]) -> 
             return None
         taken[cells] = hop.depth
     under = [taken[_footprint(column)].max() + column.reach + _CLEARANCE for column in standing]
-    return float(max([taken.max() + _NAME_ROOM, *under]))
+    return float(max([taken.max() + _CLEARANCE + GRID, *under]))
 
 
 def _packed(hops: list[Hop], hanging: list[Column], standing: list[Column]) -> float:

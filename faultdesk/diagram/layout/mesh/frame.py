@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from faultdesk.diagram.labels.nameplates import label_width
-from faultdesk.diagram.layout.mesh.cells import Cell
 from faultdesk.diagram.layout.spacing import lead_length, symbol_drop
 from faultdesk.diagram.placement import Connections
 from faultdesk.model.element import Element
@@ -75,7 +74,9 @@ class Run(NamedTuple):
 
 
 class Frame:
-    def __init__(self, connections: Connections, cells: Mapping[str, Cell], equipment: Sequence[Element]) -> None:
+    def __init__(
+        self, connections: Connections, cells: Mapping[str, tuple[int, float]], equipment: Sequence[Element]
+    ) -> None:
         self._connections = connections
         used = {row: k for k, row in enumerate(sorted({row for row, _ in cells.values()}))}
         self.bars = {bus: Bar(connections.elements[bus], used[row], column) for bus, (row, column) in cells.items()}
@@ -119,10 +120,11 @@ class Frame:
                 label_width(element) + 15 + 10 * ends + _WINDING_OFFSET * (ends > 2),
             )
             column.drop = symbol_drop(connections, element, bus) - _TIGHTER * isinstance(element, Load)
+            column.left = max(column.left, 0 if isinstance(element, Load) else 50)
             column.reach = column.drop + (10, 30, 50)[ends - 1]
         else:
             column.reach = lead_length(connections, element, bus) - 30
-            if isinstance(element, Line):
+            if isinstance(element, Line) and not self._is_level(element):
                 column.left = max(label_width(element) - 10, 50)
         for name in connections.mounted.get(element.id, ()):
             column.left = max(column.left, 50)

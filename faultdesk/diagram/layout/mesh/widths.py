@@ -1,6 +1,7 @@
 """Gives each column of a mesh its x: apart from its neighbours, and in line with the rest of its wire."""
 
 import math
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,7 @@ PITCH = 20.0
 """Every column is on a multiple of this, which leaves the grid lines between for a wire that must step aside."""
 OVERHANG = 20.0
 
-_BAR_WEIGHT, _WIDTH_WEIGHT_PER_ROW = 0.3, 1.2
+_BAR_WEIGHT, _WIDTH_WEIGHT_PER_ROW = 0.3, 2.0
 _MOST_COLUMNS_OPTIMISED = 3000
 _SWEEPS = 30
 
@@ -51,7 +52,7 @@ class _Spacing:
                     if column is not part:
                         self._keep(left, number, OVERHANG)
                     if before := latest[side]:
-                        self._keep(self.number[before], number, before.right + column.left)
+                        self._keep(self.number[before], number, _gap(before, column))
                     latest[side] = column
             if isinstance(part, Bar):
                 right = self._unknown(item)
@@ -59,6 +60,13 @@ class _Spacing:
                 for column in (side[-1] for side in part.sides if side):
                     self._keep(self.number[column], right, OVERHANG)
             edge = right
+
+
+def _gap(before: Column, after: Column) -> float:
+    """A line's name can slide along its wire, so it shares the room of a symbol's name beside it."""
+    if before.drop and not after.drop:
+        return max(before.right + min(after.left, PITCH), after.left + 2 * PITCH)
+    return before.right + after.left
 
 
 def set_widths(frame: Frame) -> None:
@@ -114,6 +122,6 @@ def _relaxed(spacing: _Spacing, hops: Any) -> Any:
         pull = xs[end] - xs[start] - offset
         shifts += 0.5 * np.bincount(ends, np.concatenate([pull, -pull]), bounds[-1]) / weights
         # Shifts that never fall along a row keep every gap.
-        for first, last in zip(bounds, bounds[1:], strict=False):
+        for first, last in pairwise(bounds):
             shifts[first:last] = isotonic_regression(shifts[first:last], weights=weights[first:last]).x
     return packed + np.floor(shifts[item_of])
