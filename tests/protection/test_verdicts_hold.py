@@ -21,7 +21,7 @@ def faults_of(study, case, played):
         line.id for line in study.lines if played.i2t.get(line.id, 0) > (line.area_mm2 * line.damage_k) ** 2 * 1.001
     ]
     late = not played.cleared or played.fed_s > study.protection.longest_s + 1e-3
-    return [*(f"{name} opens" for name in wrong), *(f"{name} burns" for name in burnt), *["late"] * late]
+    return [*(f"{name} opens" for name in wrong), *(f"{name} burns" for name in burnt), *["late"] * bool(late)]
 
 
 def assert_sound(study, rng, count):

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from faultdesk.i18n import figures, msg, tr
-from faultdesk.model.devices.kinds import Quantity
+from faultdesk.model.devices.kinds import Fuse, Quantity
 from faultdesk.protection.check.evidence import Cause, Evidence, grouped, named
 from faultdesk.protection.check.findings import Finding
 from faultdesk.protection.check.normal_currents import NormalCurrents
@@ -56,6 +56,12 @@ def ends_left_closed(played: PlayedSweep, run: int, open_set: int) -> list[Branc
 
 def quantity_of(played: PlayedSweep, run: int) -> Quantity:
     return "earth" if played.places.faults.kinds[played.places.faults.kind[run]].type == "slg" else "phase"
+
+
+def _element_at(played: PlayedSweep, end: BranchEnd, run: int) -> tuple[BranchEnd, Quantity]:
+    """What one remedy mends. A fuse is one element for all faults."""
+    is_fuse = all(isinstance(played.study.elements[name], Fuse) for name in played.devices_at(end))
+    return end, "phase" if is_fuse else quantity_of(played, run)
 
 
 def judge_clearing(played: PlayedSweep, currents: NormalCurrents, evidence: Evidence) -> None:
@@ -134,7 +140,7 @@ def _not_cleared(played: PlayedSweep, currents: NormalCurrents, runs: Indices, e
             strongest = int(runs[group[-1]])
             evidence.add(("unprotected", name), played.last_a[strongest], partial(unprotected, name, strongest), places)
         for end in ends_left_closed(played, run, played.open_set[run]):
-            key = ("not_cleared", end, quantity_of(played, run))
+            key = ("not_cleared", _element_at(played, end, run))
             evidence.add(key, -played.last_a[run], partial(blind, end, run), places)
 
 
@@ -174,9 +180,8 @@ def _slow(played: PlayedSweep, currents: NormalCurrents, runs: Indices, evidence
     for group in grouped(2 * breakers + played.places.of_type("slg")[runs], -played.last_a[runs]):
         run = int(runs[group[0]])
         # A device that misses weaker faults altogether is slow for those just above them: that is one cause.
-        if not evidence.has(("not_cleared", _last_end(played, run), quantity_of(played, run))):
-            key = ("slow", _last_end(played, run), quantity_of(played, run))
-            evidence.add(key, played.fed_s[run], partial(slow, run), played.names_at(runs[group]))
+        if not evidence.has(("not_cleared", element := _element_at(played, _last_end(played, run), run))):
+            evidence.add(("slow", element), played.fed_s[run], partial(slow, run), played.names_at(runs[group]))
 
 
 def _mend_slowest(played: PlayedSweep, currents: NormalCurrents, run: int, within_s: float) -> str:

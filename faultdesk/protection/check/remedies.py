@@ -125,7 +125,9 @@ def direction_remedy(element: StageElement, seen: Seen) -> str:
         return tr(
             "The {stage} of “{device}” looks the wrong way. Turn it round.", stage=element.name, device=element.owner
         )
-    values = {"device": element.owner, "now": element.angle_deg, "lag": number(abs(lag), 0), "angle": angle_for(lag)}
+    # Where capacitance makes I0 lead, the usual -45° also suits the fault once the other feeders are open.
+    angle = -45 if element.quantity == "earth" and lag < -30 else angle_for(lag)
+    values = {"device": element.owner, "now": element.angle_deg, "lag": number(abs(lag), 0), "angle": angle}
     if element.quantity != "earth":
         return tr("Its phase angle of {now}° does not suit this fault. Set that of “{device}” to {angle}°.", **values)
     return (

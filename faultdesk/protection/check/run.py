@@ -10,7 +10,7 @@ from faultdesk.protection.check.backup import judge_backups
 from faultdesk.protection.check.clearing import judge_clearing
 from faultdesk.protection.check.coverage import Coverage, what_was_tried
 from faultdesk.protection.check.evidence import Evidence
-from faultdesk.protection.check.findings import CheckResult, Finding
+from faultdesk.protection.check.findings import CheckResult, Finding, Severity
 from faultdesk.protection.check.normal_currents import normal_currents
 from faultdesk.protection.check.own_cases import goes_beyond_the_sweep, judge_own_cases
 from faultdesk.protection.check.reclosing import judge_fuse_saving, judge_sectionalisers
@@ -78,7 +78,8 @@ def _check(study: Study, progress: Progress) -> CheckResult:
     if not faults_tried and not evidence.unchecked():
         evidence.leave_unchecked("", tr("There was no fault to try."))
     for problem in problems:
-        finding = Finding("setting", str(problem), "", (problem.element,), severity="warning")
+        severity: Severity = "error" if problem.code == "voltage-class" else "warning"
+        finding = Finding("setting", str(problem), "", (problem.element,), severity=severity)
         evidence.add_finding(problem, finding)
     tried = tuple(what_was_tried(study, states))
     findings, margins = evidence.findings(), evidence.margins()

@@ -20,7 +20,7 @@ from faultdesk.protection.check.remedies import angle_for, lag_deg, seen_by, tid
 from faultdesk.protection.devices.elements import FuseElement, ProtectionElement, StageElement
 from faultdesk.protection.devices.ranges import delay_on_step, tms_on_step
 from faultdesk.protection.sweep.margins import ROUNDING_S, Margins, settings_needed
-from faultdesk.protection.sweep.played import PlayedSweep, too_slow
+from faultdesk.protection.sweep.played import PlayedSweep, last_openings, too_slow
 from faultdesk.protection.sweep.sections import BranchEnd
 from faultdesk.solver.phasors import Indices
 
@@ -53,21 +53,28 @@ class _Judge:
 
     def blind_spots(self, runs: Indices) -> None:
         played = self._played
-        keys = alike(played, runs, played.open_set)
+        ideal, lasts = played.ideal, last_openings(played.ideal)
+        keys = alike(played, runs, ideal.open_set)
         for group in grouped(keys, -played.ideal.first_a[runs]):
             run = int(runs[group[0]])
-            backup = self._scheme.elements[played.cleared_by[run]]
-            opened = played.sweep.ends_opened(int(played.open_set[run]))
-            for end in (end for end in ends_left_closed(played, run, 0) if end not in opened):
+            backup = self._first_wrong(run)
+            # The breakers that never open by themselves, or else the one that is the last to.
+            ends = ends_left_closed(played, run, int(ideal.open_set[run]))
+            for end in ends or [self._sections.ends[ideal.openings.breaker[lasts[run]]]]:
                 devices = played.devices_at(end)
                 # Many fuses that one earth stage outruns have one cause.
                 culprit = backup.owner if isinstance(self._study.elements[devices[0]], Fuse) else end
                 key, describe = ("blind_spot", culprit, quantity_of(played, run)), partial(self._blind, run, end)
                 self._evidence.add(key, -played.ideal.first_a[run], describe, played.names_at(runs[group]), devices)
 
+    def _first_wrong(self, run: int) -> ProtectionElement:
+        margins = self._margins
+        rows = np.flatnonzero((margins.run == run) & ((margins.travel >= 1) | (margins.opening < 0)))
+        return self._scheme.elements[margins.element[rows[np.argmin(margins.time_s[rows])]]]
+
     def _blind(self, run: int, end: BranchEnd, cause: Cause) -> Finding:
         played, ideal = self._played, self._played.ideal
-        devices, backup = played.devices_at(end), self._scheme.elements[played.cleared_by[run]]
+        devices, backup = played.devices_at(end), self._first_wrong(run)
         values = {"primary": named(devices), "fault": played.words(run), "backup": backup.owner}
         if ideal.cleared[run]:
             problem = tr(

@@ -12,7 +12,7 @@ from faultdesk.model.devices.kinds import STAGE_FIELDS, Fuse, Overcurrent, Quant
 from faultdesk.model.element import Device
 from faultdesk.model.study import Study
 from faultdesk.model.switching import is_closed
-from faultdesk.protection.devices.curves import formula_curves, reset_constant_s, stage_corners, stage_times
+from faultdesk.protection.devices.curves import formula_of, reset_constant_s, stage_corners, stage_times
 from faultdesk.protection.devices.fuses import clearing_times, fuse_band, melting_times
 from faultdesk.protection.devices.measuring import COLUMNS, Meter, Seen, flows
 from faultdesk.solver.phasors import Floats
@@ -129,7 +129,7 @@ class StageElement(ProtectionElement):
         return Response(self.times_at(amps), amps)
 
     def reset_shares(self, amps: Floats) -> Floats:
-        formula = formula_curves().get(self.stage.curve)
+        formula = formula_of(self.study, self.stage.curve)
         return np.asarray(np.maximum(0, 1 - (amps / self.stage.pickup_a) ** (formula.reset_p if formula else 2)))
 
 

@@ -3,10 +3,11 @@
 import math
 from dataclasses import dataclass
 
+from faultdesk.model.study import Study
 from faultdesk.i18n import tr
 from faultdesk.model.cases import FAULT_NAMES, FaultType
 from faultdesk.model.devices.kinds import QUANTITY_NAMES, STAGE_FIELDS, Overcurrent, Stage
-from faultdesk.protection.devices.curves import formula_curves
+from faultdesk.protection.devices.curves import formula_of as curve_formula
 from faultdesk.protection.devices.measuring import COLUMNS
 from faultdesk.protection.devices.ranges import curve_name
 from faultdesk.protection.devices.response import active_fields
@@ -29,7 +30,7 @@ class _StageCells:
 
 def write_present(sheet: LiveSheet, profile: Profile) -> dict[str, list[_StageCells]]:
     """Of the devices whose curves are all formulas."""
-    devices = {item.device.id: item.device for item in profile.timed if _has_formulas(item)}
+    devices = {item.device.id: item.device for item in profile.timed if _has_formulas(profile.path.study, item)}
     cells: dict[str, list[_StageCells]] = {name: [] for name in devices}
     if devices:
         sheet.title(tr("Present settings"))
@@ -47,12 +48,13 @@ def write_present(sheet: LiveSheet, profile: Profile) -> dict[str, list[_StageCe
     return cells
 
 
-def _has_formulas(timed: Timed) -> bool:
+def _has_formulas(study: Study, timed: Timed) -> bool:
     if not isinstance(timed.device, Overcurrent):
         return False
     stages = [(field, stage) for field, held in timed.device.stage_lists.items() for stage in held]
     return all(
-        field != "negative" and (not stage.is_inverse or stage.curve in formula_curves()) for field, stage in stages
+        field != "negative" and not stage.blocked_above_a and (not stage.is_inverse or curve_formula(study, stage.curve))
+        for field, stage in stages
     )
 
 
@@ -118,7 +120,8 @@ def _time(
         share = seen[column] / fault_a if fault_a else 0.0
         amps = cell if math.isclose(share, 1) else f"{share:.15G}*{cell}"
         symbols = (sheet.stand_in(Parts(text)) for text in (amps, item.pickup, item.setting))
-        tests.append(f"{amps}>{item.pickup}")
+        start = f"*{item.stage.start_multiple:.15G}" if (item.stage.start_multiple or 1) != 1 else ""
+        tests.append(f"{amps}>{item.pickup}{start}")
         times.append(formula_of(time_formula(profile.path.study, item.stage, *symbols), sheet.cells).real)
     if not tests:
         return ""
