@@ -33,7 +33,7 @@ def recloser(**more):
     ("name", "outcome", "opened", "lost_mw"),
     [
         ("Fuse saved", "restored", (), 0),
-        ("Fuse blows", "locked_out", ("Fuse",), 0.6),
+        ("Fuse blows", "fuse_blown", ("Fuse",), 0.6),
         ("Recloser locks out", "locked_out", ("Recloser",), 2.6),
         ("Feeder breaker fails", "locked_out", ("Incomer",), 6.6),
     ],

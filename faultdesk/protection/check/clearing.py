@@ -10,8 +10,8 @@ from faultdesk.model.devices.kinds import Fuse, Quantity
 from faultdesk.protection.check.evidence import Cause, Evidence, grouped, named
 from faultdesk.protection.check.findings import Finding
 from faultdesk.protection.check.normal_currents import NormalCurrents
-from faultdesk.protection.check.remedies import primary_remedy
-from faultdesk.protection.devices.elements import ProtectionElement
+from faultdesk.protection.check.remedies import back_feed_remedy, primary_remedy
+from faultdesk.protection.devices.elements import ProtectionElement, StageElement
 from faultdesk.protection.sweep.played import Overheating, PlayedSweep
 from faultdesk.protection.sweep.sections import BranchEnd
 from faultdesk.solver.phasors import Indices
@@ -46,7 +46,13 @@ def mend_primary(
     )
     # A fast shot is taken to last no longer than 0.1 s.
     shot_s = (within_s - shots * breaker_s - 0.1 * fast_shots) / max(shots - fast_shots, 1)
-    return primary_remedy(played.study, elements_at(played, end), played.solved(run, open_set), shot_s, load_a)
+    elements, result = elements_at(played, end), played.solved(run, open_set)
+    is_back_feed = played.sections.looks_away(breaker, int(played.places.section[run]))
+    if is_back_feed and all(isinstance(item, StageElement) and item.direction == "none" for item in elements):
+        # Its stages are graded for the other direction, so making them quicker would only move the trouble.
+        towards_branch = played.sections.load_side(breaker) != played.sections.section[end[0]]
+        return back_feed_remedy(played.study, elements[0], result, shot_s, towards_branch)
+    return primary_remedy(played.study, elements, result, shot_s, load_a)
 
 
 def ends_left_closed(played: PlayedSweep, run: int, open_set: int) -> list[BranchEnd]:
@@ -180,8 +186,12 @@ def _slow(played: PlayedSweep, currents: NormalCurrents, runs: Indices, evidence
     for group in grouped(2 * breakers + played.places.of_type("slg")[runs], -played.last_a[runs]):
         run = int(runs[group[0]])
         # A device that misses weaker faults altogether is slow for those just above them: that is one cause.
-        if not evidence.has(("not_cleared", element := _element_at(played, _last_end(played, run), run))):
-            evidence.add(("slow", element), played.fed_s[run], partial(slow, run), played.names_at(runs[group]))
+        if not evidence.has(("not_cleared", _element_at(played, _last_end(played, run), run))):
+            element = played.scheme.elements[played.cleared_by[run]]
+            # An earth stage would mend only the earth faults of a phase stage that is slow for the others too.
+            is_first = isinstance(element, StageElement) and element.quantity == quantity_of(played, run)
+            key, badness = ("slow", element.owner, element.quantity), played.fed_s[run] + 1e9 * is_first
+            evidence.add(key, badness, partial(slow, run), played.names_at(runs[group]))
 
 
 def _mend_slowest(played: PlayedSweep, currents: NormalCurrents, run: int, within_s: float) -> str:

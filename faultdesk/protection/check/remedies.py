@@ -17,6 +17,8 @@ from faultdesk.protection.devices.ranges import tms_on_step
 from faultdesk.solver.results import CaseResult
 
 _ANGLE_STEP_DEG = 15
+# Time enough for the relays of the feeders next to it, at their fastest time and one margin.
+_BACK_FEED_S = 1.0
 
 
 def tidy_up(amps: float) -> str:
@@ -103,6 +105,28 @@ def primary_remedy(
             load=figures(load_a),
         )
     return tr("Lower the pickup of {stage} of “{device}” to {amps} A or less.", stage=element.name, **values)
+
+
+def back_feed_remedy(
+    study: Study, element: ProtectionElement, result: CaseResult, within_s: float, towards_branch: bool
+) -> str:
+    phase_a, earth_a, _ = seen_by(study, element, result).sizes_a[0, 0].tolist()
+    is_earth = result.case.faults[0].type == "slg" and earth_a > 0.1 * phase_a
+    values = {
+        "device": element.owner,
+        "direction": tr("forward") if towards_branch else tr("reverse"),
+        "amps": tidy_down((earth_a if is_earth else phase_a) / study.protection.sensitivity),
+        "time": tidy_down(min(within_s, _BACK_FEED_S)),
+    }
+    return (
+        tr("“{device}” carries only a back-feed here.", **values)
+        + " "
+        + (
+            tr("Add a directional earth stage ({direction}) of {amps} A or less and {time} s or less.", **values)
+            if is_earth
+            else tr("Add a directional phase stage ({direction}) of {amps} A or less and {time} s or less.", **values)
+        )
+    )
 
 
 def _faster(study: Study, element: StageElement, amps: float, within_s: float) -> str:

@@ -1,11 +1,13 @@
 """Judges whether only the nearest devices open, with the margin kept."""
 
+from collections.abc import Hashable
 from functools import partial
 
 import numpy as np
 
 from faultdesk.i18n import figures, number, tr
 from faultdesk.model.devices.kinds import Fuse
+from faultdesk.model.equipment.sources import Generator
 from faultdesk.protection.check.clearing import (
     NEEDS_UNIT_PROTECTION,
     alike,
@@ -70,7 +72,7 @@ class _Judge:
     def _first_wrong(self, run: int) -> ProtectionElement:
         margins = self._margins
         rows = np.flatnonzero((margins.run == run) & ((margins.travel >= 1) | (margins.opening < 0)))
-        return self._scheme.elements[margins.element[rows[np.argmin(margins.time_s[rows])]]]
+        return self._scheme.elements[int(margins.element[rows[np.argmin(margins.time_s[rows])]])]
 
     def _blind(self, run: int, end: BranchEnd, cause: Cause) -> Finding:
         played, ideal = self._played, self._played.ideal
@@ -102,7 +104,13 @@ class _Judge:
             needed = margins.amps[some].max()
             if isinstance(element, StageElement) and not element.is_high_set:
                 needed = settings_needed(element, margins, some).max()
-            key, describe = ("margin", element.owner, element.part), partial(self._short, int(some[0]))
+            key: Hashable = ("margin", element.owner, element.part)
+            primary = self._scheme.breakers[margins.primary[some[0]]]
+            if isinstance(element, FuseElement) and isinstance(primary, Fuse):
+                # The same two sizes all over a feeder are one cause.
+                key = ("margin", *((fuse.curve, fuse.rating_a) for fuse in (element.device, primary)))
+                primaries = [element.owner]
+            describe = partial(self._short, int(some[0]))
             places = played.names_at(margins.run[some])
             self._evidence.add(key, -margins.slack_s[some[0]], describe, places, primaries, float(needed))
 
@@ -136,8 +144,10 @@ class _Judge:
                 if pair.margin_s > 0
                 else tr("The wrong device trips first.")
             )
-        others = [name for name in cause.others if name != pair.primary]
-        if others:
+        others = [name for name in cause.others if name not in (pair.primary, pair.backup)]
+        if others and isinstance(element, FuseElement) and isinstance(self._study.elements[pair.primary], Fuse):
+            problem += " " + tr("The same holds for {names}.", names=named(others))
+        elif others:
             problem += " " + tr("It is also too close behind {names}.", names=named(others))
         remedy, place = (
             self._remedy(row, element, pair, cause.needed),
@@ -164,7 +174,10 @@ class _Judge:
         if not isinstance(element, StageElement):
             return tr("Shorten the reach of {stage} of “{backup}”, or delay it.", **values)
         breaker = int(self._scheme.breaker[margins.element[row]])
-        if self._sections.looks_away(breaker, int(self._played.places.section[run])):
+        section, primary_end = int(self._played.places.section[run]), self._sections.ends[margins.primary[row]]
+        if self._sections.looks_away(int(margins.primary[row]), section) and self._backs_up_back_feed(row, breaker):
+            return mend_primary(self._played, self._currents, primary_end, run, 0, self._spare_s(pair))
+        if self._sections.looks_away(breaker, section) and not self._backs_up_back_feed(row, breaker):
             return self._healthy_remedy(row, element, breaker)
         mutual = (margins.primary == breaker) & (self._scheme.breaker[margins.element] == margins.primary[row])
         if mutual.any() and element.direction == "none" and not self._is_coupled(row, mutual):
@@ -173,8 +186,7 @@ class _Judge:
             amps = tidy_up(rules.high_set_factor * needed)
             return tr("Raise the pickup of {stage} of “{backup}” to {amps} A.", amps=amps, **values)
         if pair.primary_s > (SLOW_FUSE_S if isinstance(primary, Fuse) else rules.longest_s - pair.wanted_s):
-            end = self._sections.ends[margins.primary[row]]
-            return mend_primary(self._played, self._currents, end, run, 0, max(pair.backup_s - pair.wanted_s, 0.0))
+            return mend_primary(self._played, self._currents, primary_end, run, 0, self._spare_s(pair))
         if element.stage.is_inverse:
             tms = tms_on_step(element.device, element.stage, needed)
             if tms < needed * (1 - 1e-6):
@@ -184,6 +196,16 @@ class _Judge:
             return tr("Raise the multiplier of {stage} of “{backup}” to {tms}.", tms=tms, **values)
         delay_s = delay_on_step(element.device, element.stage.changed(curve="definite"), needed)
         return tr("Raise the delay of {stage} of “{backup}” to {time} s.", time=delay_s, **values)
+
+    @staticmethod
+    def _spare_s(pair: PairMargin) -> float:
+        return max(pair.backup_s - pair.wanted_s, 0.0)
+
+    def _backs_up_back_feed(self, row: int, breaker: int) -> bool:
+        """Whether it is a generator's own device, or lies beyond the primary: either must trip in this direction."""
+        sections = self._sections
+        beyond_primary = sections.is_above(sections.load_side(breaker), int(self._margins.primary[row]))
+        return bool(beyond_primary) or isinstance(self._study.elements[sections.ends[breaker][0]], Generator)
 
     def _is_coupled(self, row: int, mutual: np.ndarray) -> bool:
         """Whether the other's turn as the backup is a back-feed, which is then the finding to mend."""

@@ -296,7 +296,7 @@ class _Simulation:
 
     def _picked_up(self, runs: Mask) -> Indices:
         timers = self.timers
-        running = timers.running_s < np.inf
+        running = (timers.running_s < np.inf) & (timers.time_s < np.inf)
         return np.flatnonzero(runs[timers.run] & running & (self.scheme.role[timers.item] <= Role.MELTS))
 
     def _expose(self, rows: Indices, opening: Indices, lead_s: Floats) -> None:

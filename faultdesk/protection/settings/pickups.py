@@ -224,6 +224,9 @@ def _decide_earth(decision: PickupDecision, sweeps: Sequence[StageCurrents], sta
     decision.ceilings.append(Term("ct", device.id, _EARTH_OVER_CT, device.ct_primary_a))
     _sensitive_to(decision, smallest)
     _steady_floors(decision, states, rules.sensitivity)
+    backwards = [
+        kinds & item.own & ~item.places.needs_unit_protection for item, kinds in zip(sweeps, earth_faults, strict=True)
+    ]
     for item, kinds in zip(sweeps, earth_faults, strict=True):
         sections = item.sweep.sections
         away = sections.looks_away(item.breaker, item.places.section)
@@ -239,6 +242,7 @@ def _decide_earth(decision: PickupDecision, sweeps: Sequence[StageCurrents], sta
             next_zones & ~item.places.needs_unit_protection & item.places.bolted, largest=False
         ):
             decision.ceilings.append(Term("reach", backed_up.where, 1 / rules.sensitivity, backed_up.amps))
+    _sensitive_to(decision, _least(sweeps, backwards), if_possible=True)
     return True
 
 

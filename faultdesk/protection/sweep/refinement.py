@@ -16,6 +16,7 @@ from faultdesk.solver.phasors import Floats, Indices
 _SMOOTH_STEP = 0.04
 _EDGE_STEP = 1e-5
 _LEAST_SHARE = 1e-6
+_TINY_A = 1e-3
 _MOST_PIECES = 12
 _MOST_ROUNDS = 8
 
@@ -49,11 +50,11 @@ def _gaps(sweep: Sweep, scheme: Scheme, trials: Trials, history: History) -> tup
     alike = (counts[near] == counts[far]) & (np.abs(signature[near] - signature[far]) < 1e-9)
     alike &= history.cleared[near] == history.cleared[far]
 
-    step = np.abs(np.log(np.maximum(history.first_a[near], 1e-3) / np.maximum(history.first_a[far], 1e-3)))
+    step = np.abs(np.log((history.first_a[near] + _TINY_A) / (history.first_a[far] + _TINY_A)))
     in_order, starts = np.argsort(exposed.run, kind="stable"), counts.cumsum() - counts
     lengths = counts[near] * alike
     here, there = (exposed.amps[in_order[ranges(starts[side], lengths)]] for side in (near, far))
-    np.maximum.at(step, np.arange(len(near)).repeat(lengths), np.abs(np.log(here / there)))
+    np.maximum.at(step, np.arange(len(near)).repeat(lengths), np.abs(np.log((here + _TINY_A) / (there + _TINY_A))))
     # Where a line is fed from both ends, the shares of the two change while their sum hardly does.
     both_ends = np.array([line.id in sweep.network.conductors.in_loops for line in scheme.study.lines], bool)[
         faults.line[near]
@@ -66,7 +67,7 @@ def _gaps(sweep: Sweep, scheme: Scheme, trials: Trials, history: History) -> tup
     # A curve's corner between two close calls could hide a margin that is just short.
     close = (least_s > -ROUNDING_S) & (least_s < change_s / 2) & (step > 0.1 * _SMOOTH_STEP)
     pieces = np.where(close, np.maximum(pieces, 4), pieces)
-    return near, far, np.clip(pieces, 1, _MOST_PIECES).astype(np.intp)
+    return near, far, np.clip(np.nan_to_num(pieces), 1, _MOST_PIECES).astype(np.intp)
 
 
 def _least_slack_s(sweep: Sweep, scheme: Scheme, trials: Trials, history: History) -> Floats:

@@ -3,10 +3,10 @@
 import math
 from dataclasses import dataclass
 
-from faultdesk.model.study import Study
 from faultdesk.i18n import tr
 from faultdesk.model.cases import FAULT_NAMES, FaultType
 from faultdesk.model.devices.kinds import QUANTITY_NAMES, STAGE_FIELDS, Overcurrent, Stage
+from faultdesk.model.study import Study
 from faultdesk.protection.devices.curves import formula_of as curve_formula
 from faultdesk.protection.devices.measuring import COLUMNS
 from faultdesk.protection.devices.ranges import curve_name
@@ -52,9 +52,10 @@ def _has_formulas(study: Study, timed: Timed) -> bool:
     if not isinstance(timed.device, Overcurrent):
         return False
     stages = [(field, stage) for field, held in timed.device.stage_lists.items() for stage in held]
+    if any(stage.blocked_above_a for _, stage in stages):
+        return False
     return all(
-        field != "negative" and not stage.blocked_above_a and (not stage.is_inverse or curve_formula(study, stage.curve))
-        for field, stage in stages
+        field != "negative" and (not stage.is_inverse or curve_formula(study, stage.curve)) for field, stage in stages
     )
 
 

@@ -3,6 +3,7 @@ from itertools import cycle
 import numpy as np
 import pytest
 
+from faultdesk.studies.worked.settings import work_settings
 from faultdesk.model.cases import Case
 from faultdesk.model.devices.kinds import Relay, Stage
 from faultdesk.model.editing.edits import put, remove, rename
@@ -13,7 +14,7 @@ from faultdesk.model.equipment.transformers import Transformer
 from faultdesk.model.feeder_study import FeederStudy
 from faultdesk.model.graph import NetworkGraph
 from faultdesk.model.problems import StudyError
-from faultdesk.protection.coordination import check_coordination
+from faultdesk.protection.check.run import check
 from faultdesk.protection.devices.response import readings
 from faultdesk.solver.solve import solver_for
 from faultdesk.studies.feeder.build import build_feeder
@@ -22,8 +23,7 @@ from faultdesk.studies.feeder.finding import feeder_for, feeders_of
 from faultdesk.studies.feeder.path import FeederPath
 from faultdesk.studies.feeder.profile import KINDS, feeder_profile
 from faultdesk.studies.feeder.run import run_feeder
-from faultdesk.studies.feeder.setting_working import work_settings, work_times
-from faultdesk.studies.feeder.settings import with_calculated
+from faultdesk.studies.feeder.setting_working import work_times
 from faultdesk.studies.feeder.verdicts import feeder_verdicts
 from faultdesk.studies.feeder.working import fault_working
 from faultdesk.studies.worked.blocks import Working
@@ -51,9 +51,9 @@ def test_the_godean_thesis():
     assert [point.amps["3ph"] for point in stations[:4]] == pytest.approx([5995.3, 4763.3, 3935.3, 3346.2], rel=1e-4)
     assert stations[-1].amps["slg"] == pytest.approx(971.3, rel=1e-3)
     assert list(np.floor(100 * result.profile.times(stations, "3ph")[:, 0])) == [29, 31, 33, 35, 37]
-    phase, earth = (item.setting for item in result.settings.comparisons)
-    assert (phase.pickup_a, round(phase.exact_tms, 3)) == (120.75, 0.174)
-    assert (earth.pickup_a, round(earth.exact_tms, 2)) == (pytest.approx(97.13, rel=1e-3), 0.12)
+    phase, earth = result.settings.changes
+    assert (phase.new.pickup_a, round(phase.time.own_zone, 3)) == (120.75, 0.174)
+    assert (earth.new.pickup_a, round(earth.time.own_zone, 2)) == (pytest.approx(97.13, rel=1e-3), 0.12)
     sheet = result.supply.sheet
     referred = [value_of(sheet, "Z′", "1,S"), value_of(sheet, "Z", "1,T"), value_of(sheet, "Z", "0,T")]
     assert referred == pytest.approx([0.166j, 1.76j, 17.6j], rel=1e-5)
@@ -124,14 +124,16 @@ def test_the_form_builds_a_graded_feeder():
         ("AAAC 150", 4.5),
         ("AAAC 150", 7.5),
     ]
-    assert [finding for finding in check_coordination(study).findings if finding.kind == "margin"] == []
+    assert [finding for finding in check(study).findings if finding.kind == "margin"] == []
     result = run(study)
     assert [(point.place.km, point.place.devices) for point in result.profile.stations if point.place.devices] == [
         (0, ("Feeder relay",)),
         (6, ("Recloser",)),
     ]
-    assert all(item.installed == item.calculated for item in result.settings.comparisons)
-    assert {verdict.tone for verdict in feeder_verdicts(result)} == {"plain", "pass"}
+    assert all(item.old == item.new for item in result.settings.changes)
+    *own, whole = feeder_verdicts(result)
+    # Nothing in the form covers the 150 kV bus or the transformer.
+    assert ({verdict.tone for verdict in own}, whole.tone) == ({"plain", "pass"}, "caution")
     incomer, relay, recloser = result.profile.times(result.profile.stations, "3ph")[2]
     assert 0.3 <= recloser < 0.32
     assert 0.4 <= relay - recloser < 0.43 < incomer - relay
@@ -139,27 +141,25 @@ def test_the_form_builds_a_graded_feeder():
 
 def test_the_worked_settings_and_times_equal_the_grading_and_the_relay_model():
     result, sheet = run(with_recloser()), Working()
-    worked = work_settings(sheet, result.settings)
-    assert "sets another value" not in text_of(sheet)
-    for item in result.settings.comparisons:
-        pickup, tms = worked[item.device.id, item.setting.quantity]
-        assert (pickup.value, tms.value) == pytest.approx((item.calculated.pickup_a, item.calculated.tms), rel=1e-4)
+    work_settings(sheet, result.settings.study, result.settings.changes)
+    for item in (item for item in result.settings.changes if item.time):
+        assert f"= {item.new.tms:g}" in text_of(sheet)
     times = work_times(sheet, result.profile, assert_working_equals_solver(result))
     assert len(times) == 16
     for (device, kind, place), time in times.items():
         assert time.value == pytest.approx(result.profile.times(result.profile.stations, kind)[place, device])
 
 
-def test_bad_installed_settings_fail_and_the_calculated_ones_mend_them():
+def test_bad_present_settings_fail_and_the_calculated_ones_mend_them():
     study = build_feeder(
         design(incomer_ct_a=None, phase_pickup_a=300, phase_tms=0.1, earth_pickup_a=400, earth_tms=0.1)
     )
     study = put(study, study.reclosers[0].changed(locked=True))
     result = run(study)
     failures = [verdict.text for verdict in feeder_verdicts(result) if verdict.tone == "fail"]
-    assert "no device on the path operates" in failures[0]
-    assert "“Feeder relay” follows “Recloser” by -0." in failures[1]
-    assert with_calculated(study, result.settings).relays[0].phase[0].tms == with_recloser().relays[1].phase[0].tms
+    assert any("is never cleared" in text for text in failures)
+    assert "“Feeder relay” follows “Recloser” by -0." in failures[0]
+    assert result.settings.study.relays[0].phase[0].tms == with_recloser().relays[1].phase[0].tms
 
 
 @pytest.mark.parametrize(
