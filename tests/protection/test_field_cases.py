@@ -4,9 +4,6 @@ import json
 from pathlib import Path
 
 import pytest
-from faultdesk.studies.feeder.finding import feeders_of
-from faultdesk.studies.feeder.run import run_feeder
-from faultdesk.studies.feeder.verdicts import feeder_verdicts
 
 from faultdesk import check, sequence
 from faultdesk.cli import main
@@ -17,6 +14,9 @@ from faultdesk.protection.sequence.one_case import operate
 from faultdesk.protection.settings.flow import propose_settings
 from faultdesk.protection.settings.grading import grade
 from faultdesk.solver.solve import solver_for
+from faultdesk.studies.feeder.finding import feeders_of
+from faultdesk.studies.feeder.run import run_feeder
+from faultdesk.studies.feeder.verdicts import feeder_verdicts
 from tests.protection.builders import case, fault
 
 FOLDER = Path(__file__).parent / "cases"

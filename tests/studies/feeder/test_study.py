@@ -3,7 +3,6 @@ from itertools import cycle
 import numpy as np
 import pytest
 
-from faultdesk.studies.worked.settings import work_settings
 from faultdesk.model.cases import Case
 from faultdesk.model.devices.kinds import Relay, Stage
 from faultdesk.model.editing.edits import put, remove, rename
@@ -27,6 +26,7 @@ from faultdesk.studies.feeder.setting_working import work_times
 from faultdesk.studies.feeder.verdicts import feeder_verdicts
 from faultdesk.studies.feeder.working import fault_working
 from faultdesk.studies.worked.blocks import Working
+from faultdesk.studies.worked.settings import work_settings
 from tests.solver.random_networks import random_study
 from tests.studies.feeder.designs import design, godean, with_recloser
 from tests.studies.worked.networks import random_radial, reference, text_of, value_of
