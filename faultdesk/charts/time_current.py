@@ -8,8 +8,10 @@ from itertools import cycle
 import numpy as np
 
 from faultdesk.charts.axes import Axis, Frame
-from faultdesk.charts.line_chart import ChartBand, ChartMark, Gap, Rule, Series, line_chart, series_colour
+from faultdesk.charts.line_chart import ChartBand, ChartMark, Gap, Rule, Series, annotations, line_chart
+from faultdesk.charts.time_colours import device_colours
 from faultdesk.charts.time_labels import TimeLabel, label_shapes
+from faultdesk.charts.time_tags import CurveTag, tag_shapes
 from faultdesk.graphics.display_options import format_seconds, format_size
 from faultdesk.graphics.primitives import Primitive, Text, VectorImage
 from faultdesk.graphics.text_metrics import shortened
@@ -17,14 +19,13 @@ from faultdesk.i18n import msg, number, tr
 from faultdesk.model.cases import Case
 from faultdesk.model.devices.kinds import Quantity
 from faultdesk.model.editing.plot_edits import find_plot
-from faultdesk.model.element import Device
 from faultdesk.model.plots import Plot
 from faultdesk.model.problems import StudyError, raise_errors
 from faultdesk.model.study import Study
-from faultdesk.protection.devices.checks import check_devices
+from faultdesk.protection.devices.checks import device_problems
 from faultdesk.protection.devices.network_memo import for_network
-from faultdesk.protection.devices.response import device_times, readings
-from faultdesk.protection.plot.time_current import DeviceCurve, TimeCurrent, time_current
+from faultdesk.protection.plot.device_curves import DeviceCurve
+from faultdesk.protection.plot.time_current import TimeCurrent, time_current
 from faultdesk.solver.phasors import Floats
 from faultdesk.solver.results import CaseResult
 from faultdesk.solver.solve import solver_for
@@ -34,7 +35,8 @@ _CURRENT_LABELS: dict[Quantity, str] = {
     "earth": msg("Earth current 3·I0 (A at {kv} kV)"),
     "negative": msg("Negative-sequence current (A at {kv} kV)"),
 }
-_FAST_DASH = (6.0, 3.0)
+_DASHES = {"fast": (6.0, 3.0), "conditional": (2.0, 2.5)}
+_START_DASH = (8.0, 2.0, 2.0, 2.0)
 _INRUSH_DASH = (2.0, 3.0)
 _LIMIT_DASHES = ((12.0, 4.0), (10.0, 3.0, 2.0, 3.0), (4.0, 3.0), (10.0, 3.0, 2.0, 3.0, 2.0, 3.0), (1.5, 2.5))
 _SHORTEST_S, _LONGEST_S = 0.01, 1000.0
@@ -60,6 +62,7 @@ class TimeCurrentChart:
     rules: Sequence[Rule]
     gaps: Sequence[Gap]
     labels: Sequence[TimeLabel]
+    tags: Sequence[CurveTag]
 
     def picture(self, width: float, height: float, title: str = "") -> VectorImage:
         parts = (self.series, self.bands, self.marks, self.rules, self.gaps)
@@ -67,26 +70,27 @@ class TimeCurrentChart:
 
     def label_shapes(self, frame: Frame) -> list[Primitive]:
         first_a = min((float(curve.amps[0]) for curve in self.source.curves), default=math.inf)
-        return label_shapes(self.labels, frame, first_a)
+        labels = label_shapes(self.labels, frame, first_a)
+        lines = [(line.x, line.y) for line in self.series if len(np.asarray(line.x))]
+        lines += [edge for band in self.bands for edge in ((band.lower_x, band.lower_y), (band.upper_x, band.upper_y))]
+        notes = annotations(frame, self.series, self.bands, self.marks, self.rules, self.gaps)
+        return [*tag_shapes(self.tags, frame, lines, [*labels, *notes]), *labels]
 
 
 def chart_of(study: Study, plot: Plot, result: CaseResult | None = None) -> TimeCurrentChart:
     """`result` gives the currents to mark. Devices that the study lacks are left out."""
-    kinds = ("relays", "reclosers", "fuses")
-    shown = {kind: tuple(item for item in getattr(study, kind) if item.id in plot.devices) for kind in kinds}
     # A stage without a multiplier, for one, would otherwise be drawn as if it had 1.
-    raise_errors(check_devices(study.replace(**shown)))
+    raise_errors(device_problems(study, [study.elements.get(name) for name in plot.devices]))
     source = time_current(study, plot.devices, plot.quantity, plot.reference_kv, result, plot.limits)
-    # Counted from the source, so that a device keeps its colour as the selection moves along a feeder.
-    colours = {name: series_colour(index) for index, name in enumerate(dict.fromkeys(reversed(plot.devices)))}
+    colours = device_colours(study, reversed(plot.devices))
     series = [
-        Series(curve.label, *_thinned(curve), colours[curve.device], _FAST_DASH * (curve.part == "fast"), 2)
+        Series(curve.label, *_thinned(curve), colours[curve.device], _DASHES.get(curve.part, ()), 2)
         for curve in source.curves
         if curve.field
     ]
     low_a, high_a = _current_range(source)
     low_s, high_s = _time_range(source)
-    overtaken = _overtaken(study, source, result) if result and source.marks else set()
+    overtaken = {mark.device for mark in source.marks if mark.is_overtaken}
     times = list(_time_labels(source, colours, low_s, overtaken))
     footnote = [Series(tr("* Another of its elements is faster"), (), (), "paper", width=0)] if overtaken else []
     margins = list(_margin_labels(source, low_s))
@@ -107,6 +111,7 @@ def chart_of(study: Study, plot: Plot, result: CaseResult | None = None) -> Time
             for item in source.margins
         ],
         [*times, *margins],
+        [_tag(curve, colours[curve.device]) for curve in reversed(source.curves) if curve.tag],
     )
 
 
@@ -141,15 +146,16 @@ def _message(title: str, text: str, width: float, height: float) -> VectorImage:
 
 
 def _current_range(source: TimeCurrent) -> tuple[float, float]:
-    """Beyond every high-set and mark and the start of each limit, with room on the left for the marks' labels."""
+    """Beyond every curve and mark and the start of each limit, with room on the left for the marks' labels."""
     starts = [float(curve.amps[0]) for curve in source.curves] or [10.0]
     shown = [mark.amps for mark in source.marks if mark.amps > min(starts) / 10]
-    high_sets = [curve.amps[1:][np.diff(curve.stages) != 0] for curve in source.curves]
+    ends = [curve.amps[-1] for curve in source.curves] + [start.amps[-1] for start in source.starts]
     limits = [limit.amps[0] for limit in source.limits if limit.amps[0] < _FURTHEST_LIMIT * max(starts)]
-    most = max(15 * max(starts), 1.5 * np.concatenate([[0], shown, limits, *high_sets]).max())
-    least = min([min(starts) / (6.5 if source.marks else 1.5), *(amps / 1.2 for amps in shown)])
-    ends = [step * 10.0 ** math.floor(math.log10(amps)) for amps in (least, most) for step in (1, 2, 5, 10)]
-    return max(end for end in ends if end <= least * (1 + 1e-9)), min(end for end in ends if end >= most)
+    most = max(5 * max(starts), 1.3 * max([0, *shown, *limits, *ends]))
+    running = [start.amps[0] / 1.2 for start in source.starts if start.amps[-1] > min(starts) / 10]
+    least = min([min(starts) / (6.5 if source.marks else 1.5), *(amps / 1.2 for amps in shown), *running])
+    steps = [step * 10.0 ** math.floor(math.log10(amps)) for amps in (least, most) for step in (1, 2, 5, 10)]
+    return max(end for end in steps if end <= least * (1 + 1e-9)), min(end for end in steps if end >= most)
 
 
 def _time_range(source: TimeCurrent) -> tuple[float, float]:
@@ -169,33 +175,22 @@ def _thinned(curve: DeviceCurve) -> tuple[Floats, Floats]:
     return curve.amps[kept], curve.seconds[kept]
 
 
+def _tag(curve: DeviceCurve, colour: str) -> CurveTag:
+    name, short = curve.label if curve.field else curve.device, curve.short_tag or curve.tag
+    return CurveTag(((name, *curve.tag), (f"{name}, {short[0]}", *short[1:]), (name,)), colour, *_thinned(curve))
+
+
 def _bands(source: TimeCurrent, colours: dict[str, str]) -> Iterator[ChartBand]:
     clearing = {curve.device: curve for curve in source.curves if curve.part == "clearing"}
     for curve in source.curves:
         if curve.part == "melting":
             upper = clearing.get(curve.device, curve)
             label = tr("{name} melting to clearing", name=curve.device)
-            # Beyond its last point a fuse melts at constant I²t.
-            reach = max(1.0, upper.amps[-1] / curve.amps[-1])
-            lower = (
-                np.append(curve.amps, curve.amps[-1] * reach),
-                np.append(curve.seconds, curve.seconds[-1] / reach**2),
-            )
-            yield ChartBand(label, *lower, upper.amps, upper.seconds, colours[curve.device])
+            yield ChartBand(label, curve.amps, curve.seconds, upper.amps, upper.seconds, colours[curve.device])
 
 
 def _amps_text(amps: float) -> str:
     return f"{format_size(amps, 'A')} A"
-
-
-def _overtaken(study: Study, source: TimeCurrent, result: CaseResult) -> set[str]:
-    """The devices that trip before their marked time, as on a phase plot of an earth fault."""
-    devices = [study.get(Device, mark.device) for mark in source.marks]
-    return {
-        mark.device
-        for mark, device, seen in zip(source.marks, devices, readings(study, devices, result), strict=True)
-        if device_times(study, device, seen) < (math.inf if mark.time_s is None else mark.time_s) - 5e-4
-    }
 
 
 def _limits(source: TimeCurrent) -> Iterator[Series]:
@@ -205,6 +200,7 @@ def _limits(source: TimeCurrent) -> Iterator[Series]:
         colour = "muted" if limit.kind == "conductor_damage" else "ink"
         dash = _INRUSH_DASH if is_inrush else next(dashes)
         yield Series(limit.label, limit.amps, limit.seconds, colour, dash, 1.2, dots=is_inrush)
+    yield from (Series(*start, "ink", _START_DASH, 1.6) for start in source.starts)
 
 
 def _idle_marks(source: TimeCurrent, colours: dict[str, str], overtaken: set[str]) -> Iterator[ChartMark]:

@@ -29,7 +29,7 @@ from faultdesk.progress import Progress, no_progress
 if TYPE_CHECKING:
     from faultdesk.solver.phasors import Floats
 
-_IN_EVERY_LABEL = frozenset({"frequency_hz", "phase_names"})
+_IN_EVERY_LABEL = frozenset({"frequency_hz", "phase_names", "settings_on_drawing"})
 _LABEL_REACH = 160.0
 _MOST_BUSES_LAID_OUT_ANEW = 200
 _MOST_REDRAWN_AT_ONCE = 400
@@ -148,6 +148,7 @@ class Scene:
     def follow(self, change: Change) -> set[str]:
         """Catch up with one edit. Returns the ids whose shapes or labels may differ."""
         before, self.study = change.before, change.after
+        self._label_cache.study = self.study
         if self._owns_graph:
             self._graph.follow(change)
         if self._case and "cases" in change.sections:

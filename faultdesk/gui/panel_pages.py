@@ -4,15 +4,14 @@ DRAWING_PAGE = "drawing"
 FIRST_PAGE = "tutorial"
 
 PANEL_PAGES = {
-    "coordination": "protection-panels#coordination-check",
-    "curves": "protection-panels#the-time-current-plot",
+    "curves": "plot-and-settings",
     "elements": "window#layout",
     "feeder": "feeder-study",
     "import-notes": "import-export",
     "levels": "fault-levels",
+    "library": "devices#the-library-panel",
     "load-flow": "load-flow",
     "location": "fault-location",
-    "makers-curves": "protection-panels#makers-curves",
     "minimap": "drawing#moving-about",
     "palette": "drawing#placing",
     "phasors": "window#cases-and-results",

@@ -22,7 +22,7 @@ from faultdesk.model.equipment.shunts import EarthingTransformer, Load, Shunt
 from faultdesk.model.equipment.sources import Generator, Grid, Inverter, Motor
 from faultdesk.model.equipment.transformers import ThreeWindingTransformer, Transformer
 from faultdesk.model.feeder_study import FeederStudy
-from faultdesk.model.fields import About, Positive, Record
+from faultdesk.model.fields import About, Flag, Positive, Record
 from faultdesk.model.phase_names import PhaseStyle
 from faultdesk.model.plots import Plot
 from faultdesk.model.problems import Problem, StudyError
@@ -30,7 +30,7 @@ from faultdesk.model.title_block import TitleBlock
 
 MOST_BUSES = 200_000
 
-COSMETIC_SECTIONS = frozenset({"title", "title_block", "plots", "feeder_studies", "drawing"})
+COSMETIC_SECTIONS = frozenset({"title", "title_block", "plots", "feeder_studies", "drawing", "settings_on_drawing"})
 """No result depends on these."""
 BESIDE_THE_NETWORK = COSMETIC_SECTIONS | {"cases"}
 
@@ -64,6 +64,9 @@ class Study(Record):
     phase_names: Annotated[
         PhaseStyle, About("Phase names", "", "On the drawing, in tables and in reports. Files keep a, b and c.")
     ] = "abc"
+    settings_on_drawing: Annotated[
+        Flag, About("Settings on the drawing", "", "Each device's stages stand under its name.")
+    ] = False
     title_block: TitleBlock = Field(default_factory=TitleBlock)
     duty: Duty = Field(default_factory=Duty)
     protection: ProtectionRules = Field(default_factory=ProtectionRules)

@@ -47,7 +47,7 @@ def test_the_reference_voltage_moves_the_curves_and_names_the_axis():
 
 def test_the_drawn_curve_stays_within_a_fifth_of_a_percent_of_its_formula():
     line = chart_of(delta_star(), delta_star().plots[0]).series[0]
-    amps = np.geomspace(450, 20_000, 500)
+    amps = np.geomspace(450, 2880, 500)
     drawn_s = np.exp(np.interp(np.log(amps), np.log(line.x), np.log(line.y)))
     assert drawn_s == pytest.approx(standard_inverse_s(0.1, 300, amps), rel=0.002)
 

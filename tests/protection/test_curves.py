@@ -12,8 +12,8 @@ from faultdesk.protection.devices.checks import check_devices
 from faultdesk.protection.devices.curves import (
     CURVE_NAMES,
     formula_curves,
-    inverse_reset_time,
     multiplier_for,
+    reset_constant_s,
     stage_time,
     stage_times,
 )
@@ -56,7 +56,7 @@ def test_cap_minimum_time_and_reset():
     assert stage_time(EMPTY, stage, 13600) == pytest.approx(0.1)
     assert stage_time(EMPTY, stage.changed(max_multiple=10), 13600) == pytest.approx(1.5)
     assert stage_time(EMPTY, stage.changed(min_time_s=0.25), 13600) == 0.25
-    assert inverse_reset_time(stage.changed(curve="ieee-vi", tms=2), 50) == pytest.approx(2 * 21.6 / 0.75)
+    assert reset_constant_s(stage.changed(curve="ieee-vi")) == 21.6
 
 
 def test_changing_the_curve_brings_its_time_field():

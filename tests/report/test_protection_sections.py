@@ -18,7 +18,7 @@ def rows_of(chapter, caption):
 def test_the_settings_sheet_gives_primary_and_secondary_amperes():
     study = with_stage(delta_star(), "Low", "phase", min_time_s=0.1)
     low, high = rows_of(chapters(study, "settings")["settings"], "Settings of each stage")
-    assert low == ["Low", "Phase (OCR) 1", "IEC standard inverse", 300, 3.75, 0.1, None, "minimum time 0.1 s"]
+    assert low == ["Low", "Phase", "IEC standard inverse", 300, 3.75, 0.1, "minimum time 0.1 s"]
     assert high[3:6] == [40, 0.5, 0.2]
 
 

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 
 from faultdesk.diagram.labels.markers import FaultSigns, Sign, WirePositions
-from faultdesk.diagram.labels.nameplates import details
+from faultdesk.diagram.labels.nameplates import details, device_settings
 from faultdesk.diagram.labels.placer import LabelPlacer, LabelRequest
 from faultdesk.diagram.labels.requests import OverlayRequests, fault_request, name_request
 from faultdesk.diagram.overlays.overlay import LineHighlight, Overlay, Tag
@@ -42,6 +42,7 @@ class LabelCache:
         study: Study,
     ) -> None:
         self._frequency_hz, self._phase_names = study.frequency_hz, study.phase_names
+        self.study = study
         self._placement, self._positions, self._state, self._shape_of = placement, positions, state, element_shape
         self._board = LabelPlacer(self._solids_in)
         self._requests = OverlayRequests(placement, positions)
@@ -201,6 +202,7 @@ class LabelCache:
         if kind == "name":
             closed = is_closed(element, self._state.switching)
             ratings = details(element, self._frequency_hz) if self.with_details else []
+            ratings += device_settings(self.study, element) if self.with_details else []
             return [name_request(element, self._shape_of(element.id), closed, ratings)]
         return list(self._fault_requests(element.id) if kind == "fault" else self._element_requests(element, layer))
 

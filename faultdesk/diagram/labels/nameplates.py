@@ -4,13 +4,14 @@ from faultdesk.graphics.primitives import TEXT_SIZE
 from faultdesk.graphics.text_metrics import text_width
 from faultdesk.i18n import number, tr
 from faultdesk.model.conductors import conductor_label
-from faultdesk.model.devices.kinds import Relay
+from faultdesk.model.devices.kinds import Fuse, Overcurrent, Relay
 from faultdesk.model.element import Element
 from faultdesk.model.equipment.branches import Line, Reactor
 from faultdesk.model.equipment.buses import Bus
 from faultdesk.model.equipment.shunts import EarthingTransformer, Load, Shunt
 from faultdesk.model.equipment.sources import Generator, Grid, Inverter, Motor
 from faultdesk.model.equipment.transformers import ThreeWindingTransformer, Transformer
+from faultdesk.model.study import Study
 
 WIDEST_LABEL = 320.0
 _USUAL_DETAIL_WIDTHS: dict[type[Element], float] = {
@@ -75,6 +76,16 @@ def details(element: Element, frequency_hz: float) -> list[str]:
                 tr("CT {primary}/{secondary}", primary=_n(element.ct_primary_a), secondary=_n(element.ct_secondary_a))
             ]
     return []
+
+
+def device_settings(study: Study, element: Element) -> list[str]:
+    """A fuse's rating, and a relay's or recloser's stages where the study asks for them."""
+    if not (isinstance(element, Fuse) or (study.settings_on_drawing and isinstance(element, Overcurrent))):
+        return []
+    # An empty window opens without numpy, which the curves need.
+    from faultdesk.protection.devices.wording import label_lines
+
+    return label_lines(study, element)
 
 
 def label_width(element: Element) -> float:

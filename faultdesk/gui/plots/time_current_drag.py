@@ -47,9 +47,9 @@ def grip_at(plot: TimeCurrentPlot, pixel: QPointF) -> Grip | None:
 
 class CurveDragger(QObject):
     hint = Signal(str)
-    picked = Signal(str)
-    """A device's curve was clicked or dragged."""
-    opened = Signal(str)
+    picked = Signal(object)
+    """Carries the `Grip` of a curve that was clicked or dragged."""
+    opened = Signal(object)
     """A device's curve was double-clicked."""
 
     def __init__(self, plot: TimeCurrentPlot, document: Document) -> None:
@@ -104,12 +104,12 @@ class CurveDragger(QObject):
             self._plot.setFocus()
             self._drag = _Drag(grip, pixel, self._document.study)
             self._plot.holds_range = True
-            self.picked.emit(grip.device)
+            self.picked.emit(grip)
         return grip is not None
 
     def _open(self, pixel: QPointF) -> bool:
         if grip := self._grip_at(pixel):
-            self.opened.emit(grip.device)
+            self.opened.emit(grip)
         else:
             self._plot.fit()
         return True

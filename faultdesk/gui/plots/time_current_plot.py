@@ -145,7 +145,7 @@ class TimeCurrentPlot(pg.PlotWidget):  # type: ignore[misc]
     def _annotations(self, chart: TimeCurrentChart) -> list[Primitive]:
         frame = self.frame(_TEXT_SCALE)
         if self._notes is None or self._notes[0] != frame:
-            shapes = annotations(frame, (), (), chart.marks, chart.rules, chart.gaps)
+            shapes = annotations(frame, chart.series, chart.bands, chart.marks, chart.rules, chart.gaps)
             self._notes = frame, moved([*shapes, *chart.label_shapes(frame)], 0, 0, _TEXT_SCALE)
         return self._notes[1]
 

@@ -1,35 +1,42 @@
-"""The time-current plot with its controls."""
+"""One place to work on protection: the time-current plot, the settings and the verdict together."""
 
 from functools import partial
 
-from PySide6.QtCore import QByteArray
+from PySide6.QtCore import QByteArray, Qt
 from PySide6.QtGui import QGuiApplication, QImage
-from PySide6.QtWidgets import QMenu, QWidget
+from PySide6.QtWidgets import QMenu, QSplitter, QTabWidget, QWidget
 
 from faultdesk.charts.line_chart import legend_entries
-from faultdesk.charts.time_current import chart_of, plot_title
+from faultdesk.charts.time_current import chart_of
+from faultdesk.diagram.plot_sheet import plot_figure, plot_sheet
 from faultdesk.files.atomic import write_atomically
 from faultdesk.files.diagram_export import picture_bytes
 from faultdesk.graphics.display_options import method_text
 from faultdesk.graphics.primitives import VectorImage
+from faultdesk.gui.panels.properties import PropertiesPanel
 from faultdesk.gui.plots.time_current_drag import CurveDragger
 from faultdesk.gui.plots.time_current_legend import Legend
 from faultdesk.gui.plots.time_current_plot import TimeCurrentPlot
+from faultdesk.gui.protection.check.panel import CoordinationPanel
 from faultdesk.gui.protection.plot_bar import PlotBar
 from faultdesk.gui.protection.plot_choice import PlotChoice
 from faultdesk.gui.protection.plot_marks import MarkedResult
 from faultdesk.gui.protection.rows import menu_button, stack_in
+from faultdesk.gui.protection.settings_table.cells import Row
+from faultdesk.gui.protection.settings_table.page import SettingsPage
 from faultdesk.gui.widgets.plain import tool_button
 from faultdesk.gui.widgets.refresher import Refresher
 from faultdesk.gui.widgets.status_label import StatusLabel
 from faultdesk.gui.workbench import Workbench
 from faultdesk.i18n import tr
 from faultdesk.model.cases import Case
-from faultdesk.model.devices.kinds import Quantity
+from faultdesk.model.devices.kinds import STAGE_FIELDS, Quantity
 from faultdesk.model.problems import Problem, StudyError
+from faultdesk.protection.plot.dragging import Grip
 from faultdesk.solver.results import CaseResult
 
-_EXPORT_SIZE = (720.0, 760.0)
+_COPY_SIZE = (760.0, 720.0)
+_WIDTHS_PX, _HEIGHTS_PX = [470, 450], [385, 250]
 _KINDS = ("png", "svg", "pdf")
 
 
@@ -49,11 +56,27 @@ class CurvesPanel(QWidget):
         self.status.setFixedHeight(2 * self.fontMetrics().lineSpacing() + 4)
         sheet = QWidget()
         stack_in(sheet, self.plot, self.legend, grows=self.plot, margin=0).setSpacing(0)
-        stack_in(self, self.bar, sheet, self.status, grows=sheet)
+        self.settings, self.properties = SettingsPage(bench), PropertiesPanel(bench)
+        bench.field_wanted.disconnect(self.properties.focus_field)
+        self.verdict = CoordinationPanel(bench)
+        self.tabs = QTabWidget(documentMode=True)
+        self.tabs.addTab(self.settings, tr("Stages"))
+        self.tabs.addTab(self.properties, tr("Device"))
+        left, right, both = QWidget(), QSplitter(Qt.Orientation.Vertical), QSplitter()
+        stack_in(left, self.bar, sheet, self.status, grows=sheet, margin=0)
+        right.addWidget(self.tabs)
+        right.addWidget(self.verdict)
+        right.setSizes(_HEIGHTS_PX)
+        both.addWidget(left)
+        both.addWidget(right)
+        both.setSizes(_WIDTHS_PX)
+        stack_in(self, both, grows=both)
+        self.verdict.view.curves_wanted.connect(self.show_fault)
+        self.settings.row_chosen.connect(self._follow_row)
 
         self.dragger = CurveDragger(self.plot, bench.document)
         self.dragger.hint.connect(self._show_hint)
-        self.dragger.picked.connect(self._select)
+        self.dragger.picked.connect(self._pick)
         self.dragger.opened.connect(self._edit)
         signals = (self.choice.changed, self._marked.arrived, bench.document.selection_changed, bench.theme_changed)
         self.refresher = Refresher(self, self._refresh, *signals, bench.document.undo_stack.indexChanged)
@@ -68,8 +91,8 @@ class CurvesPanel(QWidget):
         self.plot.fit()
 
     def export(self, kind: str) -> None:
-        """On white paper, with the axes as they are zoomed."""
-        picture = self._picture()
+        """On an A4 sheet, with the axes as they are zoomed."""
+        picture = self._picture(on_sheet=True)
         name = "".join(letter if letter.isalnum() or letter in " -" else "-" for letter in self.choice.plot.id)
         path = self._bench.dialogs.save_path(tr("Export the plot"), f"{name}.{kind}", f"{kind.upper()} (*.{kind})")
         if path:
@@ -80,15 +103,17 @@ class CurvesPanel(QWidget):
             )
 
     def copy(self) -> None:
-        image = QImage.fromData(QByteArray(picture_bytes(self._picture(), "png")))
+        image = QImage.fromData(QByteArray(picture_bytes(self._picture(on_sheet=False), "png")))
         QGuiApplication.clipboard().setImage(image)
 
-    def _picture(self) -> VectorImage:
+    def _picture(self, on_sheet: bool) -> VectorImage:
         self.refresher.flush()
         chart = self.plot.chart_as_shown()
         if chart is None or self.plot.stale:
             raise StudyError(Problem("nothing-to-export", self._note[0]))
-        return chart.picture(*_EXPORT_SIZE, plot_title(self.choice.plot, self._result))
+        if on_sheet:
+            return plot_sheet(self._document.study, self.choice.plot, chart, self._result)
+        return plot_figure(self._document.study, chart, self._result, *_COPY_SIZE)
 
     def _fill_export_menu(self, menu: QMenu) -> None:
         for kind in _KINDS:
@@ -102,9 +127,24 @@ class CurvesPanel(QWidget):
         finally:
             self.choice.ignores_selection = False
 
-    def _edit(self, device_id: str) -> None:
-        self._select(device_id)
-        self._bench.show_dock("properties")
+    def _pick(self, grip: Grip) -> None:
+        self._select(grip.device)
+        with self.settings.table.following():
+            self.settings.table.go_to(Row(grip.device, grip.field, grip.index))
+
+    def _edit(self, grip: Grip) -> None:
+        self._pick(grip)
+        self.tabs.setCurrentWidget(self.settings)
+        self.settings.table.setFocus()
+
+    def _follow_row(self, row: Row) -> None:
+        """The plot comes to show the stage that is being edited."""
+        if row.device in self.choice.plot.devices:
+            self._select(row.device)
+        else:
+            self._document.select([row.device])
+        if row.field and not self.choice.saved and STAGE_FIELDS[row.field] != self.choice.plot.quantity:
+            self.choice.alter(quantity=STAGE_FIELDS[row.field])
 
     def _show_hint(self, text: str) -> None:
         self._hint = text
@@ -113,6 +153,7 @@ class CurvesPanel(QWidget):
     def _refresh(self) -> None:
         study, plot, case = self._document.study, self.choice.plot, self.choice.case
         self.bar.show_choice()
+        self.settings.show_devices(plot.devices)
         self._result, stale = self._marked.result_for(case)
         try:
             chart = chart_of(study, plot, self._result)
@@ -121,7 +162,9 @@ class CurvesPanel(QWidget):
             chart, self._note = None, (str(refusal.problems[0]), "fault")
         chart = chart if chart and chart.source.curves else None
         self.plot.show_chart(chart, self._document.selection, stale)
-        self.legend.show_entries(legend_entries(chart.series, chart.bands, chart.marks) if chart else ())
+        # The devices' own curves carry tags.
+        others = chart.series[sum(bool(curve.field) for curve in chart.source.curves) :] if chart else ()
+        self.legend.show_entries(legend_entries(others, (), chart.marks) if chart else ())
         self._show_hint(self._hint)
 
     def _why_empty(self) -> str:

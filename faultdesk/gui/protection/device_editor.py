@@ -26,10 +26,10 @@ class DeviceEditor(QWidget, Generic[D]):
         self.body = QWidget()
         self._several = plain_label(tr("Select one device to see its curves and stages."), wrap=True, muted=True)
         self.curves_button = tool_button(
-            "mdi6.chart-bell-curve-cumulative", tr("Curves"), partial(show_curves, bench), beside=True
+            "mdi6.chart-bell-curve-cumulative", tr("Plot and settings"), partial(show_curves, bench), beside=True
         )
         self.library_button = tool_button(
-            "mdi6.bookshelf", tr("Library"), partial(bench.show_dock, "makers-curves"), beside=True
+            "mdi6.bookshelf", tr("Library"), partial(bench.show_dock, "library"), beside=True
         )
         stack_in(self, self._several, self.body, margin=0)
 

@@ -17,22 +17,16 @@ def settings_panel(bench: Workbench) -> QWidget:
     return SettingsPanel(bench)
 
 
-def coordination_panel(bench: Workbench) -> QWidget:
-    from faultdesk.gui.protection.check.panel import CoordinationPanel
-
-    return CoordinationPanel(bench)
-
-
 def sequence_panel(bench: Workbench) -> QWidget:
     from faultdesk.gui.protection.sequence_panel import SequencePanel
 
     return SequencePanel(bench)
 
 
-def makers_panel(bench: Workbench) -> QWidget:
-    from faultdesk.gui.protection.makers_panel import MakersPanel
+def library_panel(bench: Workbench) -> QWidget:
+    from faultdesk.gui.protection.library.panel import LibraryPanel
 
-    return MakersPanel(bench)
+    return LibraryPanel(bench)
 
 
 def overcurrent_editor(bench: Workbench) -> QWidget:

@@ -17,21 +17,21 @@ from faultdesk.model.element import Device
 from faultdesk.model.equipment.sources import Generator
 from faultdesk.model.study import Study
 
+_WORKSPACE_PX = 920
+
 
 def install(bench: Workbench) -> None:
     add = partial(bench.add_dock, menu="protection")
     curves = partial(factories.curves_panel, bench)
-    add(
-        "curves", tr("Curves"), curves, "wide", shortcut="Ctrl+T", icon="mdi6.chart-bell-curve-cumulative", toolbar=True
-    )
+    icon = "mdi6.chart-bell-curve-cumulative"
+    add("curves", tr("Protection"), curves, "wide", shortcut="Ctrl+T", icon=icon, size=_WORKSPACE_PX, toolbar=True)
     settings = partial(factories.settings_panel, bench)
     add("settings", tr("Settings flow"), settings, "wide", shortcut="Ctrl+G", icon="mdi6.stairs", toolbar=True)
-    check = partial(factories.coordination_panel, bench)
-    add("coordination", tr("Coordination"), check, shortcut="Alt+2", icon="mdi6.shield-check-outline", size=250)
     sequence = partial(factories.sequence_panel, bench)
     add("sequence", tr("Sequence of operation"), sequence, shortcut="Alt+3", icon="mdi6.timeline-clock", size=260)
-    makers = partial(factories.makers_panel, bench)
-    add("makers-curves", tr("Makers' curves"), makers, "wide", shortcut="Alt+4", icon="mdi6.vector-polyline")
+    library = partial(factories.library_panel, bench)
+    add("library", tr("Device library"), library, "wide", shortcut="Alt+4", icon="mdi6.bookshelf", size=_WORKSPACE_PX)
+    _add_settings_switch(bench)
 
     stages = partial(factories.overcurrent_editor, bench)
     bench.add_editor(Relay, stages, hides=STAGE_FIELDS)
@@ -44,6 +44,17 @@ def install(bench: Workbench) -> None:
     bench.document.completers.append(_with_library_copies)
     bench.add_context_entries(partial(add_context_entries, bench))
     bench.canvas.plot_requested.connect(partial(show_curves, bench))
+
+
+def _add_settings_switch(bench: Workbench) -> None:
+    text = tr("Settings on the drawing")
+
+    def switch() -> None:
+        bench.edit(text, lambda study: study.replace(settings_on_drawing=not study.settings_on_drawing))
+
+    action = bench.add_action("protection", text, switch, "Alt+2", checked=bench.document.study.settings_on_drawing)
+    for signal in (bench.document.changed, bench.document.replaced):
+        signal.connect(lambda *_: action.setChecked(bench.document.study.settings_on_drawing))
 
 
 def _with_library_copies(before: Study, after: Study) -> Study:

@@ -130,7 +130,9 @@ class PlotBar(QWidget):
 
     def _fill_contents(self, menu: QMenu) -> None:
         document, plot = self._bench.document, self._choice.plot
-        limits = menu.addAction(tr("Inrush and damage curves"), lambda: self._choice.alter(limits=not plot.limits))
+        limits = menu.addAction(
+            tr("Inrush, motor starts and damage curves"), lambda: self._choice.alter(limits=not plot.limits)
+        )
         limits.setCheckable(True)
         limits.setChecked(plot.limits)
         menu.addSeparator()

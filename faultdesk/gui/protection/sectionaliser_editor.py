@@ -8,7 +8,7 @@ from faultdesk.gui.widgets.plain import tool_button
 from faultdesk.gui.widgets.status_label import StatusLabel
 from faultdesk.gui.workbench import Workbench
 from faultdesk.i18n import tr
-from faultdesk.model.devices.kinds import Recloser, Sectionaliser
+from faultdesk.model.devices.kinds import Overcurrent, Sectionaliser
 from faultdesk.protection.devices.zones import devices_to_source
 
 
@@ -22,7 +22,7 @@ class SectionaliserEditor(DeviceEditor[Sectionaliser]):
     def show_device(self, device: Sectionaliser) -> None:
         study = self.bench.document.study
         behind = (study.elements[name] for name in devices_to_source(study, device.id))
-        recloser = next((item for item in behind if isinstance(item, Recloser)), None)
+        recloser = next((item for item in behind if isinstance(item, Overcurrent) and item.shots > 1), None)
         if recloser is None:
             self.note.say(tr("It cannot break fault current, and needs a recloser on its source side."), "warning")
         else:

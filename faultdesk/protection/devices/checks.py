@@ -2,12 +2,15 @@
 
 import difflib
 import math
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 
 from faultdesk.i18n import tr
-from faultdesk.model.devices.kinds import Fuse, Overcurrent, Recloser, Stage
-from faultdesk.model.equipment.buses import Bus
+from faultdesk.model.devices.kinds import Fuse, Overcurrent, Recloser, Relay, Stage
+from faultdesk.model.element import Device
+from faultdesk.model.equipment.buses import Bus, Switch
+from faultdesk.model.equipment.shunts import EarthingTransformer
+from faultdesk.model.equipment.transformers import ThreeWindingTransformer, Transformer
 from faultdesk.model.problems import Problem, StudyError
 from faultdesk.model.study import Study
 from faultdesk.protection.devices.curves import (
@@ -25,15 +28,20 @@ from faultdesk.protection.devices.ranges import delay_on_step, pickup_on_step, t
 
 
 def check_devices(study: Study) -> list[Problem]:
+    return device_problems(study, study.devices)
+
+
+def device_problems(study: Study, devices: Collection[object]) -> list[Problem]:
     problems = [problem for curve in study.curves if (problem := name_problem(curve.id))]
-    for device in (*study.relays, *study.reclosers):
+    for device in (item for item in devices if isinstance(item, Overcurrent)):
         for field, stages in device.stage_lists.items():
             for position, stage in enumerate(stages, start=1):
                 found = stage_problems(study, device, field, stage)
                 problems += [replace(p, element=device.id, field=f"{field} #{position} {p.field}") for p in found]
-    for recloser in study.reclosers:
+        problems += _reference_problems(study, device)
+    for recloser in (item for item in devices if isinstance(item, Recloser)):
         problems += _recloser_warnings(recloser)
-    for fuse in study.fuses:
+    for fuse in (item for item in devices if isinstance(item, Fuse)):
         problems += fuse_problems(study, fuse)
     return problems
 
@@ -70,6 +78,33 @@ def fuse_problems(study: Study, fuse: Fuse) -> list[Problem]:
         message = tr("A back-up fuse cannot clear under its minimum breaking current. Enter it from the nameplate.")
         problems.append(Problem("no-min-breaking", message, fuse.id, "min_breaking_a", severity="warning"))
     return problems
+
+
+def _reference_problems(study: Study, device: Overcurrent) -> Iterator[Problem]:
+    named: list[tuple[str, str, tuple[type, ...]]] = [
+        ("trips", name, (Overcurrent, Switch)) for name in getattr(device, "trips", ())
+    ]
+    for field, stages in device.stage_lists.items():
+        for position, stage in enumerate(stages, start=1):
+            named += [(f"{field} #{position} blocked_by", name, (Device,)) for name in stage.blocked_by]
+    for field, name, kinds in named:
+        if name == device.id or not isinstance(study.elements.get(name), kinds):
+            message = tr("“{name}” is not another breaker or relay of this study. Choose one that is.", name=name)
+            yield Problem("unknown-id", message, device.id, field)
+    for group in device.groups:
+        if not group.when or group.when.keys() - study.elements.keys():
+            message = tr("The setting group “{name}” needs a switching state of this study's elements.", name=group.id)
+            yield Problem("unused-group", message, device.id, "groups", severity="warning")
+    if isinstance(device, Relay) and device.measures == "neutral" and not _has_earthed_neutral(study, device):
+        message = tr("There is no earthed neutral at this end. Put it on an earthed winding, or use line CTs.")
+        yield Problem("no-neutral", message, device.id, "measures")
+
+
+def _has_earthed_neutral(study: Study, relay: Relay) -> bool:
+    item = study.elements.get(relay.branch)
+    if isinstance(item, Transformer | ThreeWindingTransformer):
+        return any(bus == relay.bus and w.earthed for bus, w in zip(item.terminals, item.group.windings, strict=False))
+    return item is None or isinstance(item, EarthingTransformer) or bool(getattr(item, "earthed", False))
 
 
 def _stage_errors(study: Study, stage: Stage) -> Iterator[Problem]:

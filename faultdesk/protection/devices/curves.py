@@ -218,10 +218,3 @@ def reset_constant_s(stage: Stage) -> float | None:
     """Of the inverse reset formula: the stage's own, or else its curve's."""
     formula = formula_curves().get(stage.curve)
     return stage.reset_s or (formula.reset_s if formula else None)
-
-
-def inverse_reset_time(stage: Stage, amps: float) -> float:
-    """From full travel back to none, at a current under the pickup."""
-    formula = formula_curves().get(stage.curve)
-    restraint = 1 - (amps / stage.pickup_a) ** (formula.reset_p if formula else 2)
-    return (stage.tms or 1.0) * (reset_constant_s(stage) or 0.0) / restraint if restraint > 0 else math.inf

@@ -13,7 +13,7 @@ from faultdesk.model.devices.stages import Points
 from faultdesk.model.problems import Problem, StudyError
 from faultdesk.model.study import Study
 from faultdesk.protection.devices.band_shapes import size_band, trip_unit_band
-from faultdesk.protection.devices.curves import point_curve, times_on_points
+from faultdesk.protection.devices.curves import find_point_curve, point_curve, times_on_points
 from faultdesk.protection.devices.library import offered, shipped, with_copies
 from faultdesk.solver.phasors import Floats
 
@@ -50,9 +50,15 @@ def opens_three_poles(study: Study, fuse: Fuse) -> bool:
 
 
 def fuse_ratings(study: Study, fuse: Fuse) -> list[float]:
-    """Of its family, rising. Empty for a single curve."""
-    family = family_named(study, fuse.curve)
-    return family.ratings_a if family else []
+    """Of its family, rising. A single curve in multiples has the links' sizes, and one in amperes has none."""
+    if family := family_named(study, fuse.curve):
+        return family.ratings_a
+    curve = find_point_curve(study, fuse.curve)
+    return (
+        sorted({fuse.rating_a, *shipped().fuse_families["link-k"].ratings_a})
+        if curve and curve.current == "multiple"
+        else []
+    )
 
 
 def neighbouring_ratings(study: Study, fuse: Fuse) -> tuple[float | None, float | None]:

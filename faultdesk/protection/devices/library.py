@@ -102,7 +102,7 @@ def read_library(*paths: Path) -> Library:
     for path in paths:
         reasons = []
         try:
-            lists = _lists_in(path)
+            lists = lists_in(path)
         except StudyError as refusal:
             lists, reasons = {}, [str(refusal)]
         for name, items in lists.items():
@@ -121,7 +121,7 @@ def _own_in(folder: Path) -> Library:
     return read_library(*sorted(folder.glob("*.json")))
 
 
-def _lists_in(path: Path) -> dict[str, list[Any]]:
+def lists_in(path: Path) -> dict[str, list[Any]]:
     try:
         if path.stat().st_size > _MOST_FILE_BYTES:
             message = tr(

@@ -80,7 +80,7 @@ def with_typed(device: D, field: str, index: int, values: Mapping[str, Any], sna
     return _settable(device, field, index, names, "pickup_a" in values) if snap else (device, "")
 
 
-def with_model(device: D, model: DeviceModel | None) -> tuple[D, str]:
+def with_model(device: D, model: DeviceModel | None, snap: bool = True) -> tuple[D, str]:
     """The device as that model, with each setting moved to the nearest that it has, and a note of those that moved."""
     if device.model:
         plain = {"start_multiple": 1.0, "blocked_above_a": None}
@@ -91,7 +91,7 @@ def with_model(device: D, model: DeviceModel | None) -> tuple[D, str]:
         }
         device = device.changed(model=None, **lists)
     device, notes = device.changed(model=model), []
-    for field, stages in device.stage_lists.items() if model else ():
+    for field, stages in device.stage_lists.items() if model and snap else ():
         for index in range(len(stages)):
             device, note = _settable(device, field, index)
             notes.append(note)

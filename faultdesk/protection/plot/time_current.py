@@ -1,48 +1,35 @@
 """The data of a time-current plot. Every `amps` is referred to one voltage by the buses' nominal ratio."""
 
-from collections.abc import Iterator, Sequence
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Literal
 
-import numpy as np
-
-from faultdesk.i18n import tr
-from faultdesk.model.devices.kinds import Fuse, Overcurrent, Quantity, Recloser
+from faultdesk.model.devices.kinds import STAGE_FIELDS, Fuse, Overcurrent, Quantity
+from faultdesk.model.devices.stages import INSTANTANEOUS_RANGE_S
 from faultdesk.model.element import Device, Element
 from faultdesk.model.equipment.branches import Line
 from faultdesk.model.equipment.buses import Bus
+from faultdesk.model.equipment.sources import Motor
 from faultdesk.model.equipment.transformers import ThreeWindingTransformer, Transformer
-from faultdesk.model.study import Study
-from faultdesk.protection.devices.curves import stage_corners, stage_times, time_or_none
-from faultdesk.protection.devices.fuses import fuse_band
+from faultdesk.model.study import DEVICE_TYPES, Study
+from faultdesk.protection.devices.curves import time_or_none
+from faultdesk.protection.devices.elements import FuseElement, StageElement, group_in_use
+from faultdesk.protection.devices.fuses import clearing_times, fuse_band, series_limit_a
 from faultdesk.protection.devices.limits import LimitCurve, conductor_strength, limit_curves
 from faultdesk.protection.devices.ratings import rating_at
-from faultdesk.protection.devices.response import column_for, element_times, has_element, readings
+from faultdesk.protection.devices.response import FirstResponse, column_for, first_responses, readings
 from faultdesk.protection.devices.zones import ZoneMap
-from faultdesk.solver.phasors import Floats, Indices
+from faultdesk.protection.plot.device_curves import DeviceCurve, fuse_curves, stage_curves
+from faultdesk.protection.plot.largest_faults import largest_faults
+from faultdesk.protection.plot.motor_starts import MotorStart, motor_start
+from faultdesk.protection.sweep.margins import ROUNDING_S
+from faultdesk.solver.phasors import Floats
 from faultdesk.solver.results import CaseResult
 
-Part = Literal["trip", "fast", "delayed", "melting", "clearing"]
-
-# Curves are given between these times, and out to this multiple of the highest pickup on the plot.
-_SHORTEST_S, _LONGEST_S = 1e-3, 1e4
-_REACH = 100
+# Where the faults are not known, a curve runs out to this multiple of its highest pickup.
+_REACH = 30
 _MOST_TRANSFORMERS_IN_A_ZONE = 2
-
-
-@dataclass(frozen=True)
-class DeviceCurve:
-    device: str
-    part: Part
-    label: str
-    field: str
-    """The field that holds its stages; empty for a fuse."""
-    amps: Floats
-    seconds: Floats
-    stages: Indices
-    """The stage that rules at each point."""
-    scale: float
-    """Plotted amperes over the device's own."""
 
 
 @dataclass(frozen=True)
@@ -56,6 +43,10 @@ class CurrentMark:
     """On a recloser's delayed curve, or a fuse's melting curve. None: it does not operate."""
     fast_s: float | None = None
     clearing_s: float | None = None
+    is_fixed: bool = False
+    """Its time is a stage's delay."""
+    is_overtaken: bool = False
+    """Another of its elements, which is not on this plot, is faster."""
 
 
 @dataclass(frozen=True)
@@ -80,6 +71,9 @@ class TimeCurrent:
     limits: tuple[LimitCurve, ...]
     marks: tuple[CurrentMark, ...]
     margins: tuple[Margin, ...]
+    starts: tuple[MotorStart, ...]
+    ends_at_faults: bool
+    """False while the study cannot be solved."""
 
 
 def time_current(
@@ -96,13 +90,21 @@ def time_current(
     own_kv = {device.id: study.get(Bus, device.bus).kv for device in devices}
     reference_kv = reference_kv or next(iter(own_kv.values()), 1.0)
     scales = {name: kv / reference_kv for name, kv in own_kv.items()}
-    shown = [device for device in devices if has_element(device, quantity)]
-    topology = ZoneMap(study, result.case.switching if result else None)
+    switching = result.case.switching if result else {}
+    shown = [device for device in devices if _has_curves(study, device, quantity, switching)]
+    topology = ZoneMap(study, switching)
     marks = tuple(_marks(study, shown, quantity, scales, result)) if result else ()
-    starts_a = [scales[device.id] * _first_current(study, device, quantity) for device in shown]
-    end_a = max((_REACH * max(starts_a, default=1.0), *(2 * mark.amps for mark in marks)))
-    curves = [curve for device in shown for curve in _curves(study, device, quantity, scales[device.id], end_a)]
+    largest, marked_a = largest_faults(study, shown, switching), {mark.device: mark.own_amps for mark in marks}
+    curves: list[DeviceCurve] = []
+    for device in shown:
+        ends_a = _ends_a(study, device, quantity, largest[device.id], marked_a.get(device.id, 0.0))
+        if isinstance(device, Fuse):
+            curves += fuse_curves(study, device, scales[device.id], ends_a["none"])
+        elif isinstance(device, Overcurrent):
+            group = group_in_use(study, device, switching)
+            curves += stage_curves(study, device, quantity, group, scales[device.id], ends_a)
     protected = _protected(topology, devices) if limits else []
+    motors = [item for item in protected if isinstance(item, Motor) and item.bus in study.elements]
     return TimeCurrent(
         reference_kv,
         quantity,
@@ -110,100 +112,106 @@ def time_current(
         tuple(curve for item in protected for curve in limit_curves(study, item, quantity, reference_kv)),
         marks,
         tuple(_margins(topology, marks)),
+        tuple(motor_start(study, motor, reference_kv) for motor in motors if quantity == "phase"),
+        all(amps.any() for amps in largest.values()),
     )
 
 
-def _first_current(study: Study, device: Device, quantity: Quantity) -> float:
-    if isinstance(device, Fuse):
-        return fuse_band(study, device)[1][0][0]
-    stages = getattr(device, quantity) or getattr(device, f"{quantity}_fast")
-    return float(max(min(stage.pickup_a for stage in stages), max(stage.pickup_a for stage in stages) / 20))
+def _has_curves(study: Study, device: Device, quantity: Quantity, switching: Mapping[str, bool]) -> bool:
+    if isinstance(device, Overcurrent):
+        in_use = device.stages_in_use(group_in_use(study, device, switching))
+        return any(STAGE_FIELDS[field] == quantity for field, _, _ in in_use)
+    return isinstance(device, Fuse) and quantity != "negative"
 
 
-def _curves(study: Study, device: Device, quantity: Quantity, scale: float, end_a: float) -> Iterator[DeviceCurve]:
-    if isinstance(device, Fuse):
-        melting, clearing = fuse_band(study, device)
-        last_a = max(melting[-1][0], clearing[-1][0])
-        edges: list[tuple[Part, str, list[float]]] = [
-            ("melting", tr("{name} melting", name=device.id), [amps for amps, _ in melting]),
-            ("clearing", tr("{name} clearing", name=device.id), [amps for amps, _ in clearing] + [end_a / scale]),
-        ]
-        for part, label, corners in edges:
-            amps = np.unique([*corners, last_a])
-            seconds = element_times(study, device, quantity, amps, clearing=part == "clearing")
-            yield DeviceCurve(device.id, part, label, "", amps * scale, seconds, np.zeros(len(amps), np.intp), scale)
-    elif isinstance(device, Recloser):
-        parts: list[tuple[Part, str, str, int]] = [
-            ("fast", tr("{name} fast", name=device.id), f"{quantity}_fast", device.fast_shots),
-            ("delayed", tr("{name} delayed", name=device.id), quantity, device.delayed_shots),
-        ]
-        for part, label, field, shots in parts:
-            if device.stage_lists[field] and (shots or part == "delayed"):
-                yield DeviceCurve(device.id, part, label, field, *_outline(study, device, field, scale, end_a), scale)
-    elif isinstance(device, Overcurrent):
-        yield DeviceCurve(
-            device.id, "trip", device.id, quantity, *_outline(study, device, quantity, scale, end_a), scale
-        )
-
-
-def _outline(
-    study: Study, device: Overcurrent, field: str, scale: float, end_a: float
-) -> tuple[Floats, Floats, Indices]:
-    """The fastest stage at each current, rising upright from the lowest pickup."""
-    stages = device.stage_lists[field]
-    corners = [stage_corners(study, stage) for stage in stages]
-    start_a = min(own[0] for own in corners)
-    near_pickups = [own[0] * (1 + np.geomspace(1e-6, 1, 40)) for own in corners]
-    either_side = [np.array(own) * side for own in corners for side in (1 - 1e-6, 1 + 1e-6)]
-    amps = np.unique(np.concatenate([np.geomspace(start_a, end_a / scale, 200), *near_pickups, *either_side]))
-    times = np.array([stage_times(study, stage, amps) for stage in stages])
-    operates = np.flatnonzero(np.isfinite(times.min(axis=0)))
-    too_slow = int((times.min(axis=0)[operates] > _LONGEST_S).sum())
-    kept = operates[max(too_slow - 1, 0) :]
-    kept = kept if too_slow else np.concatenate([kept[:1], kept])
-    seconds = np.clip(times.min(axis=0)[kept], _SHORTEST_S, _LONGEST_S)
-    seconds[:1] = _LONGEST_S
-    return amps[kept] * scale, seconds, times.argmin(axis=0)[kept]
+def _ends_a(study: Study, device: Device, quantity: Quantity, largest: Floats, marked_a: float) -> dict[str, float]:
+    """For each direction. A marked case may have more current than any single fault."""
+    ahead_a, behind_a = largest[:, column_for(device, quantity)].tolist()
+    if not largest.any():
+        stages = [stage for held in getattr(device, "stage_lists", {}).values() for stage in held]
+        first_a = fuse_band(study, device)[1][0][0] if isinstance(device, Fuse) else 0.0
+        ahead_a = behind_a = _REACH * max([first_a, *(s.pickup_a / (1 if s.is_inverse else 10) for s in stages)])
+    ends_a = {"none": max(ahead_a, behind_a), "forward": ahead_a, "reverse": behind_a}
+    return {direction: max(amps, marked_a) for direction, amps in ends_a.items()}
 
 
 def _marks(
     study: Study, devices: list[Device], quantity: Quantity, scales: dict[str, float], result: CaseResult
 ) -> Iterator[CurrentMark]:
     # The result may be from just before an edit that added a device.
-    devices = [device for device in devices if (device.branch, device.bus) in result.terminal_rows]
+    devices = [device for device in devices if device.branch_end in result.terminal_rows]
+    running: dict[str, list[FirstResponse]] = defaultdict(list)
+    for response in first_responses(_with_only(study, devices, result), result):
+        running[response.element.owner].append(response)
     for device, seen in zip(devices, readings(study, devices, result), strict=True):
-        if (amps := float(seen[column_for(device, quantity)])) > 0.01:
-            time_s, fast_s, clearing_s = (
-                time_or_none(element_times(study, device, quantity, amps, fast, clearing))
-                for fast, clearing in ((False, False), (True, False), (False, True))
-            )
-            fast_s = fast_s if isinstance(device, Recloser) and device.fast_shots else None
-            clearing_s = clearing_s if isinstance(device, Fuse) else None
-            yield CurrentMark(device.id, amps * scales[device.id], amps, time_s, fast_s, clearing_s)
+        if (amps := float(seen[column_for(device, quantity)])) <= 0.01:
+            continue
+        plotted = [item for item in running[device.id] if _is_plotted(item, quantity)]
+        on_last_shot = [item for item in running[device.id] if not item.element.fast]
+        ruling = next((item for item in plotted if not item.element.fast), None)
+        yield CurrentMark(
+            device.id,
+            amps * scales[device.id],
+            amps,
+            ruling.time_s if ruling else None,
+            plotted[0].time_s if plotted and isinstance(device, Overcurrent) and device.fast_shots else None,
+            time_or_none(clearing_times(study, device, amps)) if isinstance(device, Fuse) else None,
+            ruling is not None and ruling.element.delay_s is not None,
+            bool(on_last_shot) and on_last_shot[0].time_s < (ruling.time_s if ruling else math.inf) - 5e-4,
+        )
+
+
+def _is_plotted(response: FirstResponse, quantity: Quantity) -> bool:
+    element = response.element
+    return isinstance(element, FuseElement) or (isinstance(element, StageElement) and element.quantity == quantity)
+
+
+def _with_only(study: Study, devices: list[Device], result: CaseResult) -> Study:
+    """Without the devices that bear on no time of these, so that a drag stays quick in a large study."""
+    lists = (getattr(device, "stage_lists", {}).values() for device in devices)
+    names = {name for held in lists for stages in held for stage in stages for name in stage.blocked_by}
+    names |= {device.id for device in devices}
+    kept = {
+        kind.list_name: tuple(d for d in study.of_type(kind) if d.id in names and d.branch_end in result.terminal_rows)
+        for kind in DEVICE_TYPES
+    }
+    smaller = study.replace(**kept)
+    # A setting group's switching state may name any element.
+    smaller.__dict__["elements"] = study.elements
+    return smaller
 
 
 def _margins(topology: ZoneMap, marks: tuple[CurrentMark, ...]) -> Iterator[Margin]:
     """Between each operating device on the plot and the next one behind it."""
-    study, rules = topology.study, topology.study.protection
+    study = topology.study
     timed = {mark.device: (mark, mark.time_s) for mark in marks if mark.time_s is not None}
-    for name, (_, backup_s) in timed.items():
+    for name, (behind, backup_s) in timed.items():
         backup = study.get(Device, name)
         if backup not in topology.devices:
             continue
-        for primary in topology.zone(backup, lambda device: device.id in timed).downstream:
-            mark, own_s = timed[primary]
-            is_fuse = isinstance(study.elements[primary], Fuse)
-            if (primary_s := mark.clearing_s if is_fuse else own_s) is None:
-                continue
-            if is_fuse and isinstance(backup, Fuse):
-                short = primary_s > rules.fuse_share * backup_s
-            else:
-                short = backup_s - primary_s < rules.margin_s - 1e-6
-            yield Margin(primary, name, mark.amps, primary_s, backup_s, short)
+        for ahead in topology.zone(backup, lambda device: device.id in timed).downstream:
+            (mark, own_s), primary = timed[ahead], study.get(Device, ahead)
+            if (primary_s := mark.clearing_s if isinstance(primary, Fuse) else own_s) is not None:
+                short = backup_s - primary_s < _wanted_s(study, primary, backup, behind) - ROUNDING_S
+                yield Margin(ahead, name, mark.amps, primary_s, backup_s, short)
+
+
+def _wanted_s(study: Study, primary: Device, backup: Device, mark: CurrentMark) -> float:
+    """By the check's rules, for one shot. `mark` is the backup's."""
+    rules, time_s, breaker_s = study.protection, mark.time_s or 0.0, getattr(primary, "breaker_s", 0.0)
+    if isinstance(backup, Fuse):
+        is_denied = isinstance(primary, Fuse) and mark.own_amps > series_limit_a(study, primary, backup)
+        return math.inf if is_denied else (1 - rules.fuse_share) * time_s + breaker_s
+    if isinstance(primary, Fuse):
+        is_quick = mark.is_fixed and time_s <= INSTANTANEOUS_RANGE_S[1]
+        wanted_s = rules.high_set_fuse_margin_s if is_quick else rules.fuse_margin_s
+    else:
+        wanted_s = rules.definite_margin_s if mark.is_fixed else None
+    return float(max(rules.margin_s if wanted_s is None else wanted_s, breaker_s))
 
 
 def _protected(topology: ZoneMap, devices: list[Device]) -> list[Element]:
-    """For each device: its branch and supply, and in its zone the weakest conductor and smallest transformers."""
+    """Each device's branch and supply, and its zone's weakest conductor, smallest transformers and largest motor."""
     elements = topology.study.elements
     names: list[str] = []
     for device in devices:
@@ -219,6 +227,8 @@ def _protected(topology: ZoneMap, devices: list[Device]) -> list[Element]:
             if isinstance(item, Transformer | ThreeWindingTransformer)
         }
         names += sorted(sizes, key=sizes.__getitem__)[:_MOST_TRANSFORMERS_IN_A_ZONE]
+        motors = {item.id: item.mw * item.locked_rotor_pu for item in items if isinstance(item, Motor)}
+        names += sorted(motors, key=motors.__getitem__)[-1:]
         names += [item.id for item in items if getattr(item, "i2t_limit_s", None)]
         if (supply := rating_at(topology, device.branch, device.bus)) and device is devices[-1]:
             names.append(supply.element)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from faultdesk.charts.time_current import chart_of
+from faultdesk.diagram.plot_sheet import plot_figure
 from faultdesk.graphics.display_options import method_text
 from faultdesk.i18n import msg, tr
 from faultdesk.model.devices.kinds import QUANTITY_NAMES
@@ -62,7 +63,7 @@ def _blocks(context: Context) -> Iterator[Block | SummaryLine]:
         if result:
             caption = tr("{plot}, marked for “{case}”", plot=caption, case=result.case.id)
         yield Heading(plot.id)
-        yield Figure(caption, chart.picture(FIGURE_WIDTH, _HEIGHT))
+        yield Figure(caption, plot_figure(study, chart, result, FIGURE_WIDTH, _HEIGHT))
         if result and chart.source.marks:
             yield _marks_table(plot, chart.source, result)
 

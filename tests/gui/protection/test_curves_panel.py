@@ -85,7 +85,7 @@ def test_a_high_set_and_a_gg_fuse_are_dragged_too(qtbot, bench, example):
     panel.open_plot("Phase")
     settle(bench.window)
     high_set = example.elements["Feeder"].phase[1]
-    end = pull(qtbot, panel, (7000, high_set.delay_s), (7000, 0.07))
+    end = pull(qtbot, panel, (5500, high_set.delay_s), (5500, 0.07))
     qtbot.mouseRelease(panel.plot.viewport(), LEFT, pos=end)
     assert bench.document.study.elements["Feeder"].phase[1] == high_set.changed(delay_s=0.07)
     # IEC 60269: a 63 A link does not melt within 10 s at 160 A.
@@ -107,7 +107,7 @@ def test_the_plot_follows_the_fault_and_the_selection_back_to_the_source(bench):
         ("Fuse", "Recloser", "Feeder", "Incomer"),
         "earth",
     )
-    assert {"Recloser fast", "Recloser delayed", "Fuse melting to clearing"} <= {e.label for e in panel.legend.entries}
+    assert {"Recloser fast", "Recloser delayed", "Fuse"} <= {tag.wordings[0][0] for tag in panel.plot.chart.tags}
     document.activate_case("Feeder breaker fails")
     assert (panel.choice.plot.devices, panel.choice.plot.quantity) == (("Feeder", "Incomer"), "phase")
     document.select(["Recloser"])

@@ -6,7 +6,6 @@ from functools import partial
 from faultdesk.diagram.overlays.overlay import Overlay
 from faultdesk.diagram.overlays.protection import check_overlay
 from faultdesk.gui.panels.background_panel import BackgroundPanel
-from faultdesk.gui.protection.check.curves import show_fault_curves
 from faultdesk.gui.protection.check.view import VERDICT_COLOURS, CheckView
 from faultdesk.gui.protection.rows import row_of, stack_in
 from faultdesk.gui.widgets.plain import tool_button
@@ -28,7 +27,6 @@ class CoordinationPanel(BackgroundPanel[CheckResult]):
         self.view = CheckView(bench, set_all, self.colour_button)
         stack_in(self, row_of(self.status, self.run_button), self.view, grows=self.view)
         self.view.chosen_changed.connect(self.draw)
-        self.view.curves_wanted.connect(partial(show_fault_curves, bench))
         self.start_following()
 
     def question(self) -> object:

@@ -1,0 +1,1 @@
+"""The table of settings, with a row for each stage."""
