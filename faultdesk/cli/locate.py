@@ -6,9 +6,10 @@ from typing import Any
 from faultdesk.cli.printing import print_json, print_table
 from faultdesk.files.study_file import load
 from faultdesk.i18n import number, parse_number, tr
-from faultdesk.model.cases import Case
+from faultdesk.model.cases import Case, Fault
 from faultdesk.model.problems import Problem, StudyError
 from faultdesk.model.study import Study
+from faultdesk.model.validation import build
 from faultdesk.studies.location.locate import Location, LocationCandidate, locate
 from faultdesk.studies.location.reading import SHORT_CIRCUITS, Reading
 
@@ -19,6 +20,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help="the study")
     parser.add_argument("--relay", metavar="ID", required=True, help="the device that recorded the current")
     parser.add_argument("--type", choices=(*SHORT_CIRCUITS, "3phg"), help="the fault type")
+    parser.add_argument("--phases", default="", help="the faulted phases, such as b or ca, for an unbalanced study")
     parser.add_argument("--amps", metavar="N", type=parse_number, help="the largest phase current")
     parser.add_argument("--r-ohm", metavar="R", type=parse_number, default=0.0, help="the fault resistance (0)")
     parser.add_argument(
@@ -43,7 +45,7 @@ def run(arguments: argparse.Namespace) -> None:
     _check_options(arguments)
     study = load(arguments.file)
     if arguments.record is None:
-        reading = Reading(arguments.relay, arguments.type, arguments.amps, r_ohm=arguments.r_ohm)
+        reading = Reading(arguments.relay, arguments.type, arguments.amps, _phases(arguments), r_ohm=arguments.r_ohm)
         _report(_locate(study, reading, bool(arguments.loads)), {}, arguments.json)
         return
 
@@ -74,17 +76,27 @@ def _check_options(arguments: argparse.Namespace) -> None:
             raise StudyError(Problem("bad-option", tr("--{option} needs --record.", option=name.replace("_", "-"))))
 
 
+def _phases(arguments: argparse.Namespace) -> str:
+    if not arguments.phases:
+        return ""
+    return build(Fault, {"type": arguments.type, "phases": arguments.phases, "bus": arguments.relay}).phases
+
+
 def _locate(study: Study, reading: Reading, loads: bool) -> Location:
     return locate(study, reading, Case(id=tr("Fault location"), loads=loads))
 
 
 def _candidate_json(candidate: LocationCandidate) -> dict[str, Any]:
     place = candidate.on_map
-    return {
-        "line": candidate.line,
-        "percent": candidate.percent,
-        "distance_km": candidate.distance_km,
-    } | (place.coordinates._asdict() | {"on_straight_line": place.is_on_straight_line} if place else {})
+    return (
+        {
+            "line": candidate.line,
+            "percent": candidate.percent,
+            "distance_km": candidate.distance_km,
+        }
+        | ({"phases": candidate.phases} if candidate.phases else {})
+        | (place.coordinates._asdict() | {"on_straight_line": place.is_on_straight_line} if place else {})
+    )
 
 
 def _report(found: Location, about_record: dict[str, Any], as_json: bool) -> None:
@@ -95,6 +107,9 @@ def _report(found: Location, about_record: dict[str, Any], as_json: bool) -> Non
     if found.candidates:
         headings = ["Line", "Position (%)", "Distance (km)"]
         rows = [[c.line, number(c.percent, 1), number(c.distance_km, 3)] for c in found.candidates]
+        if any(c.phases for c in found.candidates):
+            headings.append("Phases")
+            rows = [[*row, candidate.phases] for row, candidate in zip(rows, found.candidates, strict=True)]
         if any(c.on_map for c in found.candidates):
             headings.append("Latitude, longitude")
             for row, candidate in zip(rows, found.candidates, strict=True):

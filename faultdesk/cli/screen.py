@@ -27,8 +27,11 @@ def _turned(fault: Fault, steps: int) -> Fault:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    found = screen(load(arguments.file), top=-(-arguments.top // 3))
-    listed = [([_turned(fault, steps) for fault in pair.faults], pair) for pair in found.pairs for steps in range(3)]
+    study = load(arguments.file)
+    found = screen(study, top=arguments.top if study.unbalanced else -(-arguments.top // 3))
+    listed = [
+        ([_turned(fault, steps) for fault in pair.faults], pair) for pair in found.pairs for steps in range(found.turns)
+    ]
     listed = listed[: arguments.top]
     if arguments.json:
         pairs = [

@@ -111,7 +111,7 @@ class LineSweep:
         self._readings = np.append(prefault.currents[terminals], prefault.voltages[network[POSITIVE].node[bus]])
         self._units = np.vstack([topology.terminal_amps[terminals], topology.bus_phase_kv[bus]])
         self._watched_zero_node = network[ZERO].node[bus]
-        self._with_inverters = not network.basis.iec and len(prefault.inverters) > 0
+        self._with_inverters = len(prefault.inverters) > 0
         if self._with_inverters:
             at_bus = prefault.inverter_columns[network[POSITIVE].node[bus]]
             self._per_inverter = np.vstack([prefault.inverter_effect_on(terminals), at_bus])

@@ -9,6 +9,7 @@ from faultdesk.model.cases import Case
 from faultdesk.model.checks import check_case
 from faultdesk.model.problems import Problem, StudyError, raise_errors
 from faultdesk.solver.inverters import Inverters
+from faultdesk.solver.phases.places import PhaseSources
 from faultdesk.solver.phasors import Complexes, Indices
 from faultdesk.solver.solve import Solver
 from faultdesk.solver.stamps import POSITIVE
@@ -28,10 +29,18 @@ class Prefault:
         self.topology = network.topology
         if not self.topology.live.any():
             raise StudyError(Problem("no-source", tr("Nothing is energised. Add a grid infeed or a generator.")))
-        self.injected = network.source_currents * (1.0 if self.case.load_flow else self.case.prefault_pu)
         self.inverters = Inverters.of(self.topology, self.case, network.operating_point)
-        self.voltages = network.voltages_from(self.injected)
+        self.by_phase = PhaseSources(solver.phase_network(self.case), self.case) if self.study.unbalanced else None
+        """For an unbalanced study, which has no sequence networks."""
+
+    @cached_property
+    def injected(self) -> Complexes:
+        return self.network.source_currents * (1.0 if self.case.load_flow else self.case.prefault_pu)
+
+    @cached_property
+    def voltages(self) -> Complexes:
         """Positive sequence, by node."""
+        return self.network.voltages_from(self.injected)
 
     @cached_property
     def currents(self) -> Complexes:
@@ -55,5 +64,7 @@ class Prefault:
         return np.asarray((weights @ positive.to_terminals) @ self.inverter_columns - direct)
 
     def lacks_zero_sequence(self, points: Indices) -> np.ndarray:
+        if self.by_phase:
+            return np.zeros(len(points), dtype=bool)
         zero = self.network[0]
         return np.isin(zero.part[zero.node[points]], list(zero.lacking))

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from faultdesk.solver.line_sweep import PlaceEquivalents
+from faultdesk.solver.phases.line_sweep import PhaseEquivalents
 from faultdesk.solver.phasors import SEQUENCE_TO_PHASE, Complexes, Floats
 from faultdesk.studies.location.reading import Reading, loop_values
 
@@ -33,12 +34,12 @@ def halve(is_past: Callable[[Floats], np.ndarray], before: Floats, past: Floats,
 
 
 class Fitter:
-    def __init__(self, reading: Reading, places: PlaceEquivalents, faces_branch: bool) -> None:
+    def __init__(self, reading: Reading, places: PlaceEquivalents | PhaseEquivalents, faces_branch: bool) -> None:
         self._reading, self._places = reading, places
         # The solver's current flows from the bus into the branch, and an incomer looks the other way.
         self._direction = 1 if faces_branch else -1
         self._tolerance = reading.tolerance_percent / 100
-        self._count = len(places.open_circuit)
+        self._count = len(places)
 
     def fit(self) -> Fit:
         reading = self._reading

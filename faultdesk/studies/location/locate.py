@@ -1,13 +1,13 @@
 """Every place in front of a relay that fits its reading."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import groupby
 
 import networkx as nx
 import numpy as np
 
 from faultdesk.i18n import number, significant, tr, tr_count
-from faultdesk.model.cases import Case, Fault
+from faultdesk.model.cases import FAULT_PHASES, Case, Fault
 from faultdesk.model.element import Device
 from faultdesk.model.equipment.branches import Line
 from faultdesk.model.problems import Problem, StudyError, raise_errors
@@ -18,6 +18,7 @@ from faultdesk.protection.devices.measuring import magnitudes
 from faultdesk.protection.devices.response import picks_up
 from faultdesk.protection.devices.zones import ZoneMap, can_trip
 from faultdesk.solver.line_sweep import LineSweep
+from faultdesk.solver.phases.line_sweep import PhaseLineSweep
 from faultdesk.solver.phasors import Floats, Indices, Mask
 from faultdesk.solver.prefault import Prefault
 from faultdesk.solver.solve import solver_for
@@ -46,6 +47,8 @@ class LocationCandidate:
     r_ohm: float
     amps: float
     on_map: MapPlace | None = None
+    phases: str = ""
+    """Set in an unbalanced study, where each phase gives other places."""
 
 
 @dataclass(frozen=True)
@@ -68,7 +71,7 @@ class Location:
     notes: tuple[str, ...]
 
     def fault(self, candidate: LocationCandidate) -> Fault:
-        phases, r_ohm = self.reading.faulted_phases, round(candidate.r_ohm, 3)
+        phases, r_ohm = candidate.phases or self.reading.faulted_phases, round(candidate.r_ohm, 3)
         return Fault(
             type=self.reading.type, phases=phases, line=candidate.line, percent=round(candidate.percent, 3), r_ohm=r_ohm
         )
@@ -80,7 +83,33 @@ def locate(
     """`conditions` gives the switching, loads and pre-fault voltage."""
     prefault = Prefault(solver_for(study), conditions or Case(id=tr("Fault location")))
     raise_errors(check_devices(study))
+    if study.unbalanced:
+        return _locate_by_phase(prefault, reading, progress)
     return _Search(prefault, reading, progress).location()
+
+
+def _locate_by_phase(prefault: Prefault, reading: Reading, progress: Progress) -> Location:
+    """A reading that names no phases is tried on each that the lines have."""
+    choices = (reading.phases,) if reading.phases else FAULT_PHASES[reading.type]
+    searches = [_Search(prefault, replace(reading, phases=phases), progress) for phases in choices]
+    found = [search.location() for search in searches if len(search.lines)]
+    if not found:
+        message = tr("No line in front of this device has the phases for this fault. Check the type and phases.")
+        raise StudyError(Problem("no-lines", message, reading.relay))
+    fitting = [each for each in found if each.candidates] or [each for each in found if each.bands] or found[:1]
+    candidates = [replace(place, phases=each.reading.phases) for each in fitting for place in each.candidates]
+    notes = list(dict.fromkeys(note for each in fitting for note in each.notes))
+    if len(found) > 1:
+        notes.append(
+            tr("The faulted phases were not given, so every choice was tried. Give them to narrow the search.")
+        )
+    return Location(
+        reading,
+        prefault.case,
+        tuple(sorted(candidates, key=lambda place: place.distance_km)),
+        tuple(sorted((band for each in found for band in each.bands), key=lambda band: band.near_km)),
+        tuple(notes),
+    )
 
 
 def recording_device(study: Study, name: str) -> Device:
@@ -99,11 +128,15 @@ class _Search:
         self.flagged = [self.study.get(Device, name) for name in reading.flags]
         self.entries = self._lines_in_front()
         """For each line: the distance to its start and to its end, where it can be entered there."""
-        self.lines: Indices = np.array(sorted(self.entries), dtype=np.intp)
-        notes = self._drop_lines_without_data() if reading.type in ("slg", "llg") else []
+        self.lines: Indices = np.array([k for k in sorted(self.entries) if self._has_phases(k)], dtype=np.intp)
+        notes = self._drop_lines_without_data() if reading.type in ("slg", "llg") and not prefault.by_phase else []
         self.notes: list[str] = notes
         terminals = [prefault.table.terminal(device.branch, device.bus) for device in (relay, *self.flagged)]
-        self.sweep = LineSweep(prefault, np.array(terminals))
+        watched = np.array(terminals)
+        self.sweep = PhaseLineSweep(prefault.by_phase, watched) if prefault.by_phase else LineSweep(prefault, watched)
+
+    def _has_phases(self, line: int) -> bool:
+        return set(self.reading.faulted_phases or "abc") <= set(self.study.lines[line].phases)
 
     def _lines_in_front(self) -> dict[int, tuple[float, float]]:
         topology, relay = ZoneMap(self.study, self.prefault.case.switching), self.relay

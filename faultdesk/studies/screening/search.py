@@ -8,6 +8,7 @@ import numpy as np
 
 from faultdesk.i18n import msg, tr, tr_count
 from faultdesk.model.cases import Case, Fault
+from faultdesk.model.equipment.banks import TransformerBank
 from faultdesk.model.equipment.branches import Line
 from faultdesk.model.equipment.transformers import Transformer
 from faultdesk.model.problems import Problem, StudyError
@@ -15,11 +16,12 @@ from faultdesk.model.study import Study
 from faultdesk.progress import Progress, no_progress
 from faultdesk.solver.fault_circuit import PHASES
 from faultdesk.solver.fault_pairs import Ports
-from faultdesk.solver.phasors import Floats, Indices
+from faultdesk.solver.phases.pairs import PhasePorts
+from faultdesk.solver.phasors import Floats, Indices, Mask
 from faultdesk.solver.prefault import Prefault
 from faultdesk.solver.solve import solver_for
 from faultdesk.solver.stamps import POSITIVE, ZERO
-from faultdesk.studies.screening.measures import Tile
+from faultdesk.studies.screening.measures import Tile, tile_of
 
 Kind = Literal["earth", "open"]
 Ranking = Literal["current", "overvoltage", "generator", "unseen"]
@@ -55,7 +57,7 @@ class Screening:
     ranking: Ranking
     conditions: Case
     pairs: tuple[FaultPair, ...]
-    """Worst first, with the first fault on phase a. Turning both faults on by one phase gives the same sizes."""
+    """Worst first. In a balanced study the first fault is on phase a."""
     pair_count: int
     undetermined_count: int
     first_faults: tuple[Fault, ...]
@@ -65,12 +67,14 @@ class Screening:
     heat_pairs: Indices
     """For each cell: the first fault, the bus and the phase that give it."""
     warnings: tuple[Problem, ...]
+    turns: int
+    """How many pairs each stands for: 3 in a balanced study, where moving both on by a phase changes no size."""
 
     def faults_at(self, row: int, column: int) -> tuple[Fault, Fault] | None:
         if np.isnan(self.heat[row, column]):
             return None
         first, bus, phase = self.heat_pairs[row, column]
-        return self.first_faults[first], Fault(type="slg", phases=PHASES[phase], bus=self.buses[bus])
+        return _pair(self.first_faults[first], self.buses[bus], phase)
 
     @property
     def labels(self) -> tuple[list[str], list[str]]:
@@ -96,8 +100,8 @@ def screen(
     prefault = Prefault(solver_for(study), conditions or Case(id=tr("Screening"), loads=kind == "open"))
     _refuse_unrankable(study, ranking)
     buses, warnings = _buses(prefault, within)
-    second = Ports(prefault, buses, series=False)
-    first = second if kind == "earth" else Ports(prefault, _terminals(prefault, within), series=True)
+    second = _ports(prefault, buses, series=False)
+    first = second if kind == "earth" else _ports(prefault, _terminals(prefault, within), series=True)
     if len(first) < 1 + (kind == "earth") or not len(second):
         raise StudyError(
             Problem("too-few-places", tr("There is no pair to try. Choose more energised buses and lines."))
@@ -106,7 +110,8 @@ def screen(
     first_faults = tuple(_first_fault(prefault, place, kind) for place in first.places.tolist())
 
     keeper = _Keeper(len(first), len(second), top, mirrored=kind == "earth")
-    step = max(1, min(_LARGEST_TILE, _MOST_COLUMN_ENTRIES // prefault.network[POSITIVE].size))
+    turns = 1 if prefault.by_phase else 3
+    step = max(1, min(_LARGEST_TILE * turns // 3, _MOST_COLUMN_ENTRIES // prefault.topology.size))
     step = max(1, min(step, int((_MOST_COLUMN_ENTRIES / max(len(prefault.inverters), 1)) ** 0.5)))
     tiles = [range(row if kind == "earth" else 0, len(second), step) for row in range(0, len(first), step)]
     done, total = 0, sum(map(len, tiles))
@@ -114,23 +119,30 @@ def screen(
         some_first = first.some(slice(row, row + step))
         for column in columns:
             progress(done / total)
-            tile = Tile(some_first, second.some(slice(column, column + step)))
-            keeper.add(row, column, _scores(tile, ranking), tile.solved.valid)
+            tile = tile_of(prefault, some_first, second.some(slice(column, column + step)))
+            keeper.add(row, column, _scores(tile, ranking), tile.exists, tile.valid)
             done += 1
 
     pairs = []
     for start in range(0, len(keeper.worst), _MEASURED_AT_ONCE):
         progress(1.0)
         some = keeper.worst[start : start + _MEASURED_AT_ONCE]
-        tile = Tile(first.some(some[:, 0]), second.some(some[:, 1]))
+        tile = tile_of(prefault, first.some(some[:, 0]), second.some(some[:, 1]))
         for k, (row, column, phase) in enumerate(some.tolist()):
-            faults = (first_faults[row], Fault(type="slg", phases=PHASES[phase], bus=names[column]))
-            pairs.append(_measured(faults, tile, (k, k, phase)))
+            pairs.append(_measured(_pair(first_faults[row], names[column], phase), tile, (k, k, phase)))
     heat, heat_pairs = keeper.heat_map()
-    counts = (3 * keeper.tried, 3 * keeper.undetermined)
+    counts = (turns * keeper.tried, turns * keeper.undetermined)
     return Screening(
-        kind, ranking, prefault.case, tuple(pairs), *counts, first_faults, names, heat, heat_pairs, warnings
+        kind, ranking, prefault.case, tuple(pairs), *counts, first_faults, names, heat, heat_pairs, warnings, turns
     )
+
+
+def _ports(prefault: Prefault, places: Indices, series: bool) -> Ports | PhasePorts:
+    return PhasePorts(prefault.by_phase, places, series) if prefault.by_phase else Ports(prefault, places, series)
+
+
+def _pair(first: Fault, bus: str, phases: int) -> tuple[Fault, Fault]:
+    return first.changed(phases=PHASES[phases // 3]), Fault(type="slg", phases=PHASES[phases % 3], bus=bus)
 
 
 def _refuse_unrankable(study: Study, ranking: Ranking) -> None:
@@ -170,7 +182,7 @@ def _terminals(prefault: Prefault, within: Collection[str] | None) -> Indices:
     terminals = np.array(
         [
             terminal
-            for kind in (Line, Transformer)
+            for kind in (Line, Transformer, TransformerBank)
             for item, terminal in zip(table[kind].items, table[kind].terminals[:, 0].tolist(), strict=True)
             if topology.conducts(terminal)
             and (chosen is None or item.id in chosen or chosen.issuperset(item.terminals))
@@ -178,7 +190,11 @@ def _terminals(prefault: Prefault, within: Collection[str] | None) -> Indices:
         dtype=np.intp,
     )
     points = topology.point[terminals]
-    solid = np.isin(terminals, np.concatenate([prefault.network[s].stamps.links().ravel() for s in (ZERO, POSITIVE)]))
+    if prefault.by_phase:
+        links = np.concatenate(prefault.by_phase.network.stamps.links) // 3
+    else:
+        links = np.concatenate([prefault.network[sequence].stamps.links() for sequence in (ZERO, POSITIVE)])
+    solid = np.isin(terminals, links)
     return np.asarray(terminals[topology.live[points] & ~solid & ~prefault.lacks_zero_sequence(points)])
 
 
@@ -195,7 +211,7 @@ def _scores(tile: Tile, ranking: Ranking) -> Floats:
         return tile.overvoltage_pu
     if ranking == "generator":
         return tile.generator_heating_per_s
-    return np.where(tile.seen, -np.inf, tile.solved.amps) if ranking == "unseen" else tile.solved.amps
+    return np.where(tile.seen, -np.inf, tile.amps) if ranking == "unseen" else tile.amps
 
 
 def _measured(faults: tuple[Fault, Fault], tile: Tile, at: tuple[int, int, int]) -> FaultPair:
@@ -203,7 +219,7 @@ def _measured(faults: tuple[Fault, Fault], tile: Tile, at: tuple[int, int, int])
     seen = bool(tile.seen[at]) if tile.prefault.study.devices else None
     return FaultPair(
         faults,
-        float(tile.solved.amps[at]),
+        float(tile.amps[at]),
         float(tile.overvoltage_pu[at]),
         1 / heating if heating > 1e-15 else None,
         seen,
@@ -219,9 +235,9 @@ class _Keeper:
         self.worst = np.empty((0, 3), dtype=np.intp)
         self.tried = self.undetermined = 0
 
-    def add(self, first_row: int, first_column: int, scores: Floats, valid: np.ndarray) -> None:
+    def add(self, first_row: int, first_column: int, scores: Floats, exists: Mask, valid: Mask) -> None:
         where = np.indices(scores.shape).reshape(3, -1).T + np.array([first_row, first_column, 0])
-        wanted = where[:, 0] < where[:, 1] if self._mirrored else np.ones(len(where), dtype=bool)
+        wanted = exists.ravel() & (where[:, 0] < where[:, 1] if self._mirrored else True)
         self.tried += int(wanted.sum())
         self.undetermined += int((wanted & ~valid.ravel()).sum())
         kept = wanted & valid.ravel() & (scores.ravel() > -np.inf)
