@@ -1,10 +1,10 @@
 """The working of generator duty and of relay settings."""
 
 import pytest
+from faultdesk.protection.calculator import calculate
 
 from faultdesk.model.devices.kinds import Recloser, Relay, Stage
 from faultdesk.model.editing.edits import put
-from faultdesk.protection.calculator import calculate
 from faultdesk.protection.devices.curves import formula_curves, multiplier_for, stage_time
 from faultdesk.studies.maths import Number
 from faultdesk.studies.worked.settings import settings_working
