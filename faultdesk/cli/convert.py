@@ -29,7 +29,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "source",
         metavar="IN",
         help=".fdesk; a workbook or list of sections (.xlsx .xls .ods .csv); routes on a map (.kml .kmz .geojson); "
-        "pandapower .json; PowerFactory .dgs; MATPOWER .m; PSS/E .raw "
+        "OpenDSS .dss; pandapower .json; PowerFactory .dgs; MATPOWER .m; PSS/E .raw "
         "(with the .seq beside it); or the word 'template' for an empty study",
     )
     parser.add_argument(

@@ -85,6 +85,10 @@ def _with_problems(imported: Imported) -> Imported:
 
 
 def _read_network(path: Path, suffix: str, encoding: str | None, progress: Progress) -> Imported:
+    if suffix == ".dss":
+        from faultdesk.files.opendss.reading.reader import read_opendss
+
+        return read_opendss(path, encoding, progress)
     if suffix == ".json":
         from faultdesk.files.pandapower.reader import read_pandapower
         from faultdesk.files.powerfactory.tables import is_dgs_json
