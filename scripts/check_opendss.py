@@ -50,8 +50,8 @@ def definitions(path: Path, files: ScriptFiles) -> Iterator[str]:
             yield from definitions(found, files)
             files.folder = folder if command == "redirect" else found.parent
         elif in_shape and command in ("new", "edit", "batchedit", "more", "m", "~"):
-            yield from [f'New "{label}" npts=1 mult=[1]'] * (command == "new" and "shape" in label.lower())
-            yield from [f'New "{label}"'] * (command == "new" and "shape" not in label.lower())
+            points = "npts=1 mult=[1]" if label.lower().startswith("loadshape") else ""
+            yield from [f'New "{label}" {points}'] * (command == "new")
         elif command in (*_DEFINING, "clear", "var") and not (command == "set" and "datapath" in line.lower()):
             yield line
 
@@ -70,6 +70,7 @@ def load_in_opendss(path: Path) -> None:
 def load_flow_error_pu(path: Path, study: Study) -> float:
     """The largest difference in size, between phases where there are several, since an unearthed system floats."""
     load_in_opendss(path)
+    dss.Text.Command("BatchEdit fault..* enabled=no")
     dss.Text.Command("Solve")
     if not dss.Solution.Converged():
         return float("nan")

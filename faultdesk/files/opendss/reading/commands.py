@@ -34,7 +34,7 @@ _MODELS: dict[str, type[DssObject]] = {
     "indmach012": Starred, "fault": TwoEnded,
 }  # fmt: skip
 _SHARED_FACTORS = {"allocationfactors": "allocationfactor", "cfactors": "cfactor"}
-_VARIABLE = re.compile(r"@[^.^\s]+")
+_VARIABLE = re.compile(r"@[^.^\s,|]+")
 # Patterns that can take endless time need a repeated group, or many repeats or choices.
 _SLOW_PATTERN = re.compile(r"\)[*+{?]|(?:[*+{?][^*+{?]*){4}|(?:\([^(]*){5}")
 _LONGEST_NAME = 200
@@ -86,11 +86,12 @@ class Interpreter:
         self._open_files.pop()
 
     def _filled(self, text: str) -> str:
-        found = _VARIABLE.match(text)
-        if found and found[0].lower() in self._variables:
-            text = self._variables[found[0].lower()] + text[found.end() :]
-            self._files.spend(len(text))
-        return text
+        def value_of(found: re.Match[str]) -> str:
+            value = self._variables.get(found[0].lower(), found[0])
+            self._files.spend(len(value))
+            return value
+
+        return _VARIABLE.sub(value_of, text)
 
     def _obey(self, given: list[Parameter]) -> None:
         (key, word), rest = given[0], given[1:]

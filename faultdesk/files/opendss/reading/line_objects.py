@@ -72,7 +72,8 @@ class _Conductors(DssObject):
         self.sequence = replace(self.sequence, **{key.replace("b", "c"): value})
 
     def _take_matrix(self, key: str, text: str) -> None:
-        self.matrices, self.by_sequence = replace(self.matrices, **{key: words.matrix(text, self.size)}), False
+        given = words.matrix(text, self.size, may_be_short=key == "cmatrix")
+        self.matrices, self.by_sequence = replace(self.matrices, **{key: given}), False
 
     def _unit_m(self, text: str) -> float | None:
         if (metres := words.metres_in(text)) is None and not text.lower().startswith("no"):

@@ -12,7 +12,7 @@ from faultdesk.files.opendss.reading.commands import Interpreter, blaming
 from faultdesk.files.opendss.reading.conversion import Conversion
 from faultdesk.files.opendss.reading.devices import DeviceConverter
 from faultdesk.files.opendss.reading.lines import LineConverter
-from faultdesk.files.opendss.reading.objects import Circuit
+from faultdesk.files.opendss.reading.objects import Circuit, DssObject
 from faultdesk.files.opendss.reading.one_port_objects import DssLoad, Starred
 from faultdesk.files.opendss.reading.shunts import add_load, add_shunt
 from faultdesk.files.opendss.reading.sources import add_machine, add_voltage_sources
@@ -93,12 +93,18 @@ def _list_omissions(circuit: Circuit) -> None:
             circuit.notes.add("left-out", tr("Meters, shapes and controls, which carry no current."), *labels)
         else:
             circuit.notes.add("to-mend", tr("FaultDesk has no model of these, so results will differ."), *labels)
+    if unlike := [item.label for item in circuit.objects["reactor"].values() if _has_own_z2(item)]:
+        circuit.notes.add("to-mend", tr("These reactors' Z2 was taken as their Z1. Results will differ."), *unlike)
     if words.flag(circuit.options.get("longlinecorrection", "")):
         circuit.notes.add("to-mend", tr("The long-line correction was left out: each line is one pi section."))
     if circuit.option("year", 0) > 1 or circuit.options.get("loadmodel", "").lower().startswith("a"):
         circuit.notes.add(
             "left-out", tr("Load growth and the option LoadModel: each load is as its own line gives it.")
         )
+
+
+def _has_own_z2(reactor: DssObject) -> bool:
+    return "z2" in reactor.values and words.pair(reactor.text("z2")) != words.pair(reactor.text("z1"))
 
 
 def _add_one_ports(conversion: Conversion) -> list[Fault]:

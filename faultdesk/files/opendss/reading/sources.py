@@ -24,6 +24,7 @@ _MACHINE = msg("Generators feed faults through Xdpp in every sequence. OpenDSS's
 _INVERTER = msg("PV and storage feed faults as inverters with a typical current limit, and have no curves or controls.")
 _MOTOR = msg("Induction machines became motors, with the locked-rotor current of their equivalent circuit.")
 _TYPICAL_X1_PU = 0.2
+_UNEARTHED_Z0_Z1 = 1e10
 
 
 def add_voltage_sources(conversion: Conversion) -> float:
@@ -61,7 +62,8 @@ def _add_source(conversion: Conversion, sources: list[VoltageSource], first_deg:
     if not any(key.startswith(("mvasc", "isc", "r1", "x1", "z1", "puz", "model")) for key in source.values):
         conversion.note("assumed", _DEFAULT_LEVEL, source)
     neutral = conversion.earthing_ohm(far.bus, far.nodes[0], bus.kv)
-    z0 += 3 * (neutral or 0)
+    neutral = None if abs(z0) > _UNEARTHED_Z0_Z1 * abs(z1) else neutral
+    z0 = z1 if neutral is None else z0 + 3 * neutral
     angle = of_phase_a[0] - 1e-7 - conversion.levels[bus_key(near.bus, near.nodes[0])].lead_deg
     first_deg = angle if first_deg is None else first_deg
     ahead = round(math.remainder(angle - first_deg, 360), 6)

@@ -86,7 +86,9 @@ class TransformerConverter:
             for unit in units:
                 if found := placed_unit(conversion, unit):
                     yield found
-                elif any((coil.bus, node) in conversion.wiring.live for coil in unit.coils for node in coil.nodes):
+                elif any(
+                    (coil.bus, node) in conversion.wiring.live or node > 3 for coil in unit.coils for node in coil.nodes
+                ):
                     conversion.note("to-mend", NOT_HELD, owner)
                 else:
                     conversion.note("left-out", DEAD_PHASES, owner)

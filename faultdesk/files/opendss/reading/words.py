@@ -101,13 +101,15 @@ def pair(text: str) -> complex:
     return complex(*numbers(text)[:2])
 
 
-def matrix(text: str, size: int) -> Matrix:
-    """Symmetric, from its lower half or from all of it."""
+def matrix(text: str, size: int, may_be_short: bool = False) -> Matrix:
+    """Symmetric, from its lower half or from all of it. What a short one lacks is zero."""
     rows = [row for part in text.split("|") if (row := numbers(part))]
     if len(rows) == 1 and len(flat := rows[0]) == size * size:
         rows = [flat[k * size : (k + 1) * size] for k in range(size)]
     elif len(rows) == 1 and len(flat) == size * (size + 1) // 2:
         rows = [flat[k * (k + 1) // 2 :] for k in range(size)]
+    if may_be_short:
+        rows = [[*row, *[0.0] * size] for row in [*rows, *[[]] * size]]
     if len(rows) < size or any(len(rows[k]) <= k for k in range(size)):
         raise refusal(tr("The matrix is too small for {count} phases. Give the phases before it.", count=size))
     return tuple(tuple(rows[max(i, j)][min(i, j)] for j in range(size)) for i in range(size))
