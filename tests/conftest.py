@@ -1,5 +1,6 @@
 import gc
 import os
+from pathlib import Path
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 
@@ -8,7 +9,6 @@ from hypothesis import HealthCheck, settings
 
 from faultdesk import i18n, load
 from faultdesk.model import catalogue
-from faultdesk.resource_files import resource_path
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
@@ -34,5 +34,5 @@ def own_catalogue_folder(tmp_path_factory, monkeypatch):
 
 @pytest.fixture(scope="session")
 def example():
-    """The example Feeder protection."""
-    return load(resource_path("examples", "feeder-protection.fdesk"))
+    """A feeder with two relays, a recloser and a fuse on a curve of its own, as the first release saved it."""
+    return load(Path(__file__).parent / "files" / "samples" / "own-curve.fdesk")

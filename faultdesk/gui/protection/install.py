@@ -17,7 +17,7 @@ from faultdesk.model.element import Device
 from faultdesk.model.equipment.sources import Generator
 from faultdesk.model.study import Study
 
-_WORKSPACE_PX = 920
+_WORKSPACE_PX, _LIBRARY_PX = 920, 700
 
 
 def install(bench: Workbench) -> None:
@@ -30,7 +30,7 @@ def install(bench: Workbench) -> None:
     sequence = partial(factories.sequence_panel, bench)
     add("sequence", tr("Sequence of operation"), sequence, shortcut="Alt+3", icon="mdi6.timeline-clock", size=260)
     library = partial(factories.library_panel, bench)
-    add("library", tr("Device library"), library, "wide", shortcut="Alt+4", icon="mdi6.bookshelf", size=_WORKSPACE_PX)
+    add("library", tr("Device library"), library, "wide", shortcut="Alt+4", icon="mdi6.bookshelf", size=_LIBRARY_PX)
     _add_settings_switch(bench)
 
     stages = partial(factories.overcurrent_editor, bench)

@@ -13,7 +13,7 @@ from faultdesk.model.element import Device
 from faultdesk.model.study import Study
 from faultdesk.model.switching import is_closed
 from faultdesk.protection.devices.curves import formula_of, reset_constant_s, stage_corners, stage_times
-from faultdesk.protection.devices.fuses import clearing_times, fuse_band, melting_times
+from faultdesk.protection.devices.fuses import Band
 from faultdesk.protection.devices.measuring import COLUMNS, Meter, Seen, flows
 from faultdesk.solver.phasors import Floats
 
@@ -139,14 +139,16 @@ class FuseElement(ProtectionElement):
     def __init__(self, study: Study, device: Fuse) -> None:
         self.study, self.device = study, device
         self.owner, self.meters, self.cooling_s = device.id, (Meter(device.branch, device.bus),), device.cooling_s
-        self.least_a = fuse_band(study, device)[0][0][0]
+        self._band = Band(study, device)
+        self.least_a = self._band.melting[0][0]
 
     def times_at(self, amps: Floats) -> Floats:
-        return melting_times(self.study, self.device, amps)
+        return self._band.melting_s(amps)
 
     def respond(self, seen: Seen) -> Response:
         amps = seen.sizes_a[:, 0, COLUMNS["phase"]]
-        return Response(self.times_at(amps), amps, clearing_times(self.study, self.device, amps))
+        melting_s, clearing_s = self._band.times_s(amps)
+        return Response(melting_s, amps, clearing_s)
 
 
 class CountingElement(ProtectionElement):

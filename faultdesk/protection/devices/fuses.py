@@ -89,14 +89,35 @@ def series_limit_a(study: Study, load_side: Fuse, source_side: Fuse) -> float:
     return limits.get((load_side.rating_a, source_side.rating_a), math.inf)
 
 
+class Band:
+    """One fuse's curves, looked up once. Currents are in amperes."""
+
+    def __init__(self, study: Study, fuse: Fuse) -> None:
+        self.melting, self.clearing = _whole_band(study, fuse)
+        self._holds_last_time = opens_three_poles(study, fuse)
+        least_a = fuse.min_breaking_a
+        if least_a and least_a > self.clearing[0][0]:
+            time_s = float(times_on_points(self.clearing, least_a))
+            beyond = [point for point in self.clearing if point[0] > least_a] or [(2 * least_a, time_s)]
+            self.clearing = ((least_a, time_s), *beyond)
+
+    def melting_s(self, amps: ArrayLike) -> Floats:
+        """Beyond its last point a fuse melts at constant I²t, and a breaker's time holds."""
+        times = times_on_points(self.melting, amps)
+        if self._holds_last_time:
+            return times
+        return np.asarray(times / np.maximum(np.asarray(amps, dtype=float) / self.melting[-1][0], 1) ** 2)
+
+    def times_s(self, amps: ArrayLike) -> tuple[Floats, Floats]:
+        """Melting and clearing. The latter is infinite where it cannot clear, as under its minimum breaking current."""
+        melting_s = self.melting_s(amps)
+        return melting_s, np.asarray(np.maximum(times_on_points(self.clearing, amps), melting_s))
+
+
 def fuse_band(study: Study, fuse: Fuse) -> tuple[Points, Points]:
     """Its melting and its clearing points, in amperes."""
-    melting, clearing = _whole_band(study, fuse)
-    least_a = fuse.min_breaking_a
-    if least_a and least_a > clearing[0][0]:
-        first = (least_a, float(times_on_points(clearing, least_a)))
-        clearing = (first, *([point for point in clearing if point[0] > least_a] or [(2 * least_a, first[1])]))
-    return melting, clearing
+    band = Band(study, fuse)
+    return band.melting, band.clearing
 
 
 def _whole_band(study: Study, fuse: Fuse) -> tuple[Points, Points]:
@@ -124,14 +145,8 @@ def _whole_band(study: Study, fuse: Fuse) -> tuple[Points, Points]:
 
 
 def melting_times(study: Study, fuse: Fuse, amps: ArrayLike) -> Floats:
-    """Beyond its last point a fuse melts at constant I²t, and a breaker's time holds."""
-    points = _whole_band(study, fuse)[0]
-    times = times_on_points(points, amps)
-    if opens_three_poles(study, fuse):
-        return times
-    return np.asarray(times / np.maximum(np.asarray(amps, dtype=float) / points[-1][0], 1) ** 2)
+    return Band(study, fuse).melting_s(amps)
 
 
 def clearing_times(study: Study, fuse: Fuse, amps: ArrayLike) -> Floats:
-    """Infinite where it cannot clear, as under its minimum breaking current."""
-    return np.asarray(np.maximum(times_on_points(fuse_band(study, fuse)[1], amps), melting_times(study, fuse, amps)))
+    return Band(study, fuse).times_s(amps)[1]

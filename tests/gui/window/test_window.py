@@ -70,7 +70,8 @@ def test_the_whole_window_speaks_indonesian_and_fits_a_small_screen(window):
         settle(window)
         assert name in shown_docks(window)
         assert (window.width(), window.height()) == (1366, 700), name
-        assert window.bench.canvas.width() >= 450, name
+        # The protection panel holds the plot, the settings and the verdict side by side.
+        assert window.bench.canvas.width() >= (240 if name == "curves" else 450), name
         assert window.bench.canvas.height() >= 250, name
     for sheet in SHEETS:
         window.bench.show_dock("results").show_sheet(sheet)
