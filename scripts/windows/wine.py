@@ -55,8 +55,10 @@ class Wine:
         # Otherwise wine would start all over again for each command.
         subprocess.run(["wineserver", "--persistent"], env=self.environment)
         self.start("wineboot").wait()
-        for font in ("Segoe UI", "Tahoma", "MS Shell Dlg", "MS Shell Dlg 2", "Arial"):
-            self.run("reg", "add", r"HKCU\Software\Wine\Fonts\Replacements", "/v", font, "/d", "Liberation Sans", "/f")
+        for family in ("Segoe UI", "Tahoma", "MS Shell Dlg", "MS Shell Dlg 2", "Arial"):
+            self.run(
+                "reg", "add", r"HKCU\Software\Wine\Fonts\Replacements", "/v", family, "/d", "Liberation Sans", "/f"
+            )
 
     def folder(self, variable: str) -> Path:
         told = self.run("cmd", "/c", "echo", f"%{variable}%").out.strip()
@@ -84,6 +86,7 @@ class Wine:
 
     def registry(self, key: str, value: str = "") -> str:
         found = self.run("reg", "query", f"HKCU\\{key}", *(["/v", value] if value else ["/ve"]))
+        require(not found.status or "Unable to find" in found.out + found.err, f"wine could not read {key}: {found}")
         return "" if found.status else found.out.partition("REG_SZ")[2].strip()
 
     def window(self, title_pattern: str) -> str:
