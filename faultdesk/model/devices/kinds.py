@@ -6,6 +6,7 @@ from pydantic import Field, model_validator
 
 from faultdesk.i18n import msg, tr
 from faultdesk.model.devices.bands import TripUnit
+from faultdesk.model.devices.distance import DistanceFunction
 from faultdesk.model.devices.models import DeviceModel
 from faultdesk.model.devices.rules import ProtectionRules
 from faultdesk.model.devices.stages import PointCurve, Quantity, SettingGroup, Stage
@@ -191,7 +192,7 @@ class Overcurrent(Device):
         return self
 
 
-class Relay(Overcurrent):
+class Relay(DistanceFunction, Overcurrent):
     list_name, noun, plural = "relays", msg("Relay"), msg("Relays")
 
     negative: Annotated[Stages, About("Negative-sequence stages", "", "They see I2.")] = ()

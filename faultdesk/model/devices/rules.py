@@ -2,8 +2,11 @@
 
 from typing import Annotated, Literal
 
+from pydantic import Field
+
 from faultdesk.i18n import msg
 from faultdesk.model.cases import Method
+from faultdesk.model.devices.distance import DistanceRules
 from faultdesk.model.element import Element
 from faultdesk.model.equipment.buses import Bus, Switch
 from faultdesk.model.fields import About, Flag, NonNegative, Positive, Record, Share
@@ -99,3 +102,6 @@ class ProtectionRules(Record):
             advanced=True,
         ),
     ] = 0.75
+    distance: Annotated[DistanceRules, About("Distance zones", "", "The rules that they are calculated by.")] = Field(
+        default_factory=DistanceRules
+    )

@@ -15,6 +15,7 @@ from faultdesk.model.switching import is_closed
 from faultdesk.protection.devices.curves import formula_of, reset_constant_s, stage_corners, stage_times
 from faultdesk.protection.devices.fuses import Band
 from faultdesk.protection.devices.measuring import COLUMNS, Meter, Seen, flows
+from faultdesk.protection.distance.units import DistanceUnit, Phasors, distance_units
 from faultdesk.solver.phasors import Floats
 
 _STAGE_NAMES = {
@@ -164,6 +165,24 @@ class CountingElement(ProtectionElement):
         return Response(np.where(armed, 1.0, np.inf), phase_a)
 
 
+class DistanceElement(ProtectionElement):
+    """A zone, or teleprotection. Even a reverse zone only backs its bus up, so it does not count as seeing it."""
+
+    needs_voltage, sees_bus = True, False
+
+    def __init__(self, unit: DistanceUnit) -> None:
+        self.unit, self.device = unit, unit.own.relay
+        self.owner, self.part, self.least_a, self.delay_s = self.device.id, unit.part, unit.least_a, unit.delay_s
+        self.meters = tuple(Meter(*end) for end in unit.ends)
+
+    @property
+    def name(self) -> str:
+        return self.unit.name
+
+    def respond(self, seen: Seen) -> Response:
+        return Response(self.unit.times(Phasors(seen.amps, seen.kv, seen.kv_before)), seen.sizes_a[:, 0, 0])
+
+
 def group_in_use(study: Study, device: Overcurrent, switching: Mapping[str, bool]) -> str:
     """The first of its setting groups whose switching state holds, or "" for the usual one."""
     for group in device.groups:
@@ -179,6 +198,8 @@ def elements_of(study: Study, device: Device, switching: Mapping[str, bool]) -> 
         for field, index, stage in device.stages_in_use(group_in_use(study, device, switching)):
             if device.fast_shots or not field.endswith("_fast"):
                 yield StageElement(study, device, field, index, stage)
+        if isinstance(device, Relay) and device.distance:
+            yield from map(DistanceElement, distance_units(study, device))
     elif isinstance(device, Fuse):
         yield FuseElement(study, device)
     elif isinstance(device, Sectionaliser):

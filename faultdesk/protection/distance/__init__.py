@@ -1,0 +1,1 @@
+"""Distance measurement: the six loops, the shapes of the zones, the protected line and the setting rules."""

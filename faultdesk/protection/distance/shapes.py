@@ -1,0 +1,105 @@
+"""Mho and quadrilateral comparators, and their outlines in the R-X plane."""
+
+import cmath
+import math
+
+import numpy as np
+
+from faultdesk.model.devices.distance import DistanceZone
+from faultdesk.protection.distance.loops import IS_EARTH, Loops
+from faultdesk.solver.phasors import Complexes, Floats, Mask
+
+MEMORY_S = 0.1
+"""A zone that waits longer than this has only the present positive-sequence voltage."""
+FORWARD_DEG = (-25.0, 115.0)
+"""A quadrilateral takes a fault for a forward one where Vpol / I lies between these angles."""
+
+# An earth loop's top line turns with I0, so that fault resistance does not carry a fault across it. This is its stop.
+_MOST_SWING = math.radians(15)
+_ROUNDING = 1 + 1e-9
+
+
+def _sign(zone: DistanceZone) -> int:
+    return 1 if zone.direction == "forward" else -1
+
+
+def _top_turns(zone: DistanceZone, loops: Loops) -> Complexes:
+    """The direction in which each loop's top line runs."""
+    swing = np.clip(np.angle(loops.earth_amps[:, None] * loops.amps.conj()), -_MOST_SWING, _MOST_SWING) * IS_EARTH
+    return np.asarray(np.exp(1j * (swing - math.radians(zone.tilt_deg))))
+
+
+def reaches_needed(zone: DistanceZone, loops: Loops, remembers: bool) -> Floats:
+    """For each fault and loop, the least reach with which the zone would start. Infinite where none would do."""
+    along = cmath.rect(1, math.radians(zone.angle_deg))
+    ohms = _sign(zone) * loops.ohms
+    reference = _sign(zone) * loops.polarising_volts(remembers) * loops.amps.conj()
+    needed = np.full(ohms.shape, np.inf)
+    for earth in (False, True):
+        if (shape := zone.shape_of(earth)) is None:
+            continue
+        if shape == "mho":
+            # It starts where Re((Zr − Z) · conj(Vpol / I)) ≥ 0.
+            have, each = (ohms * reference.conj()).real, (along * reference.conj()).real
+            possible = each > 0
+        else:
+            top = _top_turns(zone, loops).conj()
+            have, each = (ohms * top).imag, (along * top).imag
+            aside_ohm = np.abs((ohms * along.conjugate()).imag) / along.imag
+            angle_deg = np.degrees(np.angle(reference))
+            possible = (each > 0) & (aside_ohm <= zone.resistance_of(earth) * _ROUNDING) & (reference != 0)
+            possible &= (angle_deg >= FORWARD_DEG[0]) & (angle_deg <= FORWARD_DEG[1])
+        np.divide(have, each, out=needed, where=possible & loops.faulted & (earth == IS_EARTH))
+    needed[loops.is_load] = np.inf
+    return needed
+
+
+def starts(zone: DistanceZone, loops: Loops, remembers: bool) -> Mask:
+    """For each fault, whether any loop is inside the zone."""
+    reach_ohm = np.where(IS_EARTH, zone.reach_of(True), zone.reach_of(False))
+    return np.asarray((reaches_needed(zone, loops, remembers) <= reach_ohm * _ROUNDING).any(axis=1))
+
+
+def reach_point(zone: DistanceZone, earth: bool) -> complex:
+    return _sign(zone) * cmath.rect(zone.reach_of(earth), math.radians(zone.angle_deg))
+
+
+def outline(zone: DistanceZone, earth: bool) -> list[complex]:
+    """As it is set: closed, and empty if these loops are off."""
+    return _outline(zone, earth, 0j, cmath.rect(1, -math.radians(zone.tilt_deg)))
+
+
+def outline_in_fault(zone: DistanceZone, loops: Loops, loop: int) -> list[complex]:
+    """As the first fault's polarising voltage and earth current shape it for one loop."""
+    polarising = loops.polarising_volts(zone.delay_s <= MEMORY_S)
+    behind = _sign(zone) * complex((loops.volts - polarising)[0, loop] / loops.amps[0, loop])
+    return _outline(zone, bool(IS_EARTH[loop]), behind, complex(_top_turns(zone, loops)[0, loop]))
+
+
+def _outline(zone: DistanceZone, earth: bool, behind: complex, top: complex) -> list[complex]:
+    """`behind` is the other end of a mho's diameter, and the corner of a quadrilateral's direction lines."""
+    sign, shape = _sign(zone), zone.shape_of(earth)
+    reach = sign * reach_point(zone, earth)
+    if shape is None:
+        return []
+    if shape == "mho":
+        centre, radius = (reach + behind) / 2, (reach - behind) / 2
+        return [sign * (centre + radius * cmath.rect(1, math.tau * step / 120)) for step in range(121)]
+    along, side = reach / abs(reach), zone.resistance_of(earth)
+    far = 1e3 * (abs(reach) + abs(behind) + side)
+    corners = [behind, *(behind + cmath.rect(far, math.radians(deg)) for deg in (FORWARD_DEG[0], 45, FORWARD_DEG[1]))]
+    for point, heading in ((complex(side), along), (reach, -top), (complex(-side), -along)):
+        corners = _left_of(corners, point, heading)
+    return [sign * corner for corner in (*corners, *corners[:1])]
+
+
+def _left_of(corners: list[complex], point: complex, heading: complex) -> list[complex]:
+    """The part of a convex polygon on the left of a line."""
+    kept = []
+    for here, there in zip(corners, (*corners[1:], *corners[:1]), strict=True):
+        first, second = (((corner - point) / heading).imag for corner in (here, there))
+        if first >= 0:
+            kept.append(here)
+        if first * second < 0:
+            kept.append(here + (there - here) * first / (first - second))
+    return kept
