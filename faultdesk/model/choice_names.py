@@ -2,7 +2,6 @@
 
 from faultdesk.i18n import msg, tr
 from faultdesk.model.cases import FAULT_NAMES, METHOD_NAMES
-from faultdesk.model.devices.distance import DISTANCE_CHOICES
 from faultdesk.model.devices.grades import GRADE_NAMES
 from faultdesk.model.devices.kinds import QUANTITY_NAMES
 from faultdesk.model.devices.rules import PICKUP_RULE_NAMES
@@ -14,7 +13,6 @@ _PICKUP_UNITS: dict[object, str] = {
     "primary": msg("Primary amperes"),
 }
 _NAMES: dict[str, dict[object, str]] = {
-    **DISTANCE_CHOICES,
     "grade": dict(GRADE_NAMES.items()),
     "quantity": dict(QUANTITY_NAMES.items()),
     "pickup_unit": _PICKUP_UNITS,

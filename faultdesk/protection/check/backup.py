@@ -41,6 +41,11 @@ def judge_backups(played: PlayedSweep, evidence: Evidence) -> None:
             remedy = tr(
                 "Lower the pickup of {backups} if its load allows, or add a device further out.", backups=named(backups)
             )
+            if all(getattr(played.study.elements[name], "distance", ()) for name in backups):
+                remedy = tr(
+                    "Lengthen zone 3 of {backups} if the load allows, or add breaker-failure protection.",
+                    backups=named(backups),
+                )
         if others := [name for name in cause.others if name not in devices]:
             problem += " " + tr("The same holds for {names}.", names=named(others))
         case, place = played.case(run, devices), places.names[run]

@@ -10,8 +10,9 @@ from faultdesk.model.devices.kinds import Fuse, Quantity
 from faultdesk.protection.check.evidence import Cause, Evidence, grouped, named
 from faultdesk.protection.check.findings import Finding
 from faultdesk.protection.check.normal_currents import NormalCurrents
+from faultdesk.protection.check.reach import blind_remedy
 from faultdesk.protection.check.remedies import back_feed_remedy, primary_remedy
-from faultdesk.protection.devices.elements import ProtectionElement, StageElement
+from faultdesk.protection.devices.elements import DistanceElement, ProtectionElement, StageElement
 from faultdesk.protection.sweep.played import Overheating, PlayedSweep
 from faultdesk.protection.sweep.sections import BranchEnd
 from faultdesk.solver.phasors import Indices
@@ -37,6 +38,8 @@ def mend_primary(
     played: PlayedSweep, currents: NormalCurrents, end: BranchEnd, run: int, open_set: int, within_s: float
 ) -> str:
     """What would make the breaker at this end clear that fault, all its shots together, within this time."""
+    if isinstance(first := next(iter(elements_at(played, end)), None), DistanceElement):
+        return blind_remedy(played, first.device, run, open_set)
     rows = played.sections.breakers_at[end]
     load_a = max((currents.steady_a(name)[0] for name in played.devices_at(end) if name in currents.load_a), default=0)
     scheme, breaker = played.scheme, max(rows, key=lambda row: played.scheme.shots[row])

@@ -11,13 +11,15 @@ from faultdesk.model.problems import Problem
 
 FindingKind = Literal[
     "not_cleared", "slow", "damage", "blind_spot", "margin", "load", "motor_start", "inrush", "pickup_order",
-    "sectionaliser", "backup", "fuse_saving", "setting",
+    "sectionaliser", "backup", "fuse_saving", "setting", "over_reach", "under_reach",
 ]  # fmt: skip
 FINDING_NAMES: dict[FindingKind, str] = {
     "not_cleared": msg("Not cleared"),
     "slow": msg("Cleared too slowly"),
     "damage": msg("Damage"),
     "blind_spot": msg("Blind spot"),
+    "over_reach": msg("Over-reach"),
+    "under_reach": msg("Under-reach"),
     "margin": msg("Short margin"),
     "load": msg("Trips on load"),
     "motor_start": msg("Trips on starting"),

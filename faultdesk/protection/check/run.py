@@ -13,6 +13,12 @@ from faultdesk.protection.check.evidence import Evidence
 from faultdesk.protection.check.findings import CheckResult, Finding, Severity
 from faultdesk.protection.check.normal_currents import normal_currents
 from faultdesk.protection.check.own_cases import goes_beyond_the_sweep, judge_own_cases
+from faultdesk.protection.check.reach import (
+    distance_tried,
+    judge_distance_settings,
+    judge_reaches,
+    judge_zones_against_load,
+)
 from faultdesk.protection.check.reclosing import judge_fuse_saving, judge_sectionalisers
 from faultdesk.protection.check.selectivity import judge_selectivity
 from faultdesk.protection.check.unfaulted import judge_normal_currents, judge_pickup_order
@@ -63,17 +69,20 @@ def _check(study: Study, progress: Progress) -> CheckResult:
         currents = normal_currents(network)
         judge_normal_currents(network, currents, evidence)
         judge_pickup_order(network, evidence)
+        judge_zones_against_load(network, currents, evidence)
         for sweep in network.sweeps(held_at(progress, done / len(states))):
             played = PlayedSweep(sweep, *refined(sweep, network.scheme, sweep.trials(network.places)))
             faults_tried += len(played.trials)
             judge_clearing(played, currents, evidence)
             judge_selectivity(played, currents, evidence)
+            judge_reaches(played, evidence)
             judge_backups(played, evidence)
             judge_fuse_saving(played, evidence)
             judge_sectionalisers(played, evidence)
             if sweep.lacks_data:
                 coverage.add_missing_data(network)
     judge_own_cases(study, evidence, held_at(progress, 0.99))
+    judge_distance_settings(study, evidence)
     coverage.finish()
     if not faults_tried and not evidence.unchecked():
         evidence.leave_unchecked("", tr("There was no fault to try."))
@@ -81,7 +90,7 @@ def _check(study: Study, progress: Progress) -> CheckResult:
         severity: Severity = "error" if problem.code == "voltage-class" else "warning"
         finding = Finding("setting", str(problem), "", (problem.element,), severity=severity)
         evidence.add_finding(problem, finding)
-    tried = tuple(what_was_tried(study, states))
+    tried = (*what_was_tried(study, states), *distance_tried(study))
     findings, margins = evidence.findings(), evidence.margins()
     progress(1.0)
     return CheckResult(findings, evidence.unchecked(), margins, faults_tried, tried, evidence.clearing_s)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -146,10 +146,10 @@ class Scheme:
         }
 
     def respond(self, readings: Readings) -> Responses:
-        parts = []
+        parts, seen_by = [], lru_cache(1)(readings.seen_by)
         for row in sorted({row for meter in readings.rows for row in self._by_meter.get(meter, ())}):
             element = self.elements[row]
-            faults, seen = readings.seen_by(element.meters)
+            faults, seen = seen_by(element.meters)
             time_s, amps, clearing_s = element.respond(seen)
             kept = np.flatnonzero(amps > 0 if element.reset_s else time_s < np.inf)
             clearing_s = time_s if clearing_s is None else clearing_s

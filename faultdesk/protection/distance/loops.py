@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from faultdesk.model.devices.distance import LoadEncroachment, Polarisation
-from faultdesk.solver.phasors import SEQUENCE_TO_PHASE, Complexes, Floats, Mask
+from faultdesk.solver.phasors import SEQUENCE_TO_PHASE, Complexes, Floats, Indices, Mask
 
 LOOP_PHASES = ("ab", "bc", "ca", "a", "b", "c")
 IS_EARTH: Mask = np.array([len(phases) == 1 for phases in LOOP_PHASES])
@@ -90,12 +90,18 @@ class Loops:
             inside |= far & ((angle_deg - from_deg) % 360 <= to_deg - from_deg)
         return np.asarray(inside & (np.abs(negative) < _UNBALANCE * np.abs(positive)))
 
-    def polarising_volts(self, remembers: bool) -> Complexes:
+    @cached_property
+    def released(self) -> list[tuple[Indices, ...]]:
+        """The rows and columns that the zones may start for: of the phase loops, and of the earth loops."""
+        chosen = self.faulted & ~self.is_load[:, None]
+        return [np.nonzero(chosen & columns) for columns in (~IS_EARTH, IS_EARTH)]
+
+    def polarising_volts(self, remembers: bool, rows: Indices, columns: Indices) -> Complexes:
         """`remembers` is whether the zone decides before the memory has faded."""
-        kind, positive, before = self.measuring.polarisation, self._kv[:, 1], self._kv_before
+        kind, positive, before = self.measuring.polarisation, self._kv[rows, 1], self._kv_before[rows]
         if kind == "self":
-            return self.volts
+            return self.volts[rows, columns]
         if kind == "memory":
             positive = np.where(remembers | (np.abs(positive) < _MEMORY_BELOW * np.abs(before)), before, positive)
-        volts = 1000 * positive[:, None] * _TO_LOOPS[1]
+        volts = 1000 * positive * _TO_LOOPS[1, columns]
         return np.asarray(volts * (np.abs(volts) > _NO_VOLTS))

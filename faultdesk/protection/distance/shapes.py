@@ -23,41 +23,42 @@ def _sign(zone: DistanceZone) -> int:
     return 1 if zone.direction == "forward" else -1
 
 
-def _top_turns(zone: DistanceZone, loops: Loops) -> Complexes:
-    """The direction in which each loop's top line runs."""
-    swing = np.clip(np.angle(loops.earth_amps[:, None] * loops.amps.conj()), -_MOST_SWING, _MOST_SWING) * IS_EARTH
+def _top_turns(zone: DistanceZone, earth: bool, earth_amps: Complexes, loop_amps: Complexes) -> Complexes:
+    """The direction in which the top line runs."""
+    swing = np.clip(np.angle(earth_amps * loop_amps.conj()), -_MOST_SWING, _MOST_SWING) * earth
     return np.asarray(np.exp(1j * (swing - math.radians(zone.tilt_deg))))
 
 
 def reaches_needed(zone: DistanceZone, loops: Loops, remembers: bool) -> Floats:
-    """For each fault and loop, the least reach with which the zone would start. Infinite where none would do."""
-    along = cmath.rect(1, math.radians(zone.angle_deg))
-    ohms = _sign(zone) * loops.ohms
-    reference = _sign(zone) * loops.polarising_volts(remembers) * loops.amps.conj()
-    needed = np.full(ohms.shape, np.inf)
-    for earth in (False, True):
-        if (shape := zone.shape_of(earth)) is None:
+    """The least reach with which the zone would start, and infinity where none would do.
+
+    A row for each fault, with a column for the phase loops and one for the earth loops.
+    """
+    along, needed = cmath.rect(1, math.radians(zone.angle_deg)), np.full((2, len(loops.amps)), np.inf)
+    for earth, (rows, columns) in zip((False, True), loops.released, strict=True):
+        if (shape := zone.shape_of(earth)) is None or not len(rows):
             continue
+        ohms, amps = _sign(zone) * loops.ohms[rows, columns], loops.amps[rows, columns]
+        reference = _sign(zone) * loops.polarising_volts(remembers, rows, columns) * amps.conj()
         if shape == "mho":
             # It starts where Re((Zr − Z) · conj(Vpol / I)) ≥ 0.
             have, each = (ohms * reference.conj()).real, (along * reference.conj()).real
             possible = each > 0
         else:
-            top = _top_turns(zone, loops).conj()
+            top = _top_turns(zone, earth, loops.earth_amps[rows], amps).conj()
             have, each = (ohms * top).imag, (along * top).imag
             aside_ohm = np.abs((ohms * along.conjugate()).imag) / along.imag
             angle_deg = np.degrees(np.angle(reference))
             possible = (each > 0) & (aside_ohm <= zone.resistance_of(earth) * _ROUNDING) & (reference != 0)
             possible &= (angle_deg >= FORWARD_DEG[0]) & (angle_deg <= FORWARD_DEG[1])
-        np.divide(have, each, out=needed, where=possible & loops.faulted & (earth == IS_EARTH))
-    needed[loops.is_load] = np.inf
-    return needed
+        np.minimum.at(needed[int(earth)], rows[possible], have[possible] / each[possible])
+    return needed.T
 
 
 def starts(zone: DistanceZone, loops: Loops, remembers: bool) -> Mask:
     """For each fault, whether any loop is inside the zone."""
-    reach_ohm = np.where(IS_EARTH, zone.reach_of(True), zone.reach_of(False))
-    return np.asarray((reaches_needed(zone, loops, remembers) <= reach_ohm * _ROUNDING).any(axis=1))
+    phase, earth = reaches_needed(zone, loops, remembers).T / _ROUNDING
+    return np.asarray((phase <= zone.reach_of(False)) | (earth <= zone.reach_of(True)))
 
 
 def reach_point(zone: DistanceZone, earth: bool) -> complex:
@@ -71,9 +72,10 @@ def outline(zone: DistanceZone, earth: bool) -> list[complex]:
 
 def outline_in_fault(zone: DistanceZone, loops: Loops, loop: int) -> list[complex]:
     """As the first fault's polarising voltage and earth current shape it for one loop."""
-    polarising = loops.polarising_volts(zone.delay_s <= MEMORY_S)
-    behind = _sign(zone) * complex((loops.volts - polarising)[0, loop] / loops.amps[0, loop])
-    return _outline(zone, bool(IS_EARTH[loop]), behind, complex(_top_turns(zone, loops)[0, loop]))
+    at, earth = (np.array([0]), np.array([loop])), bool(IS_EARTH[loop])
+    behind = _sign(zone) * (loops.volts[at] - loops.polarising_volts(zone.delay_s <= MEMORY_S, *at)) / loops.amps[at]
+    top = _top_turns(zone, earth, loops.earth_amps[:1], loops.amps[at])
+    return _outline(zone, earth, complex(behind[0]), complex(top[0]))
 
 
 def _outline(zone: DistanceZone, earth: bool, behind: complex, top: complex) -> list[complex]:

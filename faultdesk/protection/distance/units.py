@@ -34,6 +34,7 @@ class Terminal:
     def __init__(self, study: Study, relay: Relay, first: int = 0) -> None:
         lines = line_map(study)
         self.relay, self._first = relay, first
+        self._last: tuple[Complexes, Loops] | None = None
         k0 = lines.line_k0(relay) if relay.k0 is None else cmath.rect(relay.k0, math.radians(relay.k0_deg))
         least_a = relay.distance_pickup_a or _LEAST_SHARE_OF_CT * relay.ct_primary_a
         mutual = lines.mutual_factor(relay) if relay.parallel_line else 0j
@@ -41,9 +42,13 @@ class Terminal:
         self.ends = [relay.branch_end, *[(relay.parallel_line, relay.bus)] * bool(mutual)]
 
     def loops(self, read: Phasors) -> Loops:
-        own = self._first
-        parallel = read.amps[:, own + len(self.ends) - 1]
-        return Loops(self.measuring, read.amps[:, own], read.kv[:, own], read.kv_before[:, own], parallel)
+        """The last are kept, since each zone asks for them in turn."""
+        own, last = self._first, self._last
+        if last is None or last[0] is not read.amps:
+            parallel = read.amps[:, own + len(self.ends) - 1]
+            loops = Loops(self.measuring, read.amps[:, own], read.kv[:, own], read.kv_before[:, own], parallel)
+            self._last = last = read.amps, loops
+        return last[1]
 
     def sees(self, loops: Loops, number: int) -> Mask:
         """Whether that forward zone, counted from 1, starts at once."""

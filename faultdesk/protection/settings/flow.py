@@ -1,4 +1,4 @@
-"""The settings flow: pickups, high-sets, multipliers, and then the check of the result."""
+"""The settings flow: distance zones, pickups, high-sets, multipliers, and then the check of the result."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
@@ -16,6 +16,8 @@ from faultdesk.protection.check.run import check, checks_alike
 from faultdesk.protection.devices.checks import check_devices
 from faultdesk.protection.devices.elements import StageElement, elements_of
 from faultdesk.protection.devices.ranges import pickup_on_step, tms_on_step
+from faultdesk.protection.settings.distance_delays import with_graded_zones
+from faultdesk.protection.settings.distance_reaches import ZoneDecision, decide_reaches
 from faultdesk.protection.settings.grading import Grading, LeastTime, TimeDecision, grade
 from faultdesk.protection.settings.high_sets import decide_high_sets
 from faultdesk.protection.settings.pickups import PickupDecision, decide_pickups
@@ -32,6 +34,7 @@ _NEW_HIGH_SET_OVER_PICKUP = 4.0
 _NEW_HIGH_SET_S = 0.04
 # A stage outlasts a start or an inrush by this factor.
 _RIDE_THROUGH = 1.1
+_MOST_TURNS = 3
 
 _Surveys = Sequence[tuple[SwitchedNetwork, NormalCurrents]]
 
@@ -55,6 +58,7 @@ class Proposal:
     """Every stage that was worked out, changed or not, from the far ends back to the source."""
     conflicts: tuple[str, ...]
     check: CheckResult
+    zones: tuple[ZoneDecision, ...] = ()
 
     def applied_to(self, study: Study) -> Study:
         """For a study that differs from `before` in nothing that results depend on."""
@@ -65,11 +69,12 @@ class Proposal:
         """Why some settings could not be what the rules ask."""
         pickups = (change.pickup for change in self.changes if change.pickup)
         own = [f"“{item.key.device}”, {item.element.name}: {note}" for item in pickups for note in item.notes]
+        own += [f"“{item.new.id}”: {note}" for item in self.zones for note in item.notes]
         return [*own, *self.conflicts]
 
     @property
     def changes_anything(self) -> bool:
-        return any(change.old != change.new for change in self.changes)
+        return any(item.old != item.new for item in self.changes) or any(item.changed_zones for item in self.zones)
 
 
 _recent: list[tuple[str, Proposal]] = []
@@ -98,6 +103,7 @@ def _propose(before: Study, study: Study, progress: Progress) -> Proposal:
     surveys = [
         (item, normal_currents(item)) for item in switched_networks(study, switching_states(study), lambda *_: None)
     ]
+    study, zones = decide_reaches(study, surveys, held_at(progress, 0.05))
     seen = []
     for network, _ in surveys:
         meters = network.scheme.meters()
@@ -113,9 +119,23 @@ def _propose(before: Study, study: Study, progress: Progress) -> Proposal:
     study = with_stage_values(study, dict(_fast_pickups(surveys, pickups)))
     study = _without_idle_stages(before, study, pickups)
     grading = grade(study, lambda share: progress(0.2 + 0.6 * share), _least_times(surveys))
+    for _ in range(_MOST_TURNS):
+        # Zones wait for stages, and stages for zones.
+        if (study := with_graded_zones(grading.study, zones, held_at(progress, 0.8))) is grading.study:
+            break
+        grading = _graded_again(grading, study, progress, surveys)
     changes = tuple(_changes(before, grading, pickups, surveys))
     result = check(grading.study, lambda share: progress(0.8 + 0.2 * share))
-    return Proposal(before, grading.study, changes, grading.conflicts, result)
+    return Proposal(before, grading.study, changes, grading.conflicts, result, tuple(zones))
+
+
+def _graded_again(last: Grading, study: Study, progress: Progress, surveys: _Surveys) -> Grading:
+    """From the stages as they were before, so that the decisions keep their old values."""
+    old = {
+        key: {"tms": item.element.stage.tms, "delay_s": item.element.stage.delay_s}
+        for key, item in last.decisions.items()
+    }
+    return grade(with_stage_values(study, old), held_at(progress, 0.8), _least_times(surveys))
 
 
 def _free_devices(study: Study) -> list[Overcurrent]:

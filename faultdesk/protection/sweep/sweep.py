@@ -16,6 +16,7 @@ from faultdesk.protection.devices.scheme import Readings, Responses, Scheme, joi
 from faultdesk.protection.devices.zones import ZoneMap
 from faultdesk.protection.sequence.history import History, Observation, OpenSets, RowTest
 from faultdesk.protection.sequence.simulation import simulate
+from faultdesk.protection.sweep.arcs import line_arcs_ohm, with_arcs
 from faultdesk.protection.sweep.heating import Conductors, heating_elements
 from faultdesk.protection.sweep.sections import BranchEnd, Sections
 from faultdesk.protection.sweep.states import SwitchingState, conditions_in
@@ -40,7 +41,9 @@ class SwitchedNetwork:
         self._heating = list(heating_elements(study, network, self.conductors))
         self.scheme = self.scheme_of(study)
         self.sections = Sections(self.scheme, state.switching)
-        self.places = first_places(solver.table, self.sections)
+        places = first_places(solver.table, self.sections)
+        self.arcs_ohm = line_arcs_ohm(solver, conditions_in(study, state)[-1], places)
+        self.places = with_arcs(places, self.arcs_ohm)
 
     def scheme_of(self, study: Study) -> Scheme:
         """For a study that differs in its multipliers and delays alone."""
