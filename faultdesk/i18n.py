@@ -87,11 +87,13 @@ def number(value: float, decimals: int | None = None) -> str:
     return text.replace(".", decimal_sign())
 
 
-def significant(value: float, figures: int = 4) -> str:
-    """At least `figures` significant figures, never in exponent form."""
-    if value == 0 or not math.isfinite(value):
+def significant(value: float, figures: int = 4, most_decimals: int = 12) -> str:
+    """At least `figures` significant figures, never in exponent form. Rounding beforehand would round twice."""
+    if not math.isfinite(value):
         return number(value)
-    return number(value, min(12, max(0, figures - 1 - math.floor(math.log10(abs(value))))))
+    if abs(value) < 0.5 * 10.0**-most_decimals:
+        return number(0)
+    return number(value, min(most_decimals, max(0, figures - 1 - math.floor(math.log10(abs(value))))))
 
 
 def figures(value: float) -> str:

@@ -20,6 +20,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default=["en"],
         help="en (the default) or id; with both, the first goes to OUT and the second beside it, as in OUT.id.pdf",
     )
+    parser.add_argument(
+        "--preset",
+        choices=("settings", "thesis", "full"),
+        default="full",
+        help="settings: short, to sign; thesis: each thing worked once; full (the default): everything",
+    )
+    parser.add_argument("--base-mva", metavar="MVA", type=float, help="the base power, in place of the study's")
+    parser.add_argument(
+        "--angle-reference", choices=("source", "fault"), help="where angles are counted from, in place of the study's"
+    )
     parser.add_argument("--case", metavar="ID", action="append", help="only this case, in full; may be repeated")
     parser.add_argument("--section", metavar="NAME", action="append", help="only this section; may be repeated")
 
@@ -49,6 +59,8 @@ def _write(arguments: argparse.Namespace) -> None:
     from faultdesk.report.export import export_report
 
     study, output = load(arguments.file), arguments.output
+    given = {name: value for name in ("base_mva", "angle_reference") if (value := getattr(arguments, name)) is not None}
+    study = study.replace(working=study.working.changed(**given))
     for position, language in enumerate(arguments.lang):
         path = output.with_suffix(f".{language}{output.suffix}") if position else output
         request = ReportRequest(
@@ -56,6 +68,8 @@ def _write(arguments: argparse.Namespace) -> None:
             sections=tuple(arguments.section) if arguments.section else None,
             cases=tuple(arguments.case) if arguments.case else None,
             abridge=not arguments.case,
+            preset=arguments.preset,
+            file_name=Path(arguments.file).name,
         )
         report = export_report(study, path, request)
         print(f"Wrote {path}")

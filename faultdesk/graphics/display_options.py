@@ -18,7 +18,7 @@ class DisplayOptions:
     """Zero, positive and negative sequence in place of phases a, b and c."""
     line_to_line: bool = False
     per_unit: bool = False
-    """On 100 MVA and the bus's nominal voltage."""
+    """On `base_mva` and the bus's nominal voltage."""
     angles: bool = False
     """On the drawing. Tables always have room for them."""
     fault_currents: bool = True
@@ -26,6 +26,7 @@ class DisplayOptions:
     bus_voltages: bool = True
     device_times: bool = True
     generator_duty: bool = True
+    base_mva: float = 100.0
 
 
 LABEL_KINDS = {

@@ -24,6 +24,7 @@ _NAMES: dict[str, dict[object, str]] = {
     "phase_names": {style: ", ".join(names) for style, names in PHASE_NAMES.items()},
     "control": {"voltage": msg("Holds voltage"), "power": msg("Holds output"), "slack": msg("Slack")},
     "zero_sequence": {"windings": msg("From the windings"), "shunt": msg("Hand method")},
+    "angle_reference": {"source": msg("At the source"), "fault": msg("At the fault")},
     "tap_side": {"hv": msg("HV"), "mv": msg("MV"), "lv": msg("LV")},
     "kind": {
         "breaker": msg("Circuit breaker"),

@@ -27,10 +27,13 @@ from faultdesk.model.phase_names import PhaseStyle
 from faultdesk.model.plots import Plot
 from faultdesk.model.problems import Problem, StudyError
 from faultdesk.model.title_block import TitleBlock
+from faultdesk.model.working_options import WorkingOptions
 
 MOST_BUSES = 200_000
 
-COSMETIC_SECTIONS = frozenset({"title", "title_block", "plots", "feeder_studies", "drawing", "settings_on_drawing"})
+COSMETIC_SECTIONS = frozenset(
+    {"title", "title_block", "working", "plots", "feeder_studies", "drawing", "settings_on_drawing"}
+)
 """No result depends on these."""
 BESIDE_THE_NETWORK = COSMETIC_SECTIONS | {"cases"}
 
@@ -68,6 +71,7 @@ class Study(Record):
         Flag, About("Settings on the drawing", "", "Each device's stages stand under its name.")
     ] = False
     title_block: TitleBlock = Field(default_factory=TitleBlock)
+    working: WorkingOptions = Field(default_factory=WorkingOptions)
     duty: Duty = Field(default_factory=Duty)
     protection: ProtectionRules = Field(default_factory=ProtectionRules)
     buses: Annotated[tuple[Bus, ...], Field(max_length=MOST_BUSES)] = ()

@@ -4,10 +4,13 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple, TypeAlias
 
+from faultdesk import __version__
 from faultdesk.graphics.primitives import VectorImage
 from faultdesk.graphics.text_metrics import one_line, shortened
+from faultdesk.i18n import tr
 from faultdesk.model.study import Study
-from faultdesk.studies.maths import Step
+from faultdesk.studies.maths import Step, Symbol
+from faultdesk.studies.maths.notation import Notation, TextNotation, row
 
 FIGURE_WIDTH = 640.0
 """The room on a page, at 96 units an inch."""
@@ -57,7 +60,9 @@ class Column:
 
 class Marked(NamedTuple):
     value: Value
-    mark: Literal["strong", "assumed", "caution", "pass", "fail"]
+    mark: Literal["", "strong", "assumed", "caution", "pass", "fail"]
+    sign: str = ""
+    """A letter or two after the value, which the table's note explains."""
 
 
 Cell: TypeAlias = Value | Marked
@@ -85,7 +90,32 @@ class Figure:
     """In the PDF it moves to the nearer end of a page, and what follows up to the next heading may fill its place."""
 
 
-Block: TypeAlias = Heading | Paragraph | Bullets | Facts | Table | Figure | Step
+@dataclass(frozen=True)
+class SignOff:
+    """Boxes to sign in."""
+
+    boxes: Sequence[tuple[str, str]]
+    """Each role with its holder's name, which may be empty."""
+
+
+class SymbolEntry(NamedTuple):
+    symbols: tuple[Symbol, ...]
+    has_more: bool
+    """Others of the same kind are used too."""
+    meaning: str
+    unit: str
+
+    def notation(self) -> Notation:
+        shapes = [symbol.notation() for symbol in self.symbols] + [TextNotation("…")] * self.has_more
+        return row(*[part for shape in shapes for part in (TextNotation(", "), shape)][1:])
+
+
+@dataclass(frozen=True)
+class SymbolList:
+    entries: Sequence[SymbolEntry]
+
+
+Block: TypeAlias = Heading | Paragraph | Bullets | Facts | Table | Figure | Step | SignOff | SymbolList
 
 
 @dataclass(frozen=True)
@@ -106,6 +136,7 @@ class Chapter:
     title: str
     blocks: tuple[Block, ...]
     add_sheets: SheetHook | None = None
+    own_page: bool = False
 
 
 @dataclass(frozen=True)
@@ -119,9 +150,17 @@ class Report:
     chapters: tuple[Chapter, ...]
     warnings: tuple[str, ...] = ()
     """What could not be calculated. The chapters say so too."""
+    checksum: str = ""
+    sign_off: SignOff | None = None
+    """On the first page. The contents then list only the chapters, and the first one follows on that page."""
 
     @property
     def running_head(self) -> str:
         """For the top of each page, short enough for one line."""
-        words = " · ".join(filter(None, (self.title, self.study.title_block.project)))
+        block = self.study.title_block
+        words = " · ".join(filter(None, (block.document_number, self.title, block.project)))
         return shortened(one_line(words), 8, 470)
+
+    @property
+    def running_foot(self) -> str:
+        return " · ".join([f"FaultDesk {__version__}", *[f"{tr('Checksum')} {self.checksum}"] * bool(self.checksum)])

@@ -40,6 +40,13 @@ def mark_of(cell: Cell) -> str:
     return cell.mark if isinstance(cell, Marked) else ""
 
 
+def sign_of(cell: Cell) -> str:
+    """What follows its value."""
+    if not isinstance(cell, Marked):
+        return ""
+    return ASSUMED_SIGN * (cell.mark == "assumed") + f"\xa0{cell.sign}" * bool(cell.sign)
+
+
 def is_number(value: Value) -> bool:
     return isinstance(value, int | float) and not isinstance(value, bool)
 

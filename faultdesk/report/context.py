@@ -1,6 +1,6 @@
 """What was asked for, and what every section may draw on."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import takewhile
 from typing import TypeVar
@@ -14,12 +14,17 @@ from faultdesk.model.cases import Case
 from faultdesk.model.problems import StudyError
 from faultdesk.model.study import Study
 from faultdesk.progress import Progress, no_progress
-from faultdesk.report.blocks import Paragraph
+from faultdesk.report import identity
+from faultdesk.report.blocks import Chapter, Paragraph, SummaryLine
+from faultdesk.report.presets import Preset, has_chapter
 from faultdesk.solver.results import CaseResult, FaultResult
+from faultdesk.solver.solve import solver_for
 from faultdesk.studies.case_run import run
+from faultdesk.studies.worked.reference_frame import base_mva, reference_turn, turned
 
 T = TypeVar("T")
 
+SMALLEST_AMPS = 0.05
 LARGE_BUS_COUNT = 150
 MOST_DETAILED_CASES = 12
 DETAILED_CASES_OF_MANY = 6
@@ -29,7 +34,7 @@ DETAILED_CASES_OF_MANY = 6
 class ReportRequest:
     language: str = "en"
     sections: tuple[str, ...] | None = None
-    """Section keys. None is all that the study has."""
+    """Section keys. None is those of the preset that the study has something for."""
     cases: tuple[str, ...] | None = None
     """Case ids. None is all."""
     abridge: bool = True
@@ -39,6 +44,9 @@ class ReportRequest:
     """Results that are run on demand, such as a fault location."""
     on_paper: bool = True
     """False for a workbook, which has room for every row but no pages."""
+    preset: Preset = "full"
+    """Gives the chapters, unless `sections` does, and how much each of them says."""
+    file_name: str = ""
 
 
 def fault_amps(fault: FaultResult) -> float:
@@ -51,16 +59,42 @@ def worst_amps(result: CaseResult) -> float:
     return max(map(fault_amps, result.faults), default=0.0)
 
 
+def carries_current(result: CaseResult) -> bool:
+    return worst_amps(result) >= SMALLEST_AMPS
+
+
 class Context:
     def __init__(self, study: Study, request: ReportRequest | None = None) -> None:
         self.study = study
         self.request = request or ReportRequest()
-        self.display = self.request.display
+        self.preset = self.request.preset
+        self.base_mva = base_mva(study)
+        self.display = replace(self.request.display, base_mva=self.base_mva)
         chosen = self.request.cases
         self.cases: tuple[Case, ...] = study.cases if chosen is None else tuple(map(study.case, dict.fromkeys(chosen)))
         self.is_large = len(study.buses) > LARGE_BUS_COUNT
         self.progress: Progress = no_progress
         """The share done of the section being built."""
+        self.chapters: list[Chapter] = []
+        self.findings: dict[str, list[SummaryLine]] = {}
+        """Of the sections built so far, by their keys."""
+
+    def includes(self, *keys: str) -> bool:
+        """Whether any of these sections was asked for."""
+        wanted = self.request.sections
+        return any(has_chapter(self.preset, key) if wanted is None else key in wanted for key in keys)
+
+    @property
+    def all_findings(self) -> list[SummaryLine]:
+        return list(dict.fromkeys(line for lines in self.findings.values() for line in lines))
+
+    @cached_property
+    def checksum(self) -> str:
+        return identity.checksum(self.study)
+
+    def in_reference(self, result: CaseResult) -> CaseResult:
+        """With its angles from the study's reference. For showing only."""
+        return turned(result, reference_turn(solver_for(self.study), result.case))
 
     def supplied(self, result_type: type[T]) -> T | None:
         return next((result for result in self.request.supplied if isinstance(result, result_type)), None)

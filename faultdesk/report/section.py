@@ -19,6 +19,9 @@ class Section:
     applies: Callable[[Context], bool] = lambda context: True
     """Whether the study has anything for it. It must not solve."""
     add_sheets: SheetHook | None = None
+    looks_back: bool = False
+    """It is built after the others, from the context's `chapters` and `findings`."""
+    own_page: bool = False
 
 
 @dataclass(frozen=True)

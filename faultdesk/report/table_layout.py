@@ -9,11 +9,11 @@ from faultdesk.graphics.text_metrics import text_width
 from faultdesk.i18n import tr
 from faultdesk.report.blocks import Column, Table
 from faultdesk.report.cells import (
-    ASSUMED_SIGN,
     NO_VALUE,
     has_assumed,
     mark_of,
     printable,
+    sign_of,
     text_of,
     value_of,
 )
@@ -71,8 +71,7 @@ def lay_out(table: Table) -> list[Part]:
         values = [value_of(row[position]) for row in rows]
         cells = []
         for value, row in zip(values, rows, strict=True):
-            mark = mark_of(row[position])
-            cells.append(Printed(text_of(value, column) + ASSUMED_SIGN * (mark == "assumed"), mark))
+            cells.append(Printed(text_of(value, column) + sign_of(row[position]), mark_of(row[position])))
         is_numeric = column.right or any(isinstance(value, int | float) for value in values)
         is_numeric |= all(value is None for value in values)
         follows_numbers = bool(columns) and columns[-1].is_numeric and not is_numeric

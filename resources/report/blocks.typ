@@ -1,6 +1,6 @@
 // One function for each kind of block in faultdesk/report/blocks.py.
 #import "style.typ": *
-#import "maths.typ": equation
+#import "maths.typ": equation, shape
 
 #let _caption(word, item, suffix: none) = sans(size: 9pt, {
   text(weight: "bold")[#word #item.number.]
@@ -24,7 +24,7 @@
   )
 }
 
-#let _facts(item) = block(spacing: 10pt, grid(
+#let _facts(item) = block(above: 10pt, below: 12pt, grid(
   columns: (110pt, 1fr),
   column-gutter: 8pt,
   row-gutter: 6.5pt,
@@ -106,8 +106,35 @@
 
 #let _step(item) = {
   if item.label != "" { block(sticky: true, above: 11pt, below: 7pt, item.label) }
-  block(width: 100%, spacing: 9pt, inset: (left: 18pt), breakable: item.lines.len() > 5, equation(item.left, item.lines, item.is-wide))
+  block(width: 100%, spacing: 9pt, inset: (left: 18pt), breakable: item.lines.len() > 5, grid(
+    columns: (1fr, 28pt),
+    align: (left, right + horizon),
+    equation(item.left, item.lines, item.is-wide),
+    if item.number != "" { text(size: 10pt)[(#item.number)] },
+  ))
 }
+
+#let _sign-off(item) = block(spacing: 12pt, breakable: false, sans(size: 8.5pt, {
+  let (name, signature, date) = item.labels.map(label => text(fill: muted, label))
+  table(
+    columns: item.boxes.map(_ => 1fr),
+    rows: (auto, auto, 38pt, auto),
+    stroke: 0.5pt + muted,
+    ..item.boxes.map(((role, _)) => table.cell(fill: shade, strong(role))),
+    ..item.boxes.map(((_, holder)) => [#name #h(4pt) #holder]),
+    ..item.boxes.map(_ => signature),
+    ..item.boxes.map(_ => date),
+  )
+}))
+
+#let _symbols(item) = block(spacing: 12pt, text(size: 10pt, table(
+  columns: (135pt, 1fr, auto),
+  align: horizon,
+  inset: (x: 4pt, y: 4pt),
+  stroke: (x: none, top: none, bottom: 0.3pt + rule),
+  table.header(..item.headings.map(words => table.cell(fill: shade, sans(size: 8.5pt, strong(words))))),
+  ..item.rows.map(((symbols, meaning, unit)) => (math.equation(shape(symbols)), meaning, unit)).flatten(),
+)))
 
 #let render(item) = (
   heading: item => place.flush() + heading(level: item.level, item.text),
@@ -117,4 +144,6 @@
   table: _table,
   figure: _figure,
   step: _step,
+  sign-off: _sign-off,
+  symbols: _symbols,
 ).at(item.kind)(item)

@@ -45,14 +45,15 @@
   if data.has-logo { image(bytes(json("logo.json")), width: data.logo-size.at(0) * 1pt, height: data.logo-size.at(1) * 1pt) },
 ))
 #render((kind: "facts", pairs: data.facts))
-#v(10pt)
+#if data.sign-off != none { render(data.sign-off) } else { v(10pt) }
 #set outline.entry(fill: text(weight: "regular", fill: muted, repeat(gap: 0.2em)[.]))
 #outline(title: data.words.contents, depth: data.listed-depth, indent: auto)
 #if data.front-stands-alone { pagebreak(weak: true) }
 
 #for ((width, height), items) in data.runs {
-  set page(width: width * 1pt, height: height * 1pt)
+  set page(width: width * 1pt, height: height * 1pt) if (width, height) != data.sheet
   for item in items {
+    if item.starts-page { pagebreak(weak: true) }
     if item.leads { block(sticky: true, render(item)) } else { render(item) }
   }
 }

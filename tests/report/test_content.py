@@ -14,7 +14,7 @@ from faultdesk.report.blocks import Bullets, Figure, Heading, Marked, Paragraph,
 from faultdesk.report.compose import compose
 from faultdesk.report.context import Context, ReportRequest
 from faultdesk.report.section import Section
-from faultdesk.report.sections.registry import sections
+from faultdesk.report.sections import method, summary
 from faultdesk.report.table_layout import lay_out, note_under
 from faultdesk.resource_files import resource_path
 from tests.diagram.zoo import zoo
@@ -131,7 +131,7 @@ def test_the_summary_gives_a_generators_shortest_permitted_time():
 
 
 def test_an_empty_study_has_a_report():
-    assert [chapter.key for chapter in compose(Study()).chapters] == ["summary", "method"]
+    assert [chapter.key for chapter in compose(Study()).chapters] == ["summary", "method", "references"]
 
 
 def test_findings_reach_the_summary_and_a_refusal_spoils_only_its_chapter(monkeypatch):
@@ -141,7 +141,9 @@ def test_findings_reach_the_summary_and_a_refusal_spoils_only_its_chapter(monkey
         yield SummaryLine("Too slow.", "fail")
         raise StudyError(Problem("x", "No data."))
 
-    monkeypatch.setattr("faultdesk.report.compose.sections", lambda: [Section("x", "X", build), sections()[0]])
+    monkeypatch.setattr(
+        "faultdesk.report.compose.sections", lambda: [summary.SECTION, Section("x", "X", build), method.SECTION]
+    )
     report = compose(Study(), ReportRequest(supplied=("From a panel.",)))
     assert paragraphs(report, "x") == ["From a panel.", "X could not be calculated. No data."]
     assert paragraphs(report, "summary")[:3] == ["X could not be calculated. No data.", "Too slow.", "Fine."]

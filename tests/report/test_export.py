@@ -98,7 +98,7 @@ def test_the_command_writes_both_languages_without_qt(tmp_path):
         (["-o", "out.txt"], ".pdf, .docx or .xlsx"),
         (["-o", "missing/out.xlsx", *BRIEF], "Cannot write"),
         (["-o", "out.pdf", "--case", "x"], "no such case"),
-        (["-o", "out.pdf", "--section", "x"], "summary, method"),
+        (["-o", "out.pdf", "--section", "x"], "summary, symbols, method"),
         (["-o", "out.pdf", "--section", "location"], "nothing for these sections"),
     ],
 )

@@ -73,9 +73,7 @@ def assert_sheet_equals_solver(sheet, study):
             assert found == pytest.approx(list(times), rel=1e-9, nan_ok=True)
     pairs = pairwise(sheet.iter_rows(values_only=True))
     multipliers = [row[2] for row, below in pairs if (row[1], below[1]) == ("TMS", "t")]
-    by_device = {(item.device.id, item.setting.quantity): item.calculated.tms for item in result.settings.comparisons}
-    order = [(item.device, quantity) for item in result.settings.settings for quantity in ("phase", "earth")]
-    assert multipliers == pytest.approx([by_device[key] for key in order if key in by_device])
+    assert multipliers == pytest.approx([item.new.tms for item in result.settings.worked if item.new.is_inverse])
 
 
 def with_inputs_changed(study, path, changed_path):

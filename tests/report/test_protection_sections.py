@@ -1,5 +1,6 @@
 """The protection chapters of the report."""
 
+from faultdesk.protection.settings.flow import propose_settings
 from faultdesk.report.blocks import Figure, Marked, Table
 from faultdesk.report.compose import compose
 from faultdesk.report.context import ReportRequest
@@ -23,9 +24,9 @@ def test_the_settings_sheet_gives_primary_and_secondary_amperes():
 
 
 def test_the_working_ends_in_graded_multipliers():
-    rows = rows_of(chapters(delta_star(), "settings-working")["settings-working"], "Installed and calculated")
-    times_s = {row[0]: row[6] for row in rows if row[1:3] == ["Phase", "Calculated"]}
-    assert times_s["High"] >= times_s["Low"] + 0.4 >= 0.7
+    rows = rows_of(chapters(delta_star(), "settings-working")["settings-working"], "Present and calculated")
+    proposed = propose_settings(delta_star()).study
+    assert {row[0]: row[6] for row in rows if row[1] == "Phase"} == {r.id: r.phase[0].tms for r in proposed.relays}
 
 
 def test_a_study_without_saved_plots_gets_one_for_each_chain():

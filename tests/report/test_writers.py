@@ -53,7 +53,8 @@ def test_word_has_styles_fields_repeating_headings_and_native_equations():
     assert all(choice.get("Requires") in choice.nsmap for choice in find(body, "//*[@Requires]"))
     assert "PAGE" in document.sections[0].footer.part.element.xml
     assert find(body, "//w:tr[w:trPr/w:tblHeader]//w:t/text()") == ["Name", "Amps", "(A)"]
-    assert document.tables[-1].cell(90, 1).text == "89,3"
+    assert max(document.tables, key=lambda table: len(table.rows)).cell(90, 1).text == "89,3"
+    assert "SEQ Equation" in "".join(fields) and document.tables[-1].cell(0, 1).text == "(1)"
     assert find(body, "//m:oMath//m:f/m:den/m:rad") and "866,03" in find(body, "//m:t/text()")
     assert [section.page_width > section.page_height for section in document.sections] == [False, True, False]
     assert sum(name.endswith(".svg") for name in zipfile.ZipFile(io.BytesIO(data)).namelist()) == 2

@@ -39,7 +39,7 @@ def _units_text(options: DisplayOptions) -> str:
     if options.sequence:
         parts.append(tr("sequence components"))
     if options.per_unit:
-        parts.append(tr("per unit on 100 MVA"))
+        parts.append(tr("per unit on {mva} MVA", mva=options.base_mva))
     return ", ".join(parts)
 
 

@@ -66,7 +66,7 @@ def _level_lines(levels: FaultLevels, bus: str, quantity: str) -> list[str]:
     level = levels.at(bus)
     return [
         f"{tr(SHOWN_QUANTITIES[name])} "
-        + ("–" if value is None else f"{significant(round(value, 4))} {QUANTITIES[name][1]}")
+        + ("–" if value is None else f"{significant(value, most_decimals=4)} {QUANTITIES[name][1]}")
         for name in (quantity, "slg_ka" if quantity == "3ph_ka" else "3ph_ka")
         for value in [level[name]]
     ]

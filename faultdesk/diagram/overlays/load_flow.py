@@ -41,12 +41,12 @@ def load_flow_overlay(flow: LoadFlowResult) -> Overlay:
         if abs(power) < _SMALLEST_SHOWN_MVA or not sending:
             return None
         sense = -1 if power.real < -_SMALLEST_SHOWN_MVA else 1
-        mw, mvar = (significant(round(sense * part, 4)) for part in (power.real, power.imag))
+        mw, mvar = (significant(sense * part, most_decimals=4) for part in (power.real, power.imag))
         return Tag((f"{mw} MW", f"{mvar} Mvar", f"{format_size(abs(state.amps(name, bus)[0]), 'A')} A"), flow=sense)
 
     return Overlay(
         elements=Lazy(study.elements, at_element),
         ends=Lazy(state.terminal_rows, at_end),
         faults=(),
-        caption=(tr("Load flow"), tr("Losses {loss} kW", loss=significant(round(1000 * flow.total_loss_mw, 3)))),
+        caption=(tr("Load flow"), tr("Losses {loss} kW", loss=significant(1000 * flow.total_loss_mw, 4, 3))),
     )

@@ -6,7 +6,7 @@ import numpy as np
 
 from faultdesk.graphics.display_options import DisplayOptions
 from faultdesk.model.phase_names import PhaseStyle, phase_name, phase_symbols
-from faultdesk.solver.phasors import SQRT3, Complexes, base_amps, line_to_line, to_sequences
+from faultdesk.solver.phasors import BASE_MVA, SQRT3, Complexes, base_amps, line_to_line, to_sequences
 
 
 class Quantities(NamedTuple):
@@ -21,7 +21,8 @@ def currents(phase_amps: Complexes, nominal_kv: Any, options: DisplayOptions, st
     values = to_sequences(phase_amps) if options.sequence else phase_amps
     names = ("I0", "I1", "I2") if options.sequence else phase_symbols("I", style)
     if options.per_unit:
-        return Quantities(names, values / np.asarray(base_amps(nominal_kv))[..., None], "pu")
+        base_a = np.asarray(base_amps(nominal_kv)) * (options.base_mva / BASE_MVA)
+        return Quantities(names, values / base_a[..., None], "pu")
     return Quantities(names, values, "A")
 
 

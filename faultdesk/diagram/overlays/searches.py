@@ -28,7 +28,7 @@ def pair_overlay(found: Screening, rank: int = 0) -> Overlay:
     pair = found.pairs[rank]
     sizes = tr(
         "Larger current {amps} A, highest voltage {voltage} pu",
-        amps=significant(round(pair.amps, 2)),
+        amps=significant(pair.amps, most_decimals=2),
         voltage=number(pair.overvoltage_pu, 2),
     )
     return Overlay(faults=pair.faults, caption=(f"{tr(KIND_NAMES[found.kind])}, #{rank + 1}", sizes))

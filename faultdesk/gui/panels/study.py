@@ -14,6 +14,7 @@ from faultdesk.model.study import Study
 _SECTIONS = {
     "": msg("Study"),
     "title_block": msg("Title block"),
+    "working": msg("Worked calculations"),
     "duty": msg("Fault levels"),
     "protection": msg("Protection rules"),
 }

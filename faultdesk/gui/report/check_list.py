@@ -1,6 +1,6 @@
 """A titled list of things to tick."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QHBoxLayout, QListWidget, QListWidgetItem, QVBoxLayout, QWidget
@@ -45,8 +45,9 @@ class CheckList(QWidget):
             item.setCheckState(Qt.CheckState.Unchecked if key in self._unticked else Qt.CheckState.Checked)
             self._list.addItem(item)
 
-    def forget(self) -> None:
-        self._unticked.clear()
+    def forget(self, unticked: Iterable[str] = ()) -> None:
+        """From the next `set_items` on, all but these are ticked."""
+        self._unticked = set(unticked)
 
     def ticked(self) -> tuple[str, ...] | None:
         """None when all are."""

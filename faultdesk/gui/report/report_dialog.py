@@ -7,11 +7,12 @@ from PySide6.QtWidgets import QCheckBox, QFormLayout, QInputDialog, QVBoxLayout,
 
 from faultdesk.files.tables.csv_writer import write_csv
 from faultdesk.graphics.text_metrics import one_line
+from faultdesk.gui.forms.working_options import WorkingOptionsForm
 from faultdesk.gui.report.check_list import CheckList
 from faultdesk.gui.report.output_dialog import OutputDialog, file_stem
 from faultdesk.gui.report.supplied import supplied
 from faultdesk.gui.widgets.choice_box import ChoiceBox
-from faultdesk.gui.widgets.plain import plain_tip
+from faultdesk.gui.widgets.plain import plain_label, plain_tip
 from faultdesk.gui.workbench import Workbench
 from faultdesk.i18n import LANGUAGES, language, tr, using_language
 from faultdesk.progress import Progress
@@ -22,6 +23,8 @@ from faultdesk.report.context import Context, ReportRequest
 from faultdesk.report.export import export_report
 from faultdesk.report.outline import outline
 from faultdesk.report.pdf.writer import page_images
+from faultdesk.report.presets import PRESET_NAMES, PRESET_PURPOSES, fitting_preset, has_chapter
+from faultdesk.report.sections.registry import sections
 
 _FORMATS = {".pdf": "PDF", ".docx": "Word", ".xlsx": "Excel"}
 _PREVIEW_PPI = 110
@@ -31,6 +34,12 @@ class ReportDialog(OutputDialog):
     def __init__(self, bench: Workbench) -> None:
         options = QWidget()
         super().__init__(bench, tr("Report"), options)
+        self.preset = ChoiceBox({preset: tr(name) for preset, name in PRESET_NAMES.items()})
+        self._purpose = plain_label(muted=True, wrap=True)
+        self._preset_is_chosen = False
+        self._offered: tuple[str, ...] = ()
+        self._of_preset: tuple[str, ...] = ()
+        self.working = WorkingOptionsForm(bench.document)
         self.language = ChoiceBox()
         self.language.set_choices(LANGUAGES, language())
         self.sections, self.cases = CheckList(tr("Sections")), CheckList(tr("Cases"))
@@ -39,32 +48,63 @@ class ReportDialog(OutputDialog):
         advice = tr("Of many cases only the worst are shown in detail, and long tables show only their worst rows.")
         self.abridge.setToolTip(plain_tip(advice))
         form = QFormLayout()
+        form.addRow(tr("Kind of report"), self.preset)
+        form.addRow(self._purpose)
         form.addRow(tr("Language"), self.language)
         layout = QVBoxLayout(options)
         layout.addLayout(form)
+        layout.addWidget(self.working)
         layout.addWidget(self.sections, 3)
         layout.addWidget(self.cases, 2)
         layout.addWidget(self.abridge)
         for signal in (self.language.edited, self.sections.edited, self.cases.edited, self.abridge.toggled):
             signal.connect(self.refresh_soon)
-        bench.document.replaced.connect(self.cases.forget)
+        self.preset.edited.connect(self._choose_preset)
+        bench.document.replaced.connect(self._forget)
         for suffix, name in _FORMATS.items():
             self.add_button(suffix, tr("Save {format}…", format=name), partial(self._save, suffix))
         self.add_button(".csv", tr("Table as CSV…"), self._list_tables)
 
     def request(self) -> ReportRequest:
+        document, preset, ticked = self.bench.document, self.preset.value(), self.sections.ticked()
+        ticked = self._offered if ticked is None else ticked
         return ReportRequest(
             self.language.value(),
-            self.sections.ticked(),
+            None if ticked == self._of_preset else ticked,
             self.cases.ticked(),
             self.abridge.isChecked(),
             self.bench.display,
-            supplied(self.bench.document),
+            supplied(document),
+            preset=preset,
+            file_name=document.path.name if document.path else "",
         )
+
+    def _forget(self) -> None:
+        self.cases.forget()
+        self._preset_is_chosen, self._offered = False, ()
+
+    def _choose_preset(self) -> None:
+        self._preset_is_chosen = True
+        self._list_sections(anew=True)
+        self.refresh_soon()
+
+    def _list_sections(self, anew: bool) -> None:
+        document, preset = self.bench.document, self.preset.value()
+        titles = section_titles(Context(document.study, ReportRequest(supplied=supplied(document), preset=preset)))
+        self._purpose.setText(tr(PRESET_PURPOSES[preset]))
+        if anew:
+            self.sections.forget(item.key for item in sections() if not has_chapter(preset, item.key))
+        self._of_preset = tuple(key for key in titles if has_chapter(preset, key))
+        self._offered = tuple(titles)
+        self.sections.set_items(titles)
 
     def load_options(self) -> None:
         document = self.bench.document
-        self.sections.set_items(section_titles(Context(document.study, ReportRequest(supplied=supplied(document)))))
+        fitting = fitting_preset(document.study)
+        anew = not self._preset_is_chosen and (fitting != self.preset.value() or not self._offered)
+        if anew:
+            self.preset.set_value(fitting)
+        self._list_sections(anew)
         self.cases.set_items({case.id: case.id for case in document.study.cases})
 
     def preview_work(self) -> Callable[[Progress], tuple[Sequence[bytes], Sequence[str]]]:

@@ -26,8 +26,9 @@ from faultdesk.model.fields import field_specs
 from faultdesk.model.problems import Problem, StudyError
 from faultdesk.model.study import Study
 from faultdesk.model.title_block import TitleBlock
+from faultdesk.report.identity import checksum
 
-_TEXT_FIELDS = ("project", "author", "date", "revision")
+_TEXT_FIELDS = ("project", "document_number", "author", "checked_by", "approved_by", "date", "revision")
 _MOST_LOGO_FILE_BYTES = 30 * 1024**2
 # Above 300 dots an inch at its printed size, and small enough to keep in the study file.
 _LOGO_PIXELS = QSize(640, 320)
@@ -79,6 +80,9 @@ class TitleEditor(QWidget):
         self.problem = plain_label(wrap=True)
         form.addRow(tr("Logo"), self._logo)
         form.addRow("", buttons)
+        self.checksum = plain_label(muted=True)
+        self.checksum.setToolTip(plain_tip(tr("A report with this checksum was made from the same data and settings.")))
+        form.addRow(tr("Checksum"), self.checksum)
         form.addRow(self.problem)
         self._refresher = Refresher(self, self._refresh, bench.document.changed, bench.document.replaced)
         self._refresh()
@@ -114,6 +118,7 @@ class TitleEditor(QWidget):
             if not field.isModified() and field.text() != text:
                 field.setText(text)
                 field.setCursorPosition(0)
+        self.checksum.setText(checksum(study))
         encoded = study.title_block.logo_png_base64
         image = QImage.fromData(QByteArray.fromBase64(encoded.encode(errors="replace")))
         self.remove_button.setEnabled(bool(encoded))

@@ -102,7 +102,7 @@ class ScreeningPanel(TablePanel[Screening]):
 
     def _describe(self, row: int, column: int) -> None:
         if self.result and (faults := self.result.faults_at(row, column)):
-            value = significant(round(float(self.result.heat[row, column]), 6))
+            value = significant(float(self.result.heat[row, column]), most_decimals=6)
             self.readout.setText(f"{self._name_of(faults)} → {value} {RANKINGS[self.result.ranking][1]}")
 
     def _name_of(self, faults: tuple[Fault, Fault]) -> str:

@@ -12,9 +12,17 @@ from faultdesk.graphics.palette import colour_of
 from faultdesk.graphics.svg import to_svg
 from faultdesk.gui.studies.typeset import typeset_equation
 from faultdesk.i18n import tr
-from faultdesk.report.sections.working_figure import connection_picture
+from faultdesk.report.sections.working_figure import working_picture
 from faultdesk.studies.maths import Step
-from faultdesk.studies.worked.blocks import Block, Listing, NetworkConnection, Remark, WorkingHeading, as_text
+from faultdesk.studies.worked.blocks import (
+    Block,
+    Listing,
+    NetworkConnection,
+    Remark,
+    SequenceNetworks,
+    WorkingHeading,
+    as_text,
+)
 
 _MARGIN, _INDENT, _CELL_GAP = 12, 18, 22
 _TONES = {"caution": "warning", "pass": "ok", "fail": "fault"}
@@ -107,7 +115,7 @@ class WorkingView(QAbstractScrollArea):
                     self._add_step(block)
                 case Listing():
                     self._add_listing(block)
-                case NetworkConnection():
+                case NetworkConnection() | SequenceNetworks():
                     self._add_figure(block)
         size = self.viewport().size()
         for bar, extent, shown in (
@@ -163,9 +171,9 @@ class WorkingView(QAbstractScrollArea):
 
         self._add(_INDENT, 6, sum(widths), pitch * len(rows), paint)
 
-    def _add_figure(self, connection: NetworkConnection) -> None:
+    def _add_figure(self, connection: NetworkConnection | SequenceNetworks) -> None:
         self._add_text(connection.caption, 10)
-        svg = to_svg(connection_picture(connection), dark=self._is_dark)
+        svg = to_svg(working_picture(connection), dark=self._is_dark)
         renderer = QSvgRenderer(QByteArray(svg.encode()))
         size = renderer.viewBoxF().size()
         size *= min(1.0, (self._room - _INDENT) / size.width())

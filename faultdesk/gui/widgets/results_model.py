@@ -96,7 +96,9 @@ class ResultsModel(QAbstractTableModel):
         return plain_value(self.cells[column][self.order[row]])
 
     def text(self, row: int, column: int) -> str:
-        return _text(self.value(row, column), self.columns[column])
+        cell = self.cells[column][self.order[row]]
+        sign = f" {cell.sign}" if isinstance(cell, Marked) and cell.sign else ""
+        return _text(self.value(row, column), self.columns[column]) + sign
 
     def rowCount(self, parent: Index = ROOT) -> int:
         return 0 if parent.isValid() else len(self.order)

@@ -12,7 +12,7 @@ from xlsxwriter.image import Image
 from faultdesk.files.diagram_export import picture_bytes
 from faultdesk.files.tables.csv_writer import as_text
 from faultdesk.i18n import tr
-from faultdesk.report.blocks import Cell, Column, Figure, Table
+from faultdesk.report.blocks import Cell, Column, Figure, Marked, Table
 from faultdesk.report.cells import (
     ASSUMED_SIGN,
     full_heading,
@@ -160,7 +160,8 @@ class ExcelSheet:
     def _cell(self, position: int, cell: Cell, column: Column, look: str, span: int) -> None:
         value, mark = value_of(cell), mark_of(cell)
         if isinstance(value, int | float) and is_number(value):
-            shown = self._formats("ruled", mark, number=number_format(value, column))
+            sign = f'" {cell.sign}"' if isinstance(cell, Marked) and cell.sign else ""
+            shown = self._formats("ruled", mark, number=number_format(value, column) + sign)
             self.worksheet.write_number(self.row, position, value, shown)
             return
         text, last = "" if value is None else text_of(value, column), position + span - 1

@@ -13,7 +13,20 @@ import xlsxwriter
 from faultdesk.graphics.text_metrics import one_line
 from faultdesk.i18n import tr
 from faultdesk.progress import Progress, no_progress
-from faultdesk.report.blocks import Block, Bullets, Cell, Column, Facts, Figure, Heading, Paragraph, Report, Table
+from faultdesk.report.blocks import (
+    Block,
+    Bullets,
+    Cell,
+    Column,
+    Facts,
+    Figure,
+    Heading,
+    Paragraph,
+    Report,
+    SignOff,
+    SymbolList,
+    Table,
+)
 from faultdesk.report.excel.formats import Formats
 from faultdesk.report.excel.sheet import ExcelSheet
 from faultdesk.report.paper import POINTS_PER_UNIT, logo_size
@@ -106,6 +119,13 @@ def _write(book: _Book, sheet: ExcelSheet, block: Block, check_in: Callable[[], 
             sheet.table(block, check_in)
         case Figure():
             sheet.figure(block)
+        case SignOff(boxes):
+            columns = [Column(heading) for heading in ("", tr("Name"), tr("Signature"), tr("Date"))]
+            sheet.table(Table("", columns, [[role, name, "", ""] for role, name in boxes]), check_in)
+        case SymbolList(entries):
+            columns = [Column(heading) for heading in (tr("Symbol"), tr("Meaning"), tr("Unit"))]
+            rows = [[plain_text(entry.notation()), entry.meaning, entry.unit] for entry in entries]
+            sheet.table(Table("", columns, rows), check_in)
 
 
 def _with_steps_as_tables(blocks: Iterable[Block]) -> Iterator[Block]:

@@ -4,12 +4,14 @@ from dataclasses import dataclass, field
 
 from faultdesk.i18n import tr
 from faultdesk.model.cases import SHORT_NAMES, FaultType
-from faultdesk.report.feeder_workbook.formulas import Parts, formula_of, symbols_in
+from faultdesk.model.conductors import conductor_label
+from faultdesk.report.feeder_workbook.formulas import Parts, formula_of
 from faultdesk.report.feeder_workbook.live_sheet import DASH, LiveSheet
 from faultdesk.studies.feeder.fault_working import earth_current_formula, fault_formulas
 from faultdesk.studies.feeder.profile import KINDS, Profile, ProfilePoint
 from faultdesk.studies.feeder.supply_working import Supply
 from faultdesk.studies.maths import Expr, Symbol, sqrt
+from faultdesk.studies.maths.expressions import symbols_in
 
 
 @dataclass
@@ -57,7 +59,8 @@ class Sections:
         )
         for section in profile.path.sections:
             line = section.line
-            sheet.text(0, f"{line.id} ({line.conductor})" if line.conductor else line.id)
+            conductor = conductor_label(line, profile.path.study.frequency_hz)
+            sheet.text(0, f"{line.id} ({conductor})" if conductor else line.id)
             row = {"length": (sheet.input if all(is_live) else sheet.fixed)(1, line.length_km)}
             for column, name in enumerate(("r1", "x1", "r0", "x0"), start=2):
                 if (value := getattr(line, f"{name}_ohm_km")) is not None:

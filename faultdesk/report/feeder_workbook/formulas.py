@@ -1,7 +1,7 @@
 """Turns the working's expressions into spreadsheet formulas, with real and imaginary parts in cells of their own."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from functools import reduce
 from typing import NamedTuple
 
@@ -13,23 +13,6 @@ class Parts(NamedTuple):
 
     real: str
     imaginary: str = ""
-
-
-def symbols_in(expr: Expr) -> Iterator[Symbol]:
-    match expr:
-        case Symbol():
-            yield expr
-            return
-        case Sum(terms):
-            inner = tuple(term for _, term in terms)
-        case Product(inner) | Function(_, inner):
-            pass
-        case Fraction(first, second) | Power(first, second):
-            inner = (first, second)
-        case _:
-            return
-    for part in inner:
-        yield from symbols_in(part)
 
 
 def formula_of(expr: Expr, cells: Mapping[Symbol, Parts]) -> Parts:

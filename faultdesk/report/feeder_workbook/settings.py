@@ -4,10 +4,11 @@ import math
 
 from faultdesk.i18n import msg, tr
 from faultdesk.report.feeder_workbook.currents import StationCells
-from faultdesk.report.feeder_workbook.formulas import Parts, symbols_in
+from faultdesk.report.feeder_workbook.formulas import Parts
 from faultdesk.report.feeder_workbook.live_sheet import LiveSheet
 from faultdesk.studies.feeder.settings import FeederSettings
 from faultdesk.studies.maths import Step, Symbol
+from faultdesk.studies.maths.expressions import symbols_in
 from faultdesk.studies.worked.blocks import Working, WorkingHeading
 from faultdesk.studies.worked.settings import work_settings
 

@@ -9,17 +9,16 @@ from typing import Any, Literal
 
 import typst
 
-from faultdesk import __version__
 from faultdesk.graphics.svg import to_svg
 from faultdesk.graphics.text_metrics import FONT_FAMILIES, text_width
 from faultdesk.i18n import tr
 from faultdesk.model.problems import Problem, StudyError
 from faultdesk.progress import Progress, no_progress
 from faultdesk.report import paper
-from faultdesk.report.blocks import Bullets, Facts, Figure, Heading, Paragraph, Report, Table
+from faultdesk.report.blocks import Bullets, Facts, Figure, Heading, Paragraph, Report, SignOff, SymbolList, Table
 from faultdesk.report.cells import printable, prose
 from faultdesk.report.logo import as_json
-from faultdesk.report.outline import DEEPEST_LISTED_LEVEL, DEEPEST_NUMBERED_LEVEL, Numbered, front_stands_alone, outline
+from faultdesk.report.outline import DEEPEST_NUMBERED_LEVEL, Numbered, front_stands_alone, listed_depth, outline
 from faultdesk.report.table_layout import CELL_PADDING, FONT_SIZE, MOST_ROWS_KEPT_TOGETHER, Part, lay_out, note_under
 from faultdesk.resource_files import resource_path
 from faultdesk.studies.maths import Step, notation
@@ -51,7 +50,7 @@ def _typeset(report: Report, kind: Literal["pdf", "png"], ppi: float | None, pro
     items, blocks = list(outline(report)), []
     for done, item in enumerate(items):
         progress(_SHARE_BEFORE_TYPESETTING * done / len(items))
-        blocks.append(_block(item, files) | {"leads": item.leads, "sheet": item.sheet})
+        blocks.append(_block(item, files) | {"leads": item.leads, "sheet": item.sheet, "starts-page": item.starts_page})
     data = {
         "language": report.language,
         "title": _text(report.title),
@@ -61,7 +60,8 @@ def _typeset(report: Report, kind: Literal["pdf", "png"], ppi: float | None, pro
         "logo-size": paper.logo_size(report.logo_png) if report.logo_png else None,
         "colours": paper.COLOURS,
         "running": printable(report.running_head),
-        "program": f"FaultDesk {__version__}",
+        "program": report.running_foot,
+        "sign-off": report.sign_off and _sign_off(report.sign_off),
         "words": {
             "contents": tr("Contents"),
             "table": tr("Table"),
@@ -76,8 +76,8 @@ def _typeset(report: Report, kind: Literal["pdf", "png"], ppi: float | None, pro
         "table-size": FONT_SIZE,
         "cell-padding": CELL_PADDING,
         "numbered-depth": DEEPEST_NUMBERED_LEVEL,
-        "listed-depth": DEEPEST_LISTED_LEVEL,
-        "front-stands-alone": front_stands_alone(items),
+        "listed-depth": listed_depth(report),
+        "front-stands-alone": front_stands_alone(items, report),
         "runs": [(sheet, list(run)) for sheet, run in groupby(blocks, lambda block: block["sheet"])],
     }
     files["report.json"] = json.dumps(data).encode()
@@ -136,7 +136,17 @@ def _block(item: Numbered, files: dict[str, bytes]) -> dict[str, Any]:
             lines = [_maths(line) for line in equation.lines]
             width_em = notation.width_em(equation.left) + max(map(notation.width_em, equation.lines))
             maths = {"left": _maths(equation.left), "lines": lines, "is-wide": width_em > PAGE_WIDTH_EM}
-            return {"kind": "step", "label": _text(block.label), **maths}
+            return {"kind": "step", "label": _text(block.label), "number": item.number, **maths}
+        case SignOff():
+            return _sign_off(block)
+        case SymbolList(entries):
+            rows = [[_maths(entry.notation()), _text(entry.meaning), entry.unit] for entry in entries]
+            return {"kind": "symbols", "headings": (tr("Symbol"), tr("Meaning"), tr("Unit")), "rows": rows}
+
+
+def _sign_off(block: SignOff) -> dict[str, Any]:
+    boxes = [[role, _text(name, paper.TEXT_WIDTH / 4)] for role, name in block.boxes]
+    return {"kind": "sign-off", "boxes": boxes, "labels": (tr("Name"), tr("Signature"), tr("Date"))}
 
 
 def _part(part: Part) -> dict[str, Any]:

@@ -8,6 +8,7 @@ from faultdesk.model.cases import FAULT_NAMES, Case, Fault
 from faultdesk.model.choice_names import choice_name
 from faultdesk.model.phase_names import PhaseStyle, phase_name
 from faultdesk.model.problems import Problem
+from faultdesk.protection.devices.elements import ProtectionElement, Role
 
 
 def fault_kind(fault: Fault, style: PhaseStyle, in_sentence: bool = False) -> str:
@@ -42,6 +43,11 @@ def fault_description(fault: Fault, style: PhaseStyle = "abc") -> str:
     elif fault.type not in ("open", "broken"):
         parts.append(tr("no fault impedance"))
     return "; ".join(parts)
+
+
+def element_text(element: ProtectionElement) -> str:
+    """Which part of its device a time belongs to."""
+    return tr("melting") if element.role == Role.MELTS else element.name
 
 
 def counts_loads(case: Case) -> bool:

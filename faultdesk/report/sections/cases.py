@@ -12,19 +12,20 @@ from faultdesk.model.cases import METHOD_NAMES, Case
 from faultdesk.model.equipment.branches import Line
 from faultdesk.model.equipment.buses import Bus
 from faultdesk.model.phase_names import PhaseStyle, phase_symbols
+from faultdesk.model.phasing import phasing_of
 from faultdesk.model.problems import StudyError
 from faultdesk.report.blocks import Block, Cell, Column, Facts, Figure, Heading, Marked, Paragraph, SummaryLine, Table
-from faultdesk.report.context import Context, worst_amps
+from faultdesk.report.context import MOST_DETAILED_CASES, Context, carries_current
 from faultdesk.report.paper import has_own_sheet, placing
 from faultdesk.report.section import Section
-from faultdesk.report.sections import case_tables, case_words
+from faultdesk.report.sections import case_tables, case_words, comparison
 from faultdesk.report.sections.network import case_figures
 from faultdesk.solver.phasors import Complexes, to_sequences
 from faultdesk.solver.results import CaseResult, FaultResult
 
 _SEQUENCE_COLOURS = ("muted", "level_3", "level_7")
 _MOST_FAULTS_IN_DETAIL = 6
-_SMALLEST_AMPS = 0.05
+_MOST_BUSES_SIDE_BY_SIDE = 20
 _TALL_FIGURE = 310.0
 _MOST_FAILURES_IN_DETAIL = 12
 _NETWORK_TABLES = (
@@ -43,9 +44,16 @@ def _blocks(context: Context) -> Iterator[Block | SummaryLine]:
     if not context.request.on_paper:
         yield from _workbook_blocks(context)
         return
-    if len(context.cases) > 1 or len(context.cases[0].faults) > _MOST_FAULTS_IN_DETAIL:
+    compared = _compared(context)
+    all_compared = _is_side_by_side(context) and len(compared) == len(context.cases)
+    if not all_compared and (len(context.cases) > 1 or len(context.cases[0].faults) > _MOST_FAULTS_IN_DETAIL):
         yield _overview(context)
     yield from context.abridged_note()
+    if compared:
+        yield comparison.faults_table(context, compared)
+    if _is_side_by_side(context):
+        distinct = [result for result in compared if not context.same_as(result)]
+        yield from (make(context, distinct) for make in (comparison.bus_table, comparison.equipment_table))
     shown = {result.case.id for result in context.detailed} | set(list(context.failures)[:_MOST_FAILURES_IN_DETAIL])
     cases = [case for case in context.cases if case.id in shown]
     for done, case in enumerate(cases):
@@ -54,6 +62,17 @@ def _blocks(context: Context) -> Iterator[Block | SummaryLine]:
         yield Heading(tr("Case “{name}”", name=case.id))
         yield _conditions(context, case)
         yield from [_failed(outcome)] if isinstance(outcome, StudyError) else _results(context, outcome)
+
+
+def _compared(context: Context) -> list[CaseResult]:
+    results = [result for result in context.detailed if 0 < len(result.faults) <= _MOST_FAULTS_IN_DETAIL]
+    return results if len(results) > 1 else []
+
+
+def _is_side_by_side(context: Context) -> bool:
+    """Then the tables of several cases stand in for those of each one."""
+    is_small = len(context.study.buses) <= _MOST_BUSES_SIDE_BY_SIDE and len(context.detailed) <= MOST_DETAILED_CASES
+    return context.preset == "thesis" and is_small and bool(_compared(context))
 
 
 def _shortest_permitted_time(context: Context) -> Iterator[SummaryLine]:
@@ -106,9 +125,10 @@ def _conditions(context: Context, case: Case) -> Facts:
     return Facts(pairs)
 
 
-def _sides(fault: FaultResult) -> list[tuple[str, Complexes, Complexes]]:
+def _sides(context: Context, fault: FaultResult) -> list[tuple[str, Complexes, Complexes]]:
     """The words to add to a caption, the currents and the voltages, for each side of the fault."""
-    sides = [("", fault.amps, fault.kv)]
+    phases = phasing_of(context.study).at_fault(fault.fault)
+    sides = [("", case_tables.present_only(fault.amps, phases), case_tables.present_only(fault.kv, phases))]
     if fault.far_amps is not None and fault.far_kv is not None:
         sides.append((", " + tr("other side"), fault.far_amps, fault.far_kv))
     return sides
@@ -125,29 +145,36 @@ def _results(context: Context, result: CaseResult) -> Iterator[Block]:
     if earlier := context.same_as(result):
         yield Paragraph(tr("The currents, voltages and times are those of case “{name}”.", name=earlier.case.id))
         return
-    figures = list(case_figures(context, result))
+    is_idle = bool(result.faults) and not carries_current(result)
+    is_compared = _is_side_by_side(context) and any(result is other for other in _compared(context))
+    result = context.in_reference(result)
+    figures = [] if is_idle and is_compared else list(case_figures(context, result))
     # A sheet of its own opens the case. A smaller figure waits, since it would leave the heading's page half empty.
     opens = any(has_own_sheet(figure.picture) for figure in figures)
     yield from figures * opens
-    if result.faults and worst_amps(result) < _SMALLEST_AMPS:
+    if is_idle:
         yield Paragraph(_why_no_current(result), "note")
     for warning in result.warnings:
         yield Paragraph(str(case_words.within_case(warning)), "caution")
     for count, fault in enumerate(result.faults[:_MOST_FAULTS_IN_DETAIL], start=1):
         which = tr("fault {number}", number=count) if len(result.faults) > 1 else tr("the fault")
-        for side, amps, kv in _sides(fault):
+        for side, amps, kv in [] if is_compared else _sides(context, fault):
             caption = _in_case(tr("Currents and voltages at {fault}", fault=which) + side, result)
             nominal_kv = _far_nominal_kv(context, fault) if side else fault.nominal_kv
-            yield case_tables.fault_table(caption, amps, kv, nominal_kv, context.study.phase_names)
-        if fault.energised:
-            yield _phasors(_in_case(tr("Phasors at {fault}", fault=which), result), fault, context.study.phase_names)
+            yield case_tables.fault_table(context, caption, amps, kv, nominal_kv)
+        if fault.energised and not is_idle:
+            caption = _in_case(tr("Phasors at {fault}", fault=which), result)
+            yield _phasors(
+                caption, fault, context.study.phase_names, phasing_of(context.study).at_fault(fault.fault) == "abc"
+            )
     if len(result.faults) > _MOST_FAULTS_IN_DETAIL:
         text = tr("Abridged: the first {shown} faults are shown in detail.", shown=_MOST_FAULTS_IN_DETAIL)
         yield Paragraph(text, "note")
     for make in _NETWORK_TABLES:
         if make is case_tables.bus_table and not opens:
             yield from (replace(figure, floats=placing(figure.picture).height > _TALL_FIGURE) for figure in figures)
-        if (table := make(context, result)).rows:
+        is_told = is_compared and make in (case_tables.bus_table, case_tables.current_table)
+        if not is_told and (table := make(context, result)).rows:
             yield replace(table, caption=_in_case(table.caption, result))
 
 
@@ -161,14 +188,14 @@ def _in_case(caption: str, result: CaseResult) -> str:
     return tr("{caption}, case “{name}”", caption=caption, name=result.case.id)
 
 
-def _phasors(caption: str, fault: FaultResult, style: PhaseStyle) -> Figure:
+def _phasors(caption: str, fault: FaultResult, style: PhaseStyle, has_all_phases: bool) -> Figure:
     sets = [
         PhasorSet(tr("Phase currents"), phase_symbols("I", style), fault.amps, "A"),
         PhasorSet(tr("Sequence currents"), ("I0", "I1", "I2"), to_sequences(fault.amps), "A", _SEQUENCE_COLOURS),
         PhasorSet(tr("Phase voltages"), phase_symbols("V", style), fault.kv, "kV"),
         PhasorSet(tr("Sequence voltages"), ("V0", "V1", "V2"), to_sequences(fault.kv), "kV", _SEQUENCE_COLOURS),
     ]
-    return Figure(caption, phasor_diagram(sets))
+    return Figure(caption, phasor_diagram(sets if has_all_phases else sets[::2]))
 
 
 def _overview(context: Context) -> Table:
@@ -200,12 +227,12 @@ def _workbook_blocks(context: Context) -> Iterator[Block]:
     """Every case, in one flat table of each kind, which a spreadsheet can filter."""
     yield _overview(context)
     parts: list[list[tuple[str, Table]]] = [[] for _ in range(len(_NETWORK_TABLES) + 1)]
-    for done, result in enumerate(context.results):
+    for done, result in enumerate(map(context.in_reference, context.results)):
         context.progress(done / len(context.results))
         for count, fault in enumerate(result.faults, start=1):
-            for side, amps, kv in _sides(fault):
+            for side, amps, kv in _sides(context, fault):
                 nominal_kv = _far_nominal_kv(context, fault) if side else fault.nominal_kv
-                table = case_tables.fault_table(tr("At the faults"), amps, kv, nominal_kv, context.study.phase_names)
+                table = case_tables.fault_table(context, tr("At the faults"), amps, kv, nominal_kv)
                 rows = [[tr("Fault {number}", number=count) + side, *row] for row in table.rows]
                 table = replace(table, columns=[Column(tr("Fault")), *table.columns], rows=rows, key_columns=2)
                 parts[0].append((result.case.id, table))

@@ -1,26 +1,31 @@
 """The feeder study: its data, working, tables, charts and conclusions."""
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 from faultdesk.charts.line_chart import line_chart
 from faultdesk.i18n import msg, number, significant, tr
 from faultdesk.model.cases import FaultType
+from faultdesk.model.conductors import conductor_label
 from faultdesk.model.problems import StudyError
 from faultdesk.model.study import Study
-from faultdesk.report.blocks import Block, Bullets, Column, Figure, Heading, Paragraph, SummaryLine, Table
+from faultdesk.report.blocks import Block, Bullets, Cell, Column, Figure, Heading, Paragraph, SummaryLine, Table
 from faultdesk.report.context import Context
 from faultdesk.report.section import Section, failure
 from faultdesk.report.sections import feeder_tables as tables
+from faultdesk.report.sections.doubtful_data import marked
 from faultdesk.report.sections.protection_tables import changes_table
 from faultdesk.report.sections.working_blocks import report_blocks
 from faultdesk.studies.feeder.finding import feeders_of
 from faultdesk.studies.feeder.profile import KINDS, Profile
 from faultdesk.studies.feeder.run import FeederResult, run_feeder
-from faultdesk.studies.feeder.verdicts import feeder_verdicts
+from faultdesk.studies.feeder.verdicts import FeederVerdict, feeder_verdicts
 from faultdesk.studies.feeder.working import fault_working, setting_working
 
 _CHARTED: tuple[FaultType, ...] = ("3ph", "slg")
+_LINE_FIELDS = ("length_km", "r1_ohm_km", "x1_ohm_km", "r0_ohm_km", "x0_ohm_km")
 
 
 def _blocks(context: Context) -> Iterator[Block | SummaryLine]:
@@ -40,24 +45,41 @@ def _blocks(context: Context) -> Iterator[Block | SummaryLine]:
         except StudyError as refusal:
             yield from failure(title, refusal)
             continue
+        is_named = bool(context.study.feeder_studies) and context.preset != "thesis"
         # Feeders that nobody asked for by name would repeat one method, page after page.
-        yield from _feeder(result, title, level, worked=bool(context.study.feeder_studies) or not done)
+        yield from _feeder(context, result, title, level, worked=is_named or not done)
 
 
-def _feeder(result: FeederResult, title: str, level: int, worked: bool) -> Iterator[Block | SummaryLine]:
-    profile = result.profile
+def worked_places(context: Context) -> set[str]:
+    """The buses and lines whose faults this report works by the feeder's hand method."""
+    places: set[str] = set()
+    for feeder in feeders_of(context.study) if context.includes(SECTION.key) else ():
+        # This chapter says why a feeder failed.
+        with suppress(StudyError):
+            places.update(run_feeder(context.study, feeder).profile.path.ids)
+    return places
+
+
+def _feeder(
+    context: Context, result: FeederResult, title: str, level: int, worked: bool
+) -> Iterator[Block | SummaryLine]:
+    profile, example = result.profile, result
+    if context.preset == "thesis" and context.request.abridge:
+        example = replace(result, profile=replace(profile, stations=profile.stations[-1:]))
     yield from _introduction(profile)
     yield from (Paragraph(str(problem), "caution") for problem in result.warnings)
     if worked:
         yield Heading(tr("Calculation of the fault currents"), level)
-        yield from report_blocks(fault_working(result).blocks, level + 1)
+        if example is not result:
+            yield Paragraph(tr("The far end is worked as the example. The tables give the other places."))
+        yield from report_blocks(fault_working(example).blocks, level + 1)
     else:
         yield Paragraph(tr("The calculation follows that of the first feeder, and is not repeated."), "note")
     yield Heading(tr("Fault currents along the feeder"), level)
     yield tables.impedance_table(profile)
     yield tables.current_table(profile)
     yield _figure(tables.current_chart(profile))
-    if worked and (blocks := setting_working(result).blocks):
+    if worked and (blocks := setting_working(example).blocks):
         yield Heading(tr("Calculation of the settings"), level)
         yield from report_blocks(blocks, level + 1)
     if profile.timed:
@@ -67,13 +89,26 @@ def _feeder(result: FeederResult, title: str, level: int, worked: bool) -> Itera
         yield from (tables.time_table(result, kind) for kind in KINDS if kind in profile.stations[0].amps)
         charts = (tables.time_chart(result, kind) for kind in _CHARTED)
         yield from (_figure(chart) for chart in charts if chart.series)
-    yield Heading(tr("Conclusions"), level)
     verdicts = feeder_verdicts(result)
+    if context.includes("conclusion"):
+        yield from _for_the_conclusion(context, verdicts, title, result)
+        return
+    yield Heading(tr("Conclusions"), level)
     yield Bullets([verdict.text for verdict in verdicts if verdict.tone == "plain"])
     yield from (Paragraph(verdict.text, verdict.tone) for verdict in verdicts if verdict.tone != "plain")
     method = tr("classical method, c = 1")
     headlines = [verdicts[0], *(verdict for verdict in verdicts if verdict.tone == "fail")]
     yield from (SummaryLine(f"{title} ({method}). {verdict.text}", verdict.tone) for verdict in headlines)
+
+
+def _for_the_conclusion(
+    context: Context, verdicts: list[FeederVerdict], title: str, result: FeederResult
+) -> Iterator[SummaryLine]:
+    # The last verdict of a checked feeder is the whole study's, which the check's own chapter gives.
+    own = verdicts[:-1] if result.check and context.includes("coordination") else verdicts
+    currents = [verdict.text for verdict in own[: len(result.profile.stations[-1].amps)]]
+    yield SummaryLine(" ".join([f"{title}.", *currents]))
+    yield from (SummaryLine(verdict.text, verdict.tone) for verdict in own[len(currents) :])
 
 
 def _introduction(profile: Profile) -> Iterator[Block]:
@@ -91,8 +126,8 @@ def _introduction(profile: Profile) -> Iterator[Block]:
     yield Paragraph(f"{text} {resistance if feeder.earth_fault_r_ohm else tr('All faults are bolted.')}")
     columns = [Column(tr("Line")), Column(tr("Conductor")), Column(tr("Length"), "km", exact=True)]
     columns += [Column(name, "Ω/km", exact=True) for name in ("R1", "X1", "R0", "X0")]
-    rows = [
-        (line.id, line.conductor, line.length_km, line.r1_ohm_km, line.x1_ohm_km, line.r0_ohm_km, line.x0_ohm_km)
+    rows: list[list[Cell]] = [
+        [line.id, conductor_label(line, path.study.frequency_hz), *(marked(line, name) for name in _LINE_FIELDS)]
         for line in (section.line for section in path.sections)
     ]
     yield Table(tr("Sections of the feeder"), columns, rows)

@@ -1,5 +1,6 @@
 """The tables and chart lines of a feeder study, for the report and the window."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -9,11 +10,19 @@ from faultdesk.charts.axes import Axis
 from faultdesk.charts.line_chart import ChartMark, Rule, Series, series_colour
 from faultdesk.i18n import tr
 from faultdesk.model.cases import FAULT_NAMES, SHORT_NAMES, FaultType
-from faultdesk.report.blocks import Cell, Column, Table
-from faultdesk.studies.feeder.profile import KINDS, Profile, ProfilePoint, ProfileSample
+from faultdesk.model.devices.kinds import STAGE_FIELDS, Overcurrent
+from faultdesk.model.element import Device
+from faultdesk.model.study import Study
+from faultdesk.protection.devices.curves import stage_time
+from faultdesk.protection.devices.measuring import COLUMNS
+from faultdesk.protection.devices.response import active_fields
+from faultdesk.report.blocks import Cell, Column, Marked, Table
+from faultdesk.solver.phasors import Floats
+from faultdesk.studies.feeder.profile import KINDS, Profile, ProfilePoint, ProfileSample, Timed
 from faultdesk.studies.feeder.run import FeederResult
 
 _DASHES: dict[FaultType, tuple[float, ...]] = {"3ph": (), "ll": (7, 3), "llg": (2, 2), "slg": ()}
+_SIGNS = {"phase": "P", "earth": "E", "negative": "N"}
 _CALCULATED_DASH = (6.0, 3.0)
 
 
@@ -57,26 +66,40 @@ def current_table(profile: Profile) -> Table:
 
 def time_table(result: FeederResult, kind: FaultType) -> Table:
     """With the calculated settings' times beside the present ones, where they differ."""
-    profile, columns, data = result.profile, [], []
+    profile, columns = result.profile, list[Column]()
+    rows = [[*_place_cells(profile, point), point.amps.get(kind)] for point in profile.stations]
     present, calculated = _times(result, profile.stations, kind)
     for k, timed in enumerate(profile.timed):
-        if np.allclose(present[:, k], calculated[:, k], equal_nan=True):
-            columns.append(Column(timed.label, "s", 3))
-            data.append(present[:, k])
-        else:
-            columns += [Column(name, "s", 3, group=timed.label) for name in (tr("Present"), tr("Calculated"))]
-            data += [present[:, k], calculated[:, k]]
-    rows = [
-        [
-            *_place_cells(profile, point),
-            point.amps.get(kind),
-            *(None if np.isnan(t[row]) else float(t[row]) for t in data),
-        ]
-        for row, point in enumerate(profile.stations)
-    ]
+        versions = [(timed.label, "", present, profile.path.study)]
+        if result.settings and not np.allclose(present[:, k], calculated[:, k], equal_nan=True):
+            versions = [(tr("Present"), timed.label, present, profile.path.study)]
+            versions.append((tr("Calculated"), timed.label, calculated, result.settings.study))
+        for heading, group, times, study in versions:
+            columns.append(Column(heading, "s", 3, group))
+            for row, point, time_s in zip(rows, profile.stations, times[:, k].tolist(), strict=True):
+                is_timed = not math.isnan(time_s)
+                row.append(Marked(time_s, "", _sign(study, timed, point.seen[kind][k])) if is_timed else None)
     caption = tr("Operating times: {fault}", fault=tr(FAULT_NAMES[kind]).lower())
-    note = tr("Without breaker time; for a fuse, its melting time. A dash: it does not operate.")
+    note = tr(
+        "Each time is that of the device's fastest element: P phase, E earth, N negative sequence, with the stage's "
+        "number where there are several, or M for a fuse's melting. Without breaker time. A dash: it does not operate."
+    )
     return Table(caption, (*_place_columns(), Column(tr("Current"), "A", 1), *columns), rows, note)
+
+
+def _sign(study: Study, timed: Timed, seen: Floats) -> str:
+    """Names the element that operates first."""
+    device = study.get(Device, timed.device.id)
+    if not isinstance(device, Overcurrent):
+        return "M"
+    fields = active_fields(device, timed.fast)
+    running = [
+        (time_s, field, index)
+        for field, index, stage in device.stages_in_use()
+        if field in fields and (time_s := stage_time(study, stage, seen[COLUMNS[STAGE_FIELDS[field]]])) is not None
+    ]
+    _, field, index = min(running, key=lambda item: item[0])
+    return _SIGNS[STAGE_FIELDS[field]] + str(index + 1) * (len(device.stage_lists[field]) > 1)
 
 
 def _times(result: FeederResult, points: Sequence[ProfileSample], kind: FaultType) -> tuple[np.ndarray, np.ndarray]:
@@ -130,5 +153,5 @@ def time_chart(result: FeederResult, kind: FaultType) -> FeederChart:
     # A backup near its pickup takes so long that a linear axis would flatten the rest.
     is_log = bool(len(positive)) and positive.max() > 12 * positive.min()
     y_axis = Axis(tr("Operating time (s)"), log=bool(is_log), low=None if is_log else 0)
-    caption = tr("Operating time against distance: {fault}", fault=tr(FAULT_NAMES[kind]).lower())
+    caption = tr("Time of each device's fastest element against distance: {fault}", fault=tr(FAULT_NAMES[kind]).lower())
     return FeederChart(caption, _distance_axis(profile), y_axis, series, marks, _rules(profile))

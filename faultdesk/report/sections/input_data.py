@@ -16,12 +16,13 @@ from faultdesk.report.blocks import Block, Cell, Column, Marked, Paragraph, Tabl
 from faultdesk.report.cells import text_of
 from faultdesk.report.context import Context
 from faultdesk.report.section import Section
+from faultdesk.report.sections.doubtful_data import doubtful_table
 
 _MOST_SIDE_BY_SIDE = 4
 _MOST_FIELDS_ACROSS = 9
 _MOST_NAMES = 20
 # Worth a column only where some element differs.
-_USUAL = ("in_service", "closed", "locked", "direction")
+_USUAL = ("in_service", "closed", "locked", "direction", "phases")
 # Each means nothing unless the other field is in use.
 _QUALIFIERS = {
     "withstand_s": "withstand_ka",
@@ -44,9 +45,10 @@ def _blocks(context: Context) -> Iterator[Block]:
             yield from _misnamed_lines(study)
     if stages := _stage_table(study):
         yield stages
-    chosen = context.request.sections
-    # The settings sheet lists the curves' points too.
-    for curve in study.curves if chosen is not None and "settings" not in chosen else ():
+    # The settings sheet lists the doubtful data and the curves' points too.
+    if not context.includes("settings", "verdict", "conclusion") and (doubts := doubtful_table(study)).rows:
+        yield doubts
+    for curve in () if context.includes("settings") else study.curves:
         unit = "A" if curve.current == "amperes" else tr("multiples")
         parts = ((tr("Melting or operating"), curve.points), (tr("Total clearing"), curve.clearing_points))
         columns = [Column(tr("Curve")), Column(tr("Current"), unit, exact=True), Column(tr("Time"), "s", exact=True)]

@@ -96,15 +96,15 @@ def _method_blocks(context: Context, method: Method, drawn: bool) -> Iterator[Bl
     levels = fault_levels(study, method)
     if not levels.energised.any():
         return
+    if context.preset == "full":
+        yield Heading(tr("Classical method") if method == "classical" else tr("IEC 60909"))
     if method == "classical":
-        yield Heading(tr("Classical method"))
         wording = tr(
             "Bolted faults without loads, from 1 pu behind each source. The peak follows from X/R at the bus, and "
             "no decay is allowed for. The thermal current is for {duration} s.",
             duration=study.duty.fault_duration_s,
         )
     else:
-        yield Heading(tr("IEC 60909"))
         wording = tr(
             "IEC 60909-0:2016, with its impedance corrections and the peak by method C. The breaking current is "
             "for {breaking} s and the thermal current for {duration} s, with n = 1.",
@@ -134,6 +134,10 @@ def _method_blocks(context: Context, method: Method, drawn: bool) -> Iterator[Bl
         yield SummaryLine(
             tr("The highest three-phase level is {level} kA, at “{bus}” ({method}).", method=levels.caption, **highest)
         )
+    yield from _ratings(levels)
+
+
+def _ratings(levels: FaultLevels) -> Iterator[Block | SummaryLine]:
     if levels.rating_checks:
         yield ratings_table(levels)
         over = [check for check in ranked_checks(levels) if check.over]
@@ -142,10 +146,29 @@ def _method_blocks(context: Context, method: Method, drawn: bool) -> Iterator[Bl
             yield SummaryLine(tr("All switchgear is within its ratings ({method}).", method=levels.caption), "pass")
 
 
+def _for_settings(context: Context) -> Iterator[Block | SummaryLine]:
+    """By the method that the protection is checked with, for the strongest supply and the weakest."""
+    study, method = context.study, context.study.protection.method
+    most, least = fault_levels(study, method), fault_levels(study, method, minimum=True)
+    table = partial(_table, context.is_large and context.request.on_paper)
+    yield table(most, tr("Fault currents"), dict(list(CURRENTS.items())[:6]), tr("LLG is the larger phase current."))
+    shown = dict(list(CURRENTS.items())[:5])
+    if all(np.allclose(most.columns[name], least.columns[name], equal_nan=True) for name in shown):
+        yield Paragraph(tr("The study gives no weaker supply, so the minimum levels are the same."), "note")
+    else:
+        yield table(least, tr("Fault currents"), shown)
+    yield from (Paragraph(str(warning), "caution") for warning in most.warnings)
+    yield from _ratings(most)
+
+
 def _blocks(context: Context) -> Iterator[Block | SummaryLine]:
+    if context.preset == "settings":
+        yield from _for_settings(context)
+        return
     methods: list[Method] = ["classical", "iec60909"]
     if any(case.method == "iec60909" for case in context.study.cases):
         methods.reverse()
+    methods = methods[:1] if context.preset == "thesis" else methods
     for position, method in enumerate(methods):
         context.progress(position / len(methods))
         yield from _method_blocks(context, method, drawn=position == 0)

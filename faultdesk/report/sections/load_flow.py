@@ -59,7 +59,7 @@ def load_flow_summary(flow: LoadFlowResult) -> str:
     lowest = min(live, key=flow.voltage_pu)
     return tr(
         "Losses are {loss} kW. The lowest voltage is {voltage} pu, at “{bus}”.",
-        loss=significant(round(1000 * flow.total_loss_mw, 3)),
+        loss=significant(1000 * flow.total_loss_mw, 4, 3),
         voltage=number(flow.voltage_pu(lowest), 3),
         bus=lowest,
     )

@@ -19,14 +19,15 @@ def _blocks(context: Context) -> Iterator[Block | SummaryLine]:
     tone = VERDICT_TONES[result.verdict]
     yield Paragraph(result.summary, tone)
     yield SummaryLine(tr("Coordination check. {verdict}", verdict=result.summary), tone)
-    if result.findings:
+    is_in_verdict = context.includes("verdict")
+    if result.findings and not is_in_verdict:
         yield findings_table(result.findings)
     for finding in result.errors[:_MOST_IN_THE_SUMMARY]:
         yield SummaryLine(f"{tr(FINDING_NAMES[finding.kind])}. {finding.problem}", "fail")
     if (more := len(result.errors) - _MOST_IN_THE_SUMMARY) > 0:
         yield SummaryLine(tr("Further failed coordination checks: {count}.", count=more), "fail")
     if result.unchecked:
-        yield unchecked_table(result)
+        yield from [unchecked_table(result)] * (not is_in_verdict)
         names = named(dict.fromkeys(item.element for item in result.unchecked if item.element))
         yield SummaryLine(tr("Not checked in full: {names}.", names=names or "–"), "caution")
     if result.margins:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from faultdesk.charts.timeline import Timeline
 from faultdesk.graphics.display_options import method_text
 from faultdesk.i18n import msg, tr
+from faultdesk.model.phase_names import PhaseStyle
 from faultdesk.model.problems import StudyError
 from faultdesk.protection.sequence.one_case import operate
 from faultdesk.protection.sequence.operation import OUTCOME_NAMES, Operation, Outcome
@@ -41,7 +42,7 @@ def _blocks(context: Context) -> Iterator[Block | SummaryLine]:
         yield from context.abridged_note()
         yield _outcomes(operations, has_loads=bool(context.study.loads or context.study.motors))
     for operation in operations:
-        yield from _one_case(operation)
+        yield from _one_case(operation, context.study.phase_names)
 
 
 def _outcome_cell(outcome: Outcome) -> Marked:
@@ -67,12 +68,12 @@ def _outcomes(operations: list[Operation], has_loads: bool) -> Table:
     return Table(tr("Outcome of each case"), columns[:count], [row[:count] for row in rows], note)
 
 
-def _one_case(operation: Operation) -> Iterator[Block | SummaryLine]:
+def _one_case(operation: Operation, style: PhaseStyle) -> Iterator[Block | SummaryLine]:
     case, lost = operation.case, operation.lost_loads
     facts = (
         (
             tr("Temporary fault") if case.temporary else tr("Permanent fault"),
-            "; ".join(map(fault_description, case.faults)),
+            "; ".join(fault_description(fault, style) for fault in case.faults),
         ),
         (tr("Method"), method_text(operation.steps[0].result)),
         (tr("Failed breakers"), ", ".join(case.failed_breakers)),

@@ -2,52 +2,16 @@
 
 from collections.abc import Sequence
 
-from faultdesk.i18n import msg, number, tr
-from faultdesk.model.devices.kinds import QUANTITY_NAMES, Overcurrent, PointCurve, Recloser, Stage
+from faultdesk.i18n import tr
+from faultdesk.model.devices.kinds import QUANTITY_NAMES, Overcurrent, PointCurve, Stage
 from faultdesk.model.study import Study
 from faultdesk.protection.check.findings import FINDING_NAMES, CheckResult, Finding, PairMargin
 from faultdesk.protection.devices.curves import curve_name
+from faultdesk.protection.devices.wording import stage_name
 from faultdesk.protection.sequence.operation import Operation
 from faultdesk.protection.settings.flow import StageChange
 from faultdesk.report.blocks import Cell, Column, Marked, Table
 from faultdesk.studies.worked.settings import term_text
-
-STAGE_LIST_NAMES = {
-    "phase": msg("Phase (OCR)"),
-    "earth": msg("Earth (GFR)"),
-    "negative": msg("Negative sequence"),
-    "phase_fast": msg("Phase, fast"),
-    "earth_fast": msg("Earth, fast"),
-}
-_DELAYED_NAMES = {"phase": msg("Phase, delayed"), "earth": msg("Earth, delayed")}
-
-
-def stage_list_name(field: str, is_recloser: bool) -> str:
-    return tr((STAGE_LIST_NAMES | _DELAYED_NAMES if is_recloser else STAGE_LIST_NAMES)[field])
-
-
-def shots_text(recloser: Recloser) -> str:
-    """Such as "fast – 1 s – delayed – lockout"."""
-    parts = []
-    for trip in range(1, recloser.shots + 1):
-        parts.append(tr("fast") if trip <= recloser.fast_shots else tr("delayed"))
-        parts.append(f"{number(recloser.dead_time_s(trip))} s" if trip < recloser.shots else tr("lockout"))
-    return " – ".join(parts)
-
-
-def range_text(device: Overcurrent) -> str:
-    text = "TMS " + _range(device.tms_min, device.tms_max, device.tms_step)
-    pickups = _range(device.pickup_min_secondary_a, device.pickup_max_secondary_a, device.pickup_step_secondary_a)
-    return f"{text}; {tr('secondary amperes')} {pickups}" if pickups else text
-
-
-def _range(low: float | None, high: float | None, step: float | None) -> str:
-    words = (
-        low and tr("from {low}", low=low),
-        high and tr("up to {high}", high=high),
-        step and tr("in steps of {step}", step=step),
-    )
-    return " ".join(word for word in words if word)
 
 
 def margins_table(margins: Sequence[PairMargin]) -> Table:
@@ -98,10 +62,7 @@ def unchecked_table(result: CheckResult) -> Table:
 
 
 def stage_label(study: Study, change: StageChange) -> str:
-    device = study.get(Overcurrent, change.key.device)
-    parts = [stage_list_name(change.key.field, device.fast_shots > 0)]
-    parts += [str(change.key.position + 1)] * (len(device.stage_lists[change.key.field]) > 1)
-    return " ".join((*parts, *[f"({change.new.group})"] * bool(change.new.group)))
+    return stage_name(study.get(Overcurrent, change.key.device), change.key.field, change.key.position)
 
 
 def _old_and_new(old: float | None, new: float | None) -> list[Cell]:

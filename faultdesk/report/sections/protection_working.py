@@ -26,7 +26,7 @@ def _blocks(context: Context) -> Iterator[Block | SummaryLine]:
         return
     text = tr(
         "These settings follow from the study's rules: pickups, high-sets and then graded multipliers. "
-        "They are for comparison. The settings sheet holds the study's present values."
+        "They are a proposal. The other chapters use the study's present values."
     )
     yield Paragraph(text)
     sheet, worked = Working(), rest.worked if context.request.abridge else rest.changes
@@ -41,8 +41,7 @@ def _blocks(context: Context) -> Iterator[Block | SummaryLine]:
 
 
 def _in_feeder_studies(context: Context) -> Iterator[str]:
-    chosen = context.request.sections
-    if chosen is None or feeder.SECTION.key in chosen:
+    if context.includes(feeder.SECTION.key):
         for item in feeders_of(context.study):
             # The feeder study's own chapter says why it failed.
             with suppress(StudyError):

@@ -1,8 +1,9 @@
-"""The sections in reading order. Each module has a `SECTION`. The summary comes before them all."""
+"""The sections in reading order. Each module has a `SECTION`. `presets.py` says which are in the shorter reports."""
 
 from faultdesk.report.section import Section
 from faultdesk.report.sections import (
     cases,
+    conclusion,
     feeder,
     input_data,
     levels,
@@ -15,11 +16,19 @@ from faultdesk.report.sections import (
     protection_sequence,
     protection_settings,
     protection_working,
+    references,
     screening,
+    setting_sheet,
+    summary,
+    symbols,
+    verdict,
     working,
 )
 
 _SECTIONS: tuple[Section, ...] = (
+    verdict.SECTION,
+    summary.SECTION,
+    symbols.SECTION,
     # What was studied, and how
     method.SECTION,
     network.SECTION,
@@ -41,6 +50,10 @@ _SECTIONS: tuple[Section, ...] = (
     # Run on demand
     location.SECTION,
     screening.SECTION,
+    # To close
+    conclusion.SECTION,
+    references.SECTION,
+    setting_sheet.SECTION,
 )
 
 

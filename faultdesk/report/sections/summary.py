@@ -6,14 +6,13 @@ from faultdesk.graphics.display_options import format_size, method_text
 from faultdesk.i18n import msg, tr
 from faultdesk.model.phase_names import PhaseStyle
 from faultdesk.model.problems import StudyError
+from faultdesk.model.study import Study
+from faultdesk.protection.devices.response import first_responses
 from faultdesk.report.blocks import Block, Bullets, Cell, Column, Heading, Marked, Paragraph, SummaryLine, Table
 from faultdesk.report.context import Context, fault_amps
-from faultdesk.report.section import Failure
-from faultdesk.report.sections.case_words import fault_kind, fault_place, within_case
+from faultdesk.report.section import Failure, Section
+from faultdesk.report.sections.case_words import element_text, fault_kind, fault_place, within_case
 from faultdesk.solver.results import CaseResult, FaultResult
-
-KEY = "summary"
-TITLE = msg("Summary")
 
 _MOST_FAULTS = 8
 _MOST_LEADING_RESULTS = 5
@@ -29,7 +28,8 @@ def cause_of(error: StudyError) -> str:
     return f"{cause} {tr('… and {count} more.', count=others)}" if others else cause
 
 
-def blocks(context: Context, findings: Sequence[SummaryLine]) -> Iterator[Block]:
+def _blocks(context: Context) -> Iterator[Block]:
+    findings = context.all_findings
     faults = [(result, fault) for result in context.results for fault in result.faults]
     faults.sort(key=lambda pair: fault_amps(pair[1]), reverse=True)
     by_tone = {tone: [f for f in findings if f.tone == tone] for tone in ("fail", "caution", "pass", "plain")}
@@ -45,7 +45,7 @@ def blocks(context: Context, findings: Sequence[SummaryLine]) -> Iterator[Block]
         yield from _listed(by_tone["fail"])
     if faults:
         yield Heading(tr("Worst currents"))
-        yield _worst_table(faults, context.study.phase_names)
+        yield _worst_table(faults, context.study)
     if by_tone["caution"]:
         yield Heading(tr("Warnings"))
         yield from _listed(by_tone["caution"])
@@ -84,21 +84,26 @@ def _listed(findings: Sequence[SummaryLine]) -> Iterator[Block]:
         )
 
 
-def _worst_table(faults: _Ranked, style: PhaseStyle) -> Table:
+def _worst_table(faults: _Ranked, study: Study) -> Table:
+    style = study.phase_names
     has_devices = any(result.trip_s for result, _ in faults)
     columns = [Column(tr("Case")), Column(tr("Fault")), Column(tr("Place")), Column(tr("Largest current"), "A", 1)]
     if has_devices:
-        columns += [Column(tr("First device")), Column(tr("Time"), "s", 3)]
+        columns += [Column(tr("First device")), Column(tr("Element")), Column(tr("Time"), "s", 3)]
     rows: list[list[Cell]] = []
     for result, fault in faults[:_MOST_FAULTS]:
         amps: Cell = fault_amps(fault) if rows else Marked(fault_amps(fault), "strong")
         row = [result.case.id, fault_kind(fault.fault, style), fault_place(fault.fault), amps]
-        times = [(time_s, name) for name, time_s in result.trip_s.items() if time_s is not None]
-        first: tuple[Cell, Cell] = min(times, default=(None, None))
-        rows.append([*row, *reversed(first)] if has_devices else row)
+        if has_devices:
+            first = next(iter(first_responses(study, result)), None)
+            row += [first.element.owner, element_text(first.element), first.time_s] if first else [None] * 3
+        rows.append(row)
     notes = []
     if len(faults) > _MOST_FAULTS:
         notes.append(tr("The {shown} largest of {count} faults.", shown=_MOST_FAULTS, count=len(faults)))
     if has_devices and any(len(result.faults) > 1 for result, _ in faults[:_MOST_FAULTS]):
         notes.append(tr("With simultaneous faults, the first device is that of the whole case."))
     return Table(tr("The largest phase current at each fault"), columns, rows, " ".join(notes))
+
+
+SECTION = Section("summary", msg("Summary"), _blocks, looks_back=True)

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 
 from faultdesk.report.blocks import Block, Column, Figure, Heading, Paragraph, Table
-from faultdesk.report.sections.working_figure import connection_picture
+from faultdesk.report.sections.working_figure import working_picture
 from faultdesk.studies.maths import Step
 from faultdesk.studies.worked import blocks as worked
 
@@ -20,5 +20,5 @@ def report_blocks(blocks: Iterable[worked.Block], level: int = 3) -> Iterator[Bl
                 yield Paragraph(text, tone)
             case worked.Listing(caption, headings, rows):
                 yield Table(caption, [Column(text, right=bool(k)) for k, text in enumerate(headings)], rows)
-            case worked.NetworkConnection():
-                yield Figure(block.caption, connection_picture(block))
+            case worked.NetworkConnection() | worked.SequenceNetworks():
+                yield Figure(block.caption, working_picture(block))

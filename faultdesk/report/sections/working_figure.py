@@ -2,59 +2,30 @@
 
 from collections.abc import Callable
 
-from faultdesk.graphics.geometry import Point
-from faultdesk.graphics.primitives import Circle, Path, Primitive, Text, VectorImage, rectangle
+from faultdesk.graphics.primitives import VectorImage
 from faultdesk.i18n import tr
-from faultdesk.studies.worked.blocks import BALANCED, Joining, NetworkConnection
+from faultdesk.report.sections.circuit_sketch import CircuitSketch
+from faultdesk.report.sections.network_figure import networks_picture
+from faultdesk.studies.worked.blocks import BALANCED, Joining, NetworkConnection, SequenceNetworks
 
 _SEQUENCES = "120"
 _PITCH, _RAIL_GAP, _BOX_WIDTH = 104, 50, 210
-_WIDTH = 1.1
+_ONE_PORT_WIDTH, _LEAD = 270, 120
 
 
-class _Sketch:
-    def __init__(self) -> None:
-        self.parts: list[Primitive] = []
-
-    def wire(self, *points: Point) -> None:
-        self.parts.append(Path(points, width=_WIDTH))
-
-    def frame(self, left: float, top: float, width: float, height: float, dashed: bool = False) -> None:
-        outline = rectangle((left, top, left + width, top + height), width=_WIDTH)
-        self.parts.append(outline._replace(colour="muted", width=0.7, dash=(4, 3)) if dashed else outline)
-
-    def circle(self, x: float, y: float, radius: float = 2.0, filled: bool = True) -> None:
-        self.parts.append(Circle(x, y, radius, width=_WIDTH, fill="ink" if filled else ""))
-
-    def arrow(self, x: float, y: float, direction: float) -> None:
-        back = x - 8 * direction
-        self.parts.append(Path(((x, y), (back, y - 3), (back, y + 3)), "", closed=True, fill="ink"))
-
-    def text(self, x: float, y: float, text: str, size: float = 11) -> None:
-        self.parts.append(Text(x, y, text, size=size, anchor="middle"))
-
-    def symbol(self, x: float, y: float, name: str, sub: str) -> None:
-        self.parts += [Text(x, y, name, size=13, anchor="end"), Text(x + 0.5, y + 3, sub, size=9)]
-
-    def impedance(self, start_x: float, end_x: float, y: float, name: str, sub: str) -> None:
-        """A wire between two points with an impedance midway."""
-        left, right = sorted((start_x, end_x))
-        middle = (left + right) / 2
-        self.wire((left, y), (middle - 15, y))
-        self.frame(middle - 15, y - 5, 30, 10)
-        self.wire((middle + 15, y), (right, y))
-        self.symbol(middle + 3, y + 20, name, sub)
+def working_picture(block: NetworkConnection | SequenceNetworks) -> VectorImage:
+    return networks_picture(block) if isinstance(block, SequenceNetworks) else _connection_picture(block)
 
 
-def connection_picture(connection: NetworkConnection) -> VectorImage:
-    draft = _Sketch()
+def _connection_picture(connection: NetworkConnection) -> VectorImage:
+    draft = CircuitSketch(connection.values)
     two_ports = len(connection.joinings) == 2
     count = 1 if connection.joinings == ("balanced",) else 3
     left = 190 if two_ports else 6
-    right = left + _BOX_WIDTH
+    right = left + (_BOX_WIDTH if two_ports else _ONE_PORT_WIDTH)
     titles = (tr("Positive sequence"), tr("Negative sequence"), tr("Zero sequence"))
     for place in range(count):
-        draft.frame(left, _top(place) - 26, _BOX_WIDTH, _RAIL_GAP + 38, dashed=not two_ports)
+        draft.frame(left, _top(place) - 26, right - left, _RAIL_GAP + 38, dashed=not two_ports)
         draft.text((left + right) / 2, _top(place) - 12, titles[place])
         if two_ports:
             _two_port(draft, (left + right) / 2, place)
@@ -65,9 +36,9 @@ def connection_picture(connection: NetworkConnection) -> VectorImage:
         name = str(port + 1) if two_ports else ""
         for place in range(count):
             _terminals(draft, edge, outward, place, name)
-        start = edge + outward * (84 if two_ports else 44)
+        start = edge + outward * (84 if two_ports else _LEAD)
         _join(draft, start, outward, connection.joinings[port], connection.has_impedance[port], name)
-    width, height = right + (190 if two_ports else 150), _top(count - 1) + _RAIL_GAP + 30
+    width, height = right + (190 if two_ports else _LEAD + 125), _top(count - 1) + _RAIL_GAP + 30
     return VectorImage(width, height, tuple(draft.parts))
 
 
@@ -76,44 +47,46 @@ def _top(place: int) -> int:
     return 30 + _PITCH * place
 
 
-def _one_port(draft: _Sketch, left: float, right: float, place: int, is_open: bool) -> None:
-    x, top = left + 50, _top(place)
+def _one_port(draft: CircuitSketch, left: float, right: float, place: int, is_open: bool) -> None:
+    x, top = left + 105, _top(place)
     middle, bottom = top + _RAIL_GAP / 2, top + _RAIL_GAP
     draft.impedance(x, right, top, "Z", _SEQUENCES[place])
     draft.wire((right, bottom), (x, bottom), (x, middle + 12))
     draft.wire((x, top), (x, middle - 12))
     if place == 0:
-        draft.circle(x, middle, 12, filled=False)
-        draft.text(x, middle + 5, "~", 16)
-        draft.symbol(x - 26, middle + 4, "V", "F")
+        draft.source(x, middle, 12)
+        draft.symbol(x - 54, middle - 4, "V", "F")
+        draft.value(x - 56, middle + 14, "VF")
     elif is_open:
         draft.wire((x, middle + 12), (x - 10, middle - 9))
     else:
         draft.wire((x, middle - 12), (x, middle + 12))
 
 
-def _two_port(draft: _Sketch, x: float, place: int) -> None:
+def _two_port(draft: CircuitSketch, x: float, place: int) -> None:
     law = "V = Vz − Z I" if place == 0 else "V = −Z I"
     draft.text(x, _top(place) + 28, law, 13)
 
 
-def _terminals(draft: _Sketch, edge: float, outward: float, place: int, port: str) -> None:
+def _terminals(draft: CircuitSketch, edge: float, outward: float, place: int, port: str) -> None:
     top, sequence = _top(place), _SEQUENCES[place]
     sub = f"{port}({sequence})" if port else sequence
     for y in (top, top + _RAIL_GAP):
-        draft.wire((edge, y), (edge + 44 * outward, y))
+        draft.wire((edge, y), (edge + (44 if port else _LEAD) * outward, y))
         if port:
             draft.wire((edge + 76 * outward, y), (edge + 84 * outward, y))
     middle = edge + 22 * outward - (6 if port else 0)
     draft.arrow(edge + 28 * outward, top, outward)
     draft.symbol(middle, top - 9, "I", sub)
     draft.symbol(middle, top + 29, "V", sub)
+    draft.value(middle + 56, top - 9, "I" + sub)
+    draft.value(middle + 56, top + 29, "V" + sub)
     if port:
         draft.frame(edge + 60 * outward - 16, top - 8, 32, _RAIL_GAP + 16)
         draft.symbol(edge + 60 * outward - 6, top + 29, "n", sub)
 
 
-def _join(draft: _Sketch, start: float, outward: float, joining: Joining, has_impedance: bool, port: str) -> None:
+def _join(draft: CircuitSketch, start: float, outward: float, joining: Joining, has_impedance: bool, port: str) -> None:
     near, far = start + 18 * outward, start + 92 * outward
 
     def lead(from_x: float, y: float, impedance: str) -> None:
@@ -137,7 +110,7 @@ def _join(draft: _Sketch, start: float, outward: float, joining: Joining, has_im
 
 
 def _join_in_parallel(
-    draft: _Sketch, across: tuple[float, float, float], last: int, lead: Callable[[float, float, str], None]
+    draft: CircuitSketch, across: tuple[float, float, float], last: int, lead: Callable[[float, float, str], None]
 ) -> None:
     start, near, far = across
     for place in range(last + 1):

@@ -48,7 +48,7 @@ def new_document(report: Report) -> Document:
     section = document.sections[0]
     set_page(section, paper.UPRIGHT)
     section.different_first_page_header_footer = True
-    page = run(f"FaultDesk {__version__}  ·  {tr('Page')} ") + field("PAGE", "1")
+    page = run(f"{report.running_foot} · {tr('Page')} ") + field("PAGE", "1")
     footer = paragraph("Footer", page + run(f" {tr('of')} ") + field("NUMPAGES", "1"))
     section.header.part.element[:] = elements(paragraph("Header", run(report.running_head)))
     section.first_page_header.part.element[:] = elements(paragraph("TableEnd", ""))

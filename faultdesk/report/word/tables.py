@@ -2,14 +2,19 @@
 
 from collections.abc import Sequence
 
+from faultdesk.i18n import tr
+from faultdesk.report.blocks import SignOff, SymbolList
 from faultdesk.report.cells import prose
 from faultdesk.report.paper import COLOURS, TEXT_WIDTH
 from faultdesk.report.table_layout import Part, Printed, PrintedColumn
-from faultdesk.report.word.markup import paragraph, run, twips
+from faultdesk.report.word.equations import equation
+from faultdesk.report.word.markup import field, paragraph, run, twips
 
 KEEP_WITH_NEXT = "<w:keepNext/>"
 
 _LABEL_WIDTH = 118.0
+_NUMBER_WIDTH, _SYMBOL_WIDTH, _UNIT_WIDTH, _SIGNATURE_HEIGHT = 32.0, 140.0, 55.0, 38.0
+_SIDES = ("top", "left", "bottom", "right")
 _MARK_STYLES = {"strong": "Strong", "assumed": "Emphasis", "caution": "CautionValue", "pass": "PassValue",
                 "fail": "FailValue"}  # fmt: skip
 _MARK_SHADES = {"assumed": "caution-shade", "caution": "caution-shade", "pass": "pass-shade", "fail": "fail-shade"}
@@ -50,6 +55,45 @@ def facts_table(pairs: Sequence[tuple[str, str]], properties: str = "") -> str:
         for label, value in pairs
     ]
     return _table("FactTable", widths, rows)
+
+
+def numbered_equation(lines: str, number: str) -> str:
+    """A table without borders: beside a tab and a number, Word would set the equation small, as if in a sentence."""
+    widths = (TEXT_WIDTH - _NUMBER_WIDTH, _NUMBER_WIDTH)
+    shown = run("(") + field("SEQ Equation \\* ARABIC", number) + run(")") if number else ""
+    cells = _cell(widths[0], "", lines)
+    cells += _cell(widths[1], '<w:vAlign w:val="center"/>', paragraph("Fact", shown, '<w:jc w:val="right"/>'))
+    return _table("FactTable", widths, [f"<w:tr><w:trPr><w:cantSplit/></w:trPr>{cells}</w:tr>"])
+
+
+def sign_off_table(block: SignOff) -> str:
+    width = TEXT_WIDTH / len(block.boxes)
+    sides = "".join(f'<w:{side} w:val="single" w:sz="4" w:color="{COLOURS["muted"]}"/>' for side in _SIDES)
+    frame = f"<w:tcBorders>{sides}</w:tcBorders>"
+
+    def line(texts: Sequence[str], height: float = 0, keeps: bool = True) -> str:
+        cells = (_cell(width, frame, paragraph("TableText", run(text), KEEP_WITH_NEXT * keeps)) for text in texts)
+        return f'<w:tr><w:trPr><w:cantSplit/><w:trHeight w:val="{twips(height)}"/></w:trPr>{"".join(cells)}</w:tr>'
+
+    count = len(block.boxes)
+    rows = [
+        f"<w:tr>{''.join(_heading(role, width, '', frame) for role, _ in block.boxes)}</w:tr>",
+        line([f"{tr('Name')}  {name}" for _, name in block.boxes]),
+        line([tr("Signature")] * count, _SIGNATURE_HEIGHT),
+        line([tr("Date")] * count, keeps=False),
+    ]
+    return _table("ReportTable", [width] * count, rows)
+
+
+def symbols_table(block: SymbolList) -> str:
+    widths = (_SYMBOL_WIDTH, TEXT_WIDTH - _SYMBOL_WIDTH - _UNIT_WIDTH, _UNIT_WIDTH)
+    headings = map(_heading, (tr("Symbol"), tr("Meaning"), tr("Unit")), widths, ("",) * 3, ("",) * 3)
+    rows = [f"<w:tr><w:trPr><w:tblHeader/></w:trPr>{''.join(headings)}</w:tr>"]
+    for entry in block.entries:
+        contents = zip(widths, (equation(entry.notation()), run(entry.meaning), run(entry.unit)), strict=True)
+        cells = "".join(_cell(width, "", paragraph("TableText", content)) for width, content in contents)
+        rows.append(f"<w:tr><w:trPr><w:cantSplit/></w:trPr>{cells}</w:tr>")
+    return _table("ReportTable", widths, rows)
 
 
 def _table(style: str, widths: Sequence[float], rows: Sequence[str]) -> str:

@@ -8,16 +8,23 @@ from docx.enum.text import WD_ALIGN_PARAGRAPH
 from faultdesk.i18n import tr
 from faultdesk.progress import Progress, no_progress
 from faultdesk.report import paper
-from faultdesk.report.blocks import Bullets, Facts, Figure, Heading, Paragraph, Report, Table
+from faultdesk.report.blocks import Bullets, Facts, Figure, Heading, Paragraph, Report, SignOff, SymbolList, Table
 from faultdesk.report.cells import prose
-from faultdesk.report.outline import DEEPEST_LISTED_LEVEL, Numbered, front_stands_alone, is_listed, outline
+from faultdesk.report.outline import Numbered, front_stands_alone, is_listed, listed_depth, outline
 from faultdesk.report.table_layout import MOST_ROWS_KEPT_TOGETHER, lay_out, note_under
 from faultdesk.report.word import markup
 from faultdesk.report.word.equations import equation
 from faultdesk.report.word.markup import paragraph, run
 from faultdesk.report.word.pictures import add_figure, add_image
 from faultdesk.report.word.setup import new_document, set_page
-from faultdesk.report.word.tables import KEEP_WITH_NEXT, facts_table, results_table
+from faultdesk.report.word.tables import (
+    KEEP_WITH_NEXT,
+    facts_table,
+    numbered_equation,
+    results_table,
+    sign_off_table,
+    symbols_table,
+)
 from faultdesk.studies.maths import Step
 from faultdesk.studies.maths.notation import row, width_em
 
@@ -25,7 +32,7 @@ _TONE_STYLES = {"plain": "Normal", "note": "Note", "caution": "Caution", "pass":
 _TABLE_END = paragraph("TableEnd", "")
 _EQUATION_INDENT = 18.0
 _EQUATION_SIZE = 11.0
-_EQUATION_ROOM_EM = 37.0
+_EQUATION_ROOM_EM = 35.0
 
 
 def word_bytes(report: Report, progress: Progress = no_progress) -> bytes:
@@ -34,24 +41,28 @@ def word_bytes(report: Report, progress: Progress = no_progress) -> bytes:
     if report.logo_png:
         add_image(document, "Normal", report.logo_png, paper.logo_size(report.logo_png), tr("Logo"))
         document.paragraphs[-1].alignment = WD_ALIGN_PARAGRAPH.RIGHT
-    _append(document, paragraph("Title", run(report.title)) + facts_table(report.facts) + _contents(items))
+    signatures = _TABLE_END + sign_off_table(report.sign_off) if report.sign_off else ""
+    _append(document, paragraph("Title", run(report.title)) + facts_table(report.facts) + signatures)
+    _append(document, _contents(items, report))
     for index, item in enumerate(items):
         progress(index / len(items))
         if item.sheet != (items[index - 1].sheet if index else paper.UPRIGHT):
             _change_sheet(document, item.sheet)
         if isinstance(item.block, Figure):
             add_figure(document, item.block)
-        _append(document, _block(item, index, _starts_page(items, index)))
+        _append(document, _block(item, index, _starts_page(items, index, report)))
     output = io.BytesIO()
     document.save(output)
     return output.getvalue()
 
 
-def _starts_page(items: list[Numbered], index: int) -> bool:
+def _starts_page(items: list[Numbered], index: int, report: Report) -> bool:
     """For a heading. A change of sheet starts a page by itself."""
     sheet = items[index].sheet
     if not index:
-        return sheet == paper.UPRIGHT and front_stands_alone(items)
+        return sheet == paper.UPRIGHT and (front_stands_alone(items, report) or items[0].starts_page)
+    if items[index].starts_page:
+        return sheet == items[index - 1].sheet
     return paper.UPRIGHT != sheet == items[index - 1].sheet and isinstance(items[index - 1].block, Figure)
 
 
@@ -65,17 +76,17 @@ def _anchor(index: int) -> str:
     return f"_Toc{900_000_000 + index}"
 
 
-def _contents(items: list[Numbered]) -> str:
+def _contents(items: list[Numbered], report: Report) -> str:
     entries = []
     for index, item in enumerate(items):
-        if isinstance(item.block, Heading) and is_listed(item):
+        if isinstance(item.block, Heading) and is_listed(item, report):
             page = markup.field(f"PAGEREF {_anchor(index)} \\h", "")
             words = markup.TAB.join((run(item.number), run(item.block.text), page))
             entries.append(
                 [f"TOC{item.block.level}", f'<w:hyperlink w:anchor="{_anchor(index)}">{words}</w:hyperlink>']
             )
     # Inside a contents field LibreOffice freezes the page numbers. Without one, it keeps them right.
-    start = markup.for_word_only(markup.field_start(f'TOC \\o "1-{DEEPEST_LISTED_LEVEL}" \\h \\z'))
+    start = markup.for_word_only(markup.field_start(f'TOC \\o "1-{listed_depth(report)}" \\h \\z'))
     if entries:
         entries[0][1] = start + entries[0][1]
         entries[-1][1] += markup.for_word_only(markup.FIELD_END)
@@ -103,7 +114,11 @@ def _block(item: Numbered, index: int, starts_page: bool) -> str:
         case Figure(caption):
             return paragraph("FigureCaption", _caption(tr("Figure"), item.number, caption) if item.number else "")
         case Step():
-            return _step(block)
+            return _step(block, item.number)
+        case SignOff():
+            return sign_off_table(block) + _TABLE_END
+        case SymbolList():
+            return symbols_table(block) + _TABLE_END
     return ""
 
 
@@ -124,16 +139,15 @@ def _table(table: Table, number: str) -> str:
     return "".join(pieces)
 
 
-def _step(step: Step) -> str:
+def _step(step: Step, number: str) -> str:
     """One paragraph a line, since Word and LibreOffice align the lines of one equation differently."""
     written = step.equation(_EQUATION_ROOM_EM)
     first, *rest = written.lines
     indent = f'<w:ind w:left="{markup.twips(_EQUATION_INDENT + 0.9 * _EQUATION_SIZE * width_em(written.left))}"/>'
-    pieces = [paragraph("StepLabel", run(step.label))] if step.label else []
-    pieces.append(paragraph("Equation", equation(row(written.left, first)), KEEP_WITH_NEXT * bool(rest)))
-    for count, line in enumerate(rest, start=1):
-        pieces.append(paragraph("Equation", equation(line), KEEP_WITH_NEXT * (count < len(rest)) + indent))
-    return "".join(pieces)
+    label = paragraph("StepLabel", run(step.label)) if step.label else ""
+    lines = paragraph("Equation", equation(row(written.left, first)))
+    lines += "".join(paragraph("Equation", equation(line), indent) for line in rest)
+    return label + numbered_equation(lines, number)
 
 
 def _change_sheet(document: Document, sheet: paper.PaperSheet) -> None:

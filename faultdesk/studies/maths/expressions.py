@@ -6,7 +6,7 @@ Build them with Python's operators from symbols that carry their values: `kv**2 
 import cmath
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import reduce
 from typing import Any
@@ -270,6 +270,25 @@ def matrix(*rows: tuple[Expr | float, ...]) -> Matrix:
 
 def column(*cells: Expr | float) -> Matrix:
     return matrix(*((cell,) for cell in cells))
+
+
+def symbols_in(expr: Expr) -> Iterator[Symbol]:
+    match expr:
+        case Symbol():
+            yield expr
+            return
+        case Sum(terms):
+            inner = tuple(term for _, term in terms)
+        case Product(inner) | Function(_, inner):
+            pass
+        case Fraction(first, second) | Power(first, second):
+            inner = (first, second)
+        case Matrix(rows):
+            inner = tuple(cell for cells in rows for cell in cells)
+        case _:
+            return
+    for part in inner:
+        yield from symbols_in(part)
 
 
 def _terms(expr: Expr) -> tuple[tuple[int, Expr], ...]:

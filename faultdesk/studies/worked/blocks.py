@@ -1,12 +1,13 @@
 """What a worked calculation is made of, and the sheet on which one is written."""
 
 from dataclasses import dataclass, field
-from typing import Any, Literal, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 from faultdesk.i18n import tr
 from faultdesk.model.phase_names import PhaseStyle
 from faultdesk.studies.maths import Expr, Step, Symbol, work
-from faultdesk.studies.maths.numbers import Form
+from faultdesk.studies.maths.notation import plain_text
+from faultdesk.studies.maths.numbers import Form, number_notation
 
 Joining = Literal["balanced", "balanced-to-earth", "series", "parallel", "parallel-without-zero"]
 BALANCED: tuple[Joining, ...] = ("balanced", "balanced-to-earth")
@@ -42,9 +43,35 @@ class NetworkConnection:
     has_impedance: tuple[bool, ...]
     """For each fault, whether it is other than bolted."""
     zero_is_open: bool = False
+    values: tuple[tuple[str, str], ...] = ()
+    """What to write beside the figure's symbols, by name and subscript, such as "Z1"."""
 
 
-Block: TypeAlias = WorkingHeading | Remark | Step | Listing | NetworkConnection
+class DrawnBranch(NamedTuple):
+    name: str
+    start: str
+    end: str
+    """Empty for one that ends at the reference."""
+    value: str
+
+
+@dataclass(frozen=True)
+class SequenceNetworks:
+    """A figure of each sequence's network, with every impedance."""
+
+    caption: str
+    buses: tuple[str, ...]
+    networks: tuple[tuple[int, tuple[DrawnBranch, ...]], ...]
+    """Each with its sequence."""
+    faulted: str = ""
+
+
+Block: TypeAlias = WorkingHeading | Remark | Step | Listing | NetworkConnection | SequenceNetworks
+
+
+def value_text(value: complex, form: Form = "rectangular") -> str:
+    """For a table or a figure, to as many figures as the steps have."""
+    return plain_text(number_notation(complex(value), form))
 
 
 @dataclass
@@ -54,16 +81,26 @@ class Working:
     blocks: list[Block] = field(default_factory=list)
     data: list[tuple[str, Symbol]] = field(default_factory=list)
     """The nameplate values that the formulas start from, each with its label."""
-    shown: set[object] = field(default_factory=set)
-    """What earlier sheets of the same report have printed."""
+    shown: dict[object, str] = field(default_factory=dict)
+    """What earlier sheets of the same report have printed, with the case's name where a later one refers to it."""
     phase_names: PhaseStyle = "abc"
 
     def add_unless_shown(self, heading: str, blocks: list[Block]) -> None:
         fresh = [block for block in blocks if _identity(block) not in self.shown]
-        self.blocks += [WorkingHeading(heading), *fresh] if fresh else []
+        self.blocks += [WorkingHeading(heading)] * bool(heading and fresh) + fresh
         if 0 < len(fresh) < len(blocks):
             self.remark(tr("What an earlier case has already worked out is not repeated here."))
-        self.shown.update(map(_identity, fresh))
+        self.shown.update(dict.fromkeys(map(_identity, fresh), ""))
+
+    def add_whole_once(self, heading: str, blocks: list[Block], case: str) -> None:
+        """A later case that needs the very same steps is referred to the first."""
+        self.heading(heading)
+        whole = tuple(map(as_text, blocks))
+        if whole in self.shown:
+            self.remark(tr("The same as in case “{name}”.", name=self.shown[whole]))
+        else:
+            self.blocks += blocks
+            self.shown[whole] = case
 
     def heading(self, text: str) -> None:
         self.blocks.append(WorkingHeading(text))
@@ -100,5 +137,5 @@ def as_text(block: Block) -> str:
             return f"{block.label}: {block}" if block.label else str(block)
         case Listing(caption, headings, rows):
             return "\n".join([caption, *("\t".join(cells) for cells in (headings, *rows))])
-        case NetworkConnection():
+        case NetworkConnection() | SequenceNetworks():
             return block.caption

@@ -12,7 +12,7 @@ from faultdesk.protection.devices.limits import continuous_i2_pu
 from faultdesk.protection.sequence.one_case import operate
 from faultdesk.protection.sequence.operation import Operation
 from faultdesk.solver.results import CaseResult
-from faultdesk.studies.maths import Expr, Symbol, sqrt, total
+from faultdesk.studies.maths import Expr, Symbol, sqrt, total, work
 from faultdesk.studies.worked.blocks import Working
 from faultdesk.studies.worked.equivalent import Reduced
 
@@ -72,7 +72,9 @@ def work_generators(
 def _per_unit_current(sheet: Working, generator: Generator, result: CaseResult, by_hand: Expr | None) -> Symbol:
     sheet.heading(tr("Generator “{name}”: negative-sequence duty", name=generator.id))
     mva, kv = Symbol("S", "r", generator.mva, "MVA"), Symbol("V", "r", generator.kv, "kV")
-    rated = sheet.step(tr("Rated current"), "I", "r", 1000 * mva / (sqrt(3) * kv), "A")
+    step = work(tr("Rated current"), "I", "r", 1000 * mva / (sqrt(3) * kv), "A")
+    sheet.add_unless_shown("", [step])
+    rated = step.result
     if by_hand is None:
         solved = float(abs(result.terminal_sequence_amps[result.terminal_rows[generator.id, generator.bus], 2]))
         label = tr("Its negative-sequence current, from the network solution")

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from faultdesk.i18n import tr
+from faultdesk.i18n import msg, tr
 from faultdesk.model.cases import FAULT_NAMES, Fault
 from faultdesk.model.phase_names import PHASE_NAMES, PhaseStyle, phase_name
 from faultdesk.solver.phasors import A, Complexes
@@ -15,6 +15,7 @@ from faultdesk.studies.worked.blocks import Joining, Working
 from faultdesk.studies.worked.scales import Bases
 
 OPERATOR = Constant("a", A)
+SEQUENCE_NAMES = (msg("Zero sequence"), msg("Positive sequence"), msg("Negative sequence"))
 _POWERS: tuple[Expr, ...] = (Number(1), OPERATOR, OPERATOR**2)
 
 
@@ -84,6 +85,7 @@ def phase_values(
     label = tr("Phase currents {a}, {b} and {c}, with the operator a = 1∠120°", a=a, b=b, c=c)
     amps_pu = sheet.step(label, "I", a + b + c, transform * column(*currents), "pu", "polar")
     amps = sheet.step("", "I", f"{a}{b}{c},A", bases.amps * amps_pu, "A", "polar")
+    _write_largest(sheet, amps, (a, b, c))
     if currents[0].value and not is_gap:
         sheet.step(tr("Current to earth"), "I", "E", 3 * abs(currents[0]) * bases.amps, "A")
     if not any(voltage.value for voltage in voltages):
@@ -108,3 +110,13 @@ def phase_values(
             label = "" if place else tr("Line-to-line voltages")
             sheet.step(label, "V", first.sub + second.sub, first - second, "kV", "polar")
     return PortValues(amps.value[:, 0], kv.value[:, 0])
+
+
+def _write_largest(sheet: Working, amps: Symbol, phases: Sequence[str]) -> None:
+    """As a textbook states its answer. Of phases that tie, the first."""
+    sizes = np.abs(amps.value[:, 0])
+    if sizes.max() > 0:
+        phase = int(np.argmax(sizes > (1 - 1e-9) * sizes.max()))
+        unit, per_unit = ("kA", 1000) if sizes[phase] >= 1000 else ("A", 1)
+        answer = Symbol("I", phases[phase], complex(amps.value[phase, 0]) / per_unit, unit, figures=4)
+        sheet.given(tr("The largest phase current"), answer, both_forms=True)

@@ -11,11 +11,13 @@ from faultdesk.model.equipment.branches import Line
 from faultdesk.model.equipment.buses import Bus, Switch
 from faultdesk.model.equipment.transformers import Transformer
 from faultdesk.model.graph import NetworkGraph
-from faultdesk.studies.maths import Expr
+from faultdesk.studies.maths import Expr, total
+from faultdesk.studies.worked.impedance_network import REFERENCE, Arm
 from faultdesk.studies.worked.impedances import Converter, Convertible, ZeroPath, zero_path
 
 MOST_LINKS = 24
 """A longer route would fill pages with conversions."""
+FAULT_NODE = "F"
 _SAME = 1e-7
 
 
@@ -33,6 +35,8 @@ class SeriesTerms:
     by_sequence: tuple[list[Expr], list[Expr], list[Expr]]
     """Sequences 0, 1 and 2, each from the source onwards."""
     zero_ends: ZeroPath
+    arms: tuple[list[Arm], list[Arm], list[Arm]]
+    """The same as a circuit, for its figure."""
 
 
 def route_to(graph: NetworkGraph, case: Case, fault: Fault) -> list[RouteLink]:
@@ -74,12 +78,26 @@ def series_terms(converter: Converter, route: list[RouteLink], with_zero: bool =
         if ends != "through":
             break
     terms: tuple[list[Expr], list[Expr], list[Expr]] = ([], [], [])
+    arms: tuple[list[Arm], list[Arm], list[Arm]] = ([], [], [])
+    behind = REFERENCE
     for link in route:
-        terms[1].append(converter.positive(link.element, link.bus, link.share))
-        terms[2].append(converter.negative(link.element))
-        if ends == "to earth" and link.element.id in in_zero:
-            terms[0].extend(converter.zero(link.element, link.bus, link.share))
-    return SeriesTerms(terms, ends)
+        own: dict[int, list[Expr]] = {
+            1: [converter.positive(link.element, link.bus, link.share)],
+            2: [converter.negative(link.element)],
+        }
+        zero = (
+            converter.zero(link.element, link.bus, link.share)
+            if ends == "to earth" and link.element.id in in_zero
+            else []
+        )
+        ahead = FAULT_NODE if link is route[-1] and link.bus == behind else link.bus
+        for sequence, parts in ((0, zero), *own.items()):
+            if parts:
+                back = behind if arms[sequence] else REFERENCE
+                arms[sequence].append(Arm(ahead, back, total(*parts), link.element.id))
+                terms[sequence].extend(parts)
+        behind = ahead
+    return SeriesTerms(terms, ends, arms)
 
 
 def is_same(by_hand: complex, solved: complex) -> bool:

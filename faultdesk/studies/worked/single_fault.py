@@ -6,7 +6,7 @@ from faultdesk.i18n import tr
 from faultdesk.model.cases import Fault
 from faultdesk.model.phase_names import PHASE_NAMES
 from faultdesk.studies.maths import Expr, Number, Symbol, total
-from faultdesk.studies.worked.blocks import BALANCED, Joining, NetworkConnection, Working
+from faultdesk.studies.worked.blocks import BALANCED, Joining, NetworkConnection, Working, value_text
 from faultdesk.studies.worked.ports import PortValues, fault_impedance, joining_of, odd_phase, phase_values, turn
 from faultdesk.studies.worked.scales import Bases
 
@@ -30,7 +30,8 @@ def work_single_fault(
     joining = "balanced" if joining in BALANCED else joining
     sheet.heading(tr("Connection of the sequence networks"))
     zf = fault_impedance(sheet, fault, bases)
-    sheet.blocks.append(NetworkConnection(_caption(joining), (joining,), (zf is not None,), zero_is_open))
+    sheet.remark(_conditions(fault, joining, PHASE_NAMES[sheet.phase_names]))
+    figure_place = len(sheet.blocks)
     voltage = equivalent.voltage
     if reference:
         phase = PHASE_NAMES[sheet.phase_names][reference]
@@ -52,9 +53,34 @@ def work_single_fault(
     elif joining in ("series", "parallel"):
         zero = -(v1 + v2) if joining == "series" else v1
     v0 = sheet.step("", "V", "0", zero, "pu", "polar")
+    # The figure comes before the steps, but shows their results.
+    impedances = {"Z1": equivalent.z1, "Z2": equivalent.z2, "Z0": equivalent.z0, "Zf": zf}
+    phasors = {"VF": voltage, "I0": i0, "I1": i1, "I2": i2, "V0": v0, "V1": v1, "V2": v2}
+    values = tuple((key, value_text(item.value, item.form)) for key, item in (impedances | phasors).items() if item)
+    caption = tr("{caption}, with per-unit values", caption=_caption(joining))
+    sheet.blocks.insert(figure_place, NetworkConnection(caption, (joining,), (zf is not None,), zero_is_open, values))
 
     sheet.heading(tr("Phase and line-to-line values"))
     return phase_values(sheet, fault, (i0, i1, i2), (v0, v1, v2), bases, reference), i2
+
+
+def _conditions(fault: Fault, joining: Joining, names: tuple[str, str, str]) -> str:
+    """Why the networks join as they do."""
+    if joining == "balanced":
+        return tr("The three phases stay balanced, so there is no negative or zero sequence.")
+    a, b, c = (names[(odd_phase(fault) + step) % 3] for step in range(3))
+    has_zf = bool(fault.r_ohm or fault.x_ohm)
+    if joining == "series":
+        phases = f"I{b} = I{c} = 0; V{a} = " + (f"Zf·I{a}" if has_zf else "0")
+        sequences = "I0 = I1 = I2; V0 + V1 + V2 = " + ("3·Zf·I1" if has_zf else "0")
+    elif joining == "parallel":
+        phases = f"I{a} = 0; V{b} = V{c} = " + (f"Zf·(I{b} + I{c})" if has_zf else "0")
+        sequences = "I0 + I1 + I2 = 0; V1 = V2 = V0" + " − 3·Zf·I0" * has_zf
+    else:
+        phases = f"I{a} = 0; I{b} = −I{c}; V{b} − V{c} = " + (f"Zf·I{b}" if has_zf else "0")
+        sequences = "I0 = 0; I1 = −I2; V1 − V2 = " + ("Zf·I1" if has_zf else "0")
+    phases, sequences = (text.replace(" ", "\xa0").replace(";\xa0", "; ") for text in (phases, sequences))
+    return tr("At the fault: {phases}. In symmetrical components: {sequences}.", phases=phases, sequences=sequences)
 
 
 def _caption(joining: Joining) -> str:

@@ -11,11 +11,13 @@ import numpy as np
 from faultdesk.i18n import msg, tr
 from faultdesk.model.cases import Fault
 from faultdesk.model.phase_names import PHASE_NAMES
-from faultdesk.solver.phasors import BASE_MVA, Complexes
+from faultdesk.solver.phasors import Complexes
 from faultdesk.solver.thevenin import PortEquivalent
 from faultdesk.studies.maths import Expr, Number, Symbol, column, matrix, total
 from faultdesk.studies.worked.blocks import BALANCED, WITHOUT_ZERO, NetworkConnection, Working
+from faultdesk.studies.worked.port_matrices import PortDerivation
 from faultdesk.studies.worked.ports import (
+    SEQUENCE_NAMES,
     NoWorking,
     PortValues,
     describe,
@@ -39,11 +41,12 @@ _BALANCED_PORT = msg("Port {port}: {fault}. It is a parallel port whose shared v
 
 
 def work_two_faults(
-    sheet: Working, faults: Sequence[Fault], solved: PortEquivalent, bases: Sequence[Bases], one_loop: bool
+    sheet: Working, derivation: PortDerivation, solved: PortEquivalent, bases: Sequence[Bases], one_loop: bool
 ) -> list[PortValues]:
     """The faults come in the order of `port_rank`. `one_loop`: two earth faults on one unearthed network."""
+    faults = derivation.faults
     method = _TwoPort(sheet, faults, solved, bases, one_loop)
-    method.show_networks()
+    method.show_networks(derivation)
     method.show_shifters()
     currents = method.sequence_currents(method.shared_values())
     voltages = method.sequence_voltages(currents)
@@ -61,8 +64,8 @@ def port_rank(fault: Fault) -> int:
     return 0 if joining == "series" else 2 if joining in BALANCED else 1
 
 
-def port_bases(sheet: Working, solved: PortEquivalent) -> list[Bases]:
-    levels = {kv: Bases(sheet, BASE_MVA, kv) for kv in dict.fromkeys(solved.nominal_kv.tolist())}
+def port_bases(sheet: Working, solved: PortEquivalent, base_mva: float) -> list[Bases]:
+    levels = {kv: Bases(sheet, base_mva, kv) for kv in dict.fromkeys(solved.nominal_kv.tolist())}
     return [levels[kv] for kv in solved.nominal_kv.tolist()]
 
 
@@ -94,7 +97,7 @@ class _TwoPort:
         self.open_circuit = Symbol("V", "z", voltages.reshape(2, 1), "pu", "polar", 5)
         self.source = self.open_circuit
 
-    def show_networks(self) -> None:
+    def show_networks(self, derivation: PortDerivation) -> None:
         sheet = self.sheet
         sheet.heading(tr("Each sequence network as a two-port"))
         for port, fault in enumerate(self.faults):
@@ -113,16 +116,12 @@ class _TwoPort:
         sheet.remark(
             tr(
                 "With the currents flowing out of the network into the faults, each sequence obeys V = Vz − Z I, and "
-                "only the positive sequence has a source. Z comes from the solution of the whole network, with any "
-                "gap open in all three phases. For two faulted buses its entries are those of Zbus, turned by the "
-                "vector groups between them. A subscript in brackets is the sequence."
+                "only the positive sequence has a source. Any gap is open in all three phases. A subscript in round "
+                "brackets is the sequence."
             )
         )
-        labels = (tr("Zero sequence"), tr("Positive sequence"), tr("Negative sequence"))
         for sequence in _ORDER:
-            self.z[sequence] = Symbol("Z", f"({sequence})", self._impedances(sequence), "pu", figures=5)
-            if sequence or self.one_loop or not self._zero_unused:
-                sheet.given(labels[sequence], self.z[sequence])
+            self.z[sequence] = self._write_impedances(derivation, sequence)
         if self.one_loop:
             sheet.remark(
                 tr(
@@ -130,7 +129,18 @@ class _TwoPort:
                     "Z(0) is measured from port 1, whose V0 the faults fix."
                 )
             )
-        sheet.given(tr("Open-circuit voltages"), self.open_circuit)
+        if not derivation.open_circuit(sheet, self.bases, self.open_circuit.value[:, 0]):
+            sheet.given(tr("Open-circuit voltages"), self.open_circuit)
+
+    def _write_impedances(self, derivation: PortDerivation, sequence: int) -> Symbol:
+        label, values = tr(SEQUENCE_NAMES[sequence]), self._impedances(sequence)
+        solved = Symbol("Z", f"({sequence})", values, "pu", figures=5)
+        is_used = sequence or self.one_loop or not self._zero_unused
+        if sequence == 2 and np.allclose(values, self.z[1].value, rtol=1e-9, atol=0):
+            self.sheet.step(label, "Z", "(2)", self.z[1], "pu")
+        elif is_used and not derivation.impedances(self.sheet, label, sequence, values):
+            self.sheet.given(tr("{sequence}, from the solution of the whole network", sequence=label), solved)
+        return solved
 
     @property
     def _zero_unused(self) -> bool:

@@ -13,8 +13,11 @@ from faultdesk.gui.report.sheet_dialog import SheetDialog
 from faultdesk.gui.report.supplied import supplied, supply
 from faultdesk.gui.report.title_editor import TitleDialog
 from faultdesk.model.editing.edits import put
+from faultdesk.report.compose import section_titles
+from faultdesk.report.context import Context
 from faultdesk.report.logo import png_size
 from tests.gui.harness import settle, show, trigger, window  # noqa: F401
+from tests.gui.protection.helpers import delta_star
 from tests.report.reading import png, reference, text_in
 
 STUDY = reference("feeder-godean")[0]
@@ -63,6 +66,31 @@ def test_the_report_follows_the_choices(shown, qtbot, tmp_path):
     rows = list(csv.reader((tmp_path / "table.csv").read_text(encoding="utf-8-sig").splitlines(), delimiter=";"))
     assert rows[1][0] == "ll 0 %" and rows[1][3].startswith("5192,1")
     assert not (tmp_path / "cancelled.pdf").exists()
+
+
+def test_the_dialog_starts_from_the_fitting_preset_and_keeps_the_users(shown):
+    dialog = ReportDialog(shown.bench)
+    dialog.load_options()
+    assert (dialog.request().preset, dialog.request().sections) == ("thesis", None)
+    show(shown, delta_star())
+    dialog.load_options()
+    assert dialog.request().preset == "settings" and dialog.sections.ticked()[-1] == "setting-sheet"
+    dialog.preset.set_value("full")
+    dialog.preset.edited.emit("full")
+    dialog.load_options()
+    assert (dialog.request().preset, dialog.request().sections) == ("full", None)
+    dialog.sections.tick(list(section_titles(Context(shown.document.study))))
+    assert {"summary", "setting-sheet"} <= set(dialog.request().sections)
+
+
+def test_the_working_panel_follows_the_base_power(shown, qtbot):
+    panel = shown.bench.show_dock("working")
+    qtbot.waitUntil(lambda: "on 100 MVA" in panel.text(), timeout=20_000)
+    field = panel.options.rows["base_mva"].editor
+    qtbot.keyClicks(field, "30")
+    qtbot.keyClick(field, Qt.Key.Key_Return)
+    qtbot.waitUntil(lambda: "on 30 MVA" in panel.text(), timeout=20_000)
+    assert loads(dumps(shown.document.study)).working.base_mva == 30
 
 
 def test_the_title_block_is_edited_saved_and_undone(shown, qtbot, tmp_path):

@@ -8,6 +8,7 @@ import pytest
 
 from faultdesk.model.cases import Case, Fault
 from faultdesk.model.editing.edits import put
+from faultdesk.model.equipment.buses import Bus
 from faultdesk.model.equipment.sources import Generator, Inverter
 from faultdesk.model.graph import NetworkGraph
 from faultdesk.model.problems import StudyError
@@ -63,13 +64,13 @@ def test_the_four_bus_paper_by_the_two_port_method(name, published_a):
 
 
 def test_ybus_and_zbus_are_shown_once_in_a_report():
-    study, shown = reference("four-bus"), set()
+    study, shown = reference("four-bus"), {}
     solver = solver_for(study)
     first, second = (work_case(solver, NetworkGraph(study), solver.solve(case), shown) for case in study.cases[:2])
     ybus, zbus, *_ = (block for block in first.sheet.blocks if isinstance(block, Listing))
     # Bus 1 meets lines of 0.1 and 0.2 pu and a transformer of 0.1 pu.
     assert ybus.rows[0][:4] == ("1", "−j25", "j10", "j5")
-    assert zbus.rows[0][1] == f"j{value_of(second.sheet, 'Z', '(1)')[0, 0].imag:.4f}"
+    assert zbus.rows[0][1] == f"j{value_of(second.sheet, 'Z', '(1)')[0, 0].imag:.5f}"
     assert not any(isinstance(block, Listing) for block in second.sheet.blocks)
 
 
@@ -140,8 +141,10 @@ def test_a_cross_country_fault_on_an_unearthed_network(unguarded):
     assert abs(found.ports[0].amps[1]) == pytest.approx(20_000 / abs(loop_ohm), rel=1e-5)
 
 
-def test_a_second_infeed_is_named():
-    study = put(reference("feeder-godean"), Generator(id="PLTD", bus="End", mva=5, kv=20, x1_pu=0.2))
+def test_a_second_infeed_is_named_where_the_network_is_too_large_to_reduce():
+    study = reference("feeder-godean")
+    spurs = [(Bus(id=f"B{k}", kv=20), study.lines[0].changed(id=f"L{k}", to_bus=f"B{k}")) for k in range(12)]
+    study = put(study, Generator(id="PLTD", bus="End", mva=5, kv=20, x1_pu=0.2), *(e for pair in spurs for e in pair))
     found, result = worked(study, study.case("slg 50 %"))
     assert_equals_solver(found, result)
     assert found.by_hand == (False, False)

@@ -1,13 +1,16 @@
 """The working of generator duty and of relay settings."""
 
+from itertools import pairwise
+
 import pytest
-from faultdesk.protection.calculator import calculate
 
 from faultdesk.model.devices.kinds import Recloser, Relay, Stage
 from faultdesk.model.editing.edits import put
 from faultdesk.protection.devices.curves import formula_curves, multiplier_for, stage_time
+from faultdesk.protection.settings.flow import propose_settings
 from faultdesk.studies.maths import Number
-from faultdesk.studies.worked.settings import settings_working
+from faultdesk.studies.worked.blocks import Working
+from faultdesk.studies.worked.settings import work_settings
 from faultdesk.studies.worked.stage_formulas import multiplier_working, time_formula
 from tests.studies.worked.networks import reference, text_of, value_of, worked
 
@@ -58,14 +61,17 @@ def test_each_curve_formula_equals_the_relay_model(curve, limits):
 
 @pytest.mark.parametrize("rule", ["equipment", "rated", "load"])
 @pytest.mark.parametrize("ranges", [{}, {"pickup_step_secondary_a": 0.25, "tms_min": 0.145}, {"tms_max": 0.1}])
-def test_the_settings_working_arrives_at_the_calculators_values(rule, ranges):
+def test_the_settings_working_arrives_at_the_flows_values(rule, ranges):
     study = reference("feeder-godean")
     relay = Relay(id="R", branch="Feeder", bus="20 kV", ct_primary_a=400, ct_secondary_a=5, load_a=115, **ranges)
     study = put(study, relay).replace(protection=study.protection.changed(pickup_rule=rule))
-    settings = calculate(study, "R")
-    sheet = settings_working(study, settings)
+    proposal, sheet = propose_settings(study), Working()
+    work_settings(sheet, proposal.study, proposal.changes)
     results = [step.result for step in sheet.steps]
-    elements = (settings.phase, settings.earth)
-    assert [r.value for r in results if (r.name, r.sub) == ("TMS", "")] == pytest.approx([e.tms for e in elements])
-    assert [r.value for r in results if r.name == "t"] == pytest.approx([e.actual_s for e in elements], rel=1e-4)
-    assert "I_r = (1000 S_r) / (√3 V_r) = (1000 × 30) / (√3 × 20) = 866.03 A" in text_of(sheet)
+    stages = [change.new for change in proposal.changes]
+    last_before_time = [before for before, after in pairwise(results) if (after.name, after.sub) == ("t", "")]
+    assert [result.value for result in last_before_time] == pytest.approx([stage.tms for stage in stages])
+    # The reference's three-phase fault at the busbar is 5995.33 A.
+    phase_s = 0.14 * stages[0].tms / ((5995.33 / stages[0].pickup_a) ** 0.02 - 1)
+    assert value_of(sheet, "t", "") == pytest.approx(phase_s, rel=1e-4)
+    assert ("(1000 × 30) / (√3 × 20) = 866.03 A" in text_of(sheet)) == (rule != "load")
