@@ -105,13 +105,13 @@ class Timeline:
 
 
 def _fault_shapes(step: SequenceStep, box: tuple[float, float, float, float]) -> list[Primitive]:
-    flows = any(np.abs(fault.amps).max() > _LEAST_FAULT_A for fault in step.result.faults)
+    flows = step.fault_a > _LEAST_FAULT_A
     return [rectangle(box, "", 0, "fault")._replace(opacity=0.8)] if flows else []
 
 
 def _device_shapes(step: SequenceStep, name: str, box: tuple[float, float, float, float]) -> list[Primitive]:
     left, top, right, bottom = box
-    if step.result.case.switching.get(name) is False:
+    if name in step.open_devices or step.result.case.switching.get(name) is False:
         return [rectangle(box, "", 0, "dead")._replace(opacity=0.6)]
     if step.end_s == step.start_s or not (step.travel_start.get(name) or step.travel_end.get(name)):
         return []

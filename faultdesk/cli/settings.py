@@ -8,6 +8,7 @@ from faultdesk.cli.printing import print_table
 from faultdesk.files.study_file import load, save
 from faultdesk.i18n import tr
 from faultdesk.protection.settings.flow import propose_settings
+from faultdesk.protection.settings.utility_presets import UTILITY_PRESETS
 from faultdesk.report.blocks import Table
 from faultdesk.report.cells import full_heading, text_of, value_of
 from faultdesk.report.sections.protection_tables import pickups_table, times_table
@@ -16,11 +17,14 @@ from faultdesk.report.sections.protection_tables import pickups_table, times_tab
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help="the study")
     parser.add_argument("--outages", action="store_true", help="also hold with each transformer and source out in turn")
+    parser.add_argument("--rules", choices=UTILITY_PRESETS, help="give the study a utility's rules, and set by them")
     parser.add_argument("-o", "--output", type=Path, required=True, help="the study to write, with the new settings")
 
 
 def run(arguments: argparse.Namespace) -> None:
     study = load(arguments.file)
+    if arguments.rules:
+        study = study.replace(protection=study.protection.changed(utility_rules=UTILITY_PRESETS[arguments.rules][1]))
     rules = study.protection.changed(outages=True) if arguments.outages else study.protection
     proposal = propose_settings(study.replace(protection=rules))
     save(proposal.applied_to(study), arguments.output)

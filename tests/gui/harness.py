@@ -34,6 +34,8 @@ def window(qapp, qtbot, tmp_path, monkeypatch):
     monkeypatch.setenv(FOLDER_VARIABLE, str(tmp_path / "home"))
     monkeypatch.setenv(catalogue.FOLDER_VARIABLE, str(tmp_path / "catalogues"))
     monkeypatch.setattr("faultdesk.gui.workbench.Dialogs", ScriptedDialogs)
+    # A busy machine must not make a panel stop following edits.
+    monkeypatch.setattr("faultdesk.gui.panels.background_panel._QUICK_S", 600)
     open_settings().setValue("language", i18n.language())
     open_settings().setValue("theme", "light")
     manager = WindowManager()

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 import networkx as nx
 import numpy as np
 
+from faultdesk.model.cases import Fault
 from faultdesk.solver.solve import Solver
 
 FORMULAS = {"iec-si": (0.14, 0.02, 13.5), "iec-vi": (13.5, 1, 47.3), "iec-ei": (80, 2, 80)}
@@ -102,16 +103,23 @@ def play(study, case, solver=None):
         (d.id, name, k): (d, s) for d in relays for name, held in d.stage_lists.items() for k, s in enumerate(held)
     }
     travel, heat, arc, trips = dict.fromkeys(stages, 0.0), {}, {}, dict.fromkeys((d.id for d in relays), 0)
-    due, now_s, solved = {}, 0.0, {}
+    due, now_s, solved, blown = {}, 0.0, {}, {}
     for _ in range(200):
-        switching = case.switching | dict.fromkeys(played.left_open, False)
+        whole = {name for name in played.left_open if len(blown.get(name, "abc")) == 3}
+        switching = case.switching | dict.fromkeys(whole, False)
+        poles = [(study.elements[name], phase) for name in blown.keys() - whole for phase in blown[name]]
+        openings = tuple(Fault(type="open", phases=phase, branch=f.branch, bus=f.bus) for f, phase in poles)
         graph = wiring(study, switching)
         joined = nx.node_connected_component(graph, place) if place in graph else set()
         fed = any(source.id in joined for source in (*study.grids, *study.generators))
-        if (state := frozenset(played.left_open)) not in solved:
-            solved[state] = [solver.solve(case.changed(switching=switching, faults=f)) for f in (case.faults, ())]
+        if (state := (frozenset(whole), openings)) not in solved:
+            solved[state] = [
+                solver.solve(case.changed(switching=switching, faults=faults))
+                for faults in (case.faults + openings, ())
+            ]
         result, before = solved[state]
         played.last_a = max(abs(result.faults[0].amps))
+        fed = fed and (not openings or played.last_a > 1)
         times, seen = {}, {}
         for key, (device, stage) in stages.items():
             abc, kv = result.amps(device.branch, device.bus), result.bus_kv(device.bus)
@@ -119,9 +127,10 @@ def play(study, case, solver=None):
             is_over = key[1].endswith("_fast") and trips[device.id] >= device.fast_shots
             times[key] = math.inf if is_over else stage_s(stage, seen[key])
         fuses = {
-            f.id: fuse_s(study, f, max(abs(result.amps(f.branch, f.bus))))
+            (f.id, phase): fuse_s(study, f, abs(amps))
             for f in study.fuses
-            if f.id not in played.left_open
+            for phase, amps in zip("abc", result.amps(f.branch, f.bus), strict=True)
+            if phase not in blown.get(f.id, "")
         }
         left = {
             key: (1 - travel[key]) * time_s for key, time_s in times.items() if time_s < math.inf and key[0] not in due
@@ -149,12 +158,13 @@ def play(study, case, solver=None):
                 travel[key] = 0
         for name, (melting_s, clearing_s) in fuses.items():
             if heat.get(name, 0) >= 1 - 1e-9 and left[name] <= span_s + 1e-9:
-                played.left_open.add(name)
-                played.opened.add(name)
+                blown[name[0]] = blown.get(name[0], "") + name[1]
+                played.left_open.add(name[0])
+                played.opened.add(name[0])
             elif melting_s < math.inf:
                 heat[name], arc[name] = heat.get(name, 0) + span_s / melting_s, arc.get(name, 0) + span_s / clearing_s
             else:
-                kept = math.exp(-span_s / study.elements[name].cooling_s)
+                kept = math.exp(-span_s / study.elements[name[0]].cooling_s)
                 heat[name], arc[name] = heat.get(name, 0) * kept, arc.get(name, 0) * kept
         for key, left_s in left.items():
             if key in stages and left_s <= span_s + 1e-9 and key[0] not in due:

@@ -2,6 +2,7 @@ import math
 
 import pytest
 
+from faultdesk import check
 from faultdesk.model.editing.edits import put
 from faultdesk.protection.sequence.one_case import operate
 from tests.protection.builders import (
@@ -15,6 +16,7 @@ from tests.protection.builders import (
     relay,
     ring,
     standard_inverse_s,
+    substation,
 )
 
 VOLTS = 20_000 / 3**0.5
@@ -130,3 +132,48 @@ def test_the_summary_speaks_of_load_only_where_the_study_has_some():
     assert "load" not in operate(feeder(relays=relays), faulted).summary.lower()
     upstream = [{"id": "L", "bus": "A", "mw": 1}]
     assert operate(feeder(relays=relays, loads=upstream), faulted).summary.endswith("No load is lost.")
+
+
+def test_a_relay_recloses():
+    study = feeder(relays=[relay("R", "AB", "A", definite(200, 0.2), delayed_shots=3, dead_times_s=[5, 15])])
+    assert times_of(operate(study, case(fault(bus="C"))), "open") == pytest.approx([0.26, 5.52, 20.78])
+    assert operate(study, case(fault(bus="C"), temporary=True)).outcome == "restored"
+
+
+@pytest.mark.parametrize(("follows", "trips"), [(False, 2), (True, 0)])
+def test_sequence_coordination_spares_the_recloser_behind(follows, trips):
+    slower = {"phase": [definite(200, 1.5)], "phase_fast": [definite(200, 0.2)], "sequence_coordination": follows}
+    study = feeder(reclosers=[recloser(), recloser(id="Up", branch="AB", bus="A", **slower)])
+    operation = operate(study, case(fault(bus="C")))
+    assert (len(times_of(operation, "trip", "Up")), operation.open_devices) == (trips, ("Rec",))
+
+
+def test_a_stage_that_the_relays_below_block():
+    stages = definite(400, 1), definite(1000, 0.1) | {"blocked_by": ["Down"]}
+    study = feeder(relays=[relay("Up", "AB", "A", *stages), relay("Down", "BC", "B", definite(300, 0.4))])
+    assert operate(study, case(fault(bus="B"))).cleared_s == pytest.approx(0.16)
+    assert operate(study, case(fault(bus="C"))).open_devices == ("Down",)
+    assert check(study).errors == []
+
+
+def test_a_setting_group_follows_the_switching_state():
+    stages = definite(400, 1), definite(400, 0.3) | {"group": "Short"}
+    groups = [{"id": "Short", "when": {"CD": False}}]
+    study = feeder(relays=[relay("R", "AB", "A", *stages, groups=groups)])
+    assert operate(study, case(fault(bus="B"))).cleared_s == pytest.approx(1.06)
+    assert operate(study, case(fault(bus="B"), switching={"CD": False})).cleared_s == pytest.approx(0.36)
+    assert any("“Short”" in item.reason for item in check(study).unchecked)
+
+
+@pytest.mark.parametrize("field", ["phase", "earth", "negative"])
+@pytest.mark.parametrize(("direction", "opened"), [("forward", ("R",)), ("reverse", ())])
+def test_each_kind_of_stage_has_its_own_direction(field, direction, opened):
+    study = feeder(relays=[relay("R", "AB", "A") | {field: [definite(100, 0.3) | {"direction": direction}]}])
+    assert operate(study, case(fault("slg", bus="C"))).open_devices == opened
+
+
+def test_a_neutral_relay_sees_a_fault_at_its_own_terminal_and_trips_the_other_side():
+    neutral = relay("N", "T", "A", earth=[definite(50, 0.5)], measures="neutral", trips=["High"])
+    study = substation({"lv_neutral_r_ohm": 40}, relays=[neutral, relay("High", "T", "HV", definite(500, 2))])
+    inside = operate(study, case(fault("slg", branch="T", bus="A")))
+    assert (set(inside.open_devices), inside.cleared_s) == ({"N", "High"}, pytest.approx(0.56))

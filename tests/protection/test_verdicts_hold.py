@@ -57,5 +57,5 @@ def test_the_sequence_of_operation_agrees_with_the_plain_simulation(seed):
     for case in (random_case(study, rng) for _ in range(5)):
         operation, played = operate(study, case), play(study, case)
         assert (set(operation.open_devices), operation.cleared_s is not None) == (played.left_open, played.cleared)
-        fed_s = sum(step.end_s - step.start_s for step in operation.steps if step.result.faults[0].energised)
+        fed_s = sum(step.end_s - step.start_s for step in operation.steps if step.fault_a > 1)
         assert fed_s == pytest.approx(played.fed_s)

@@ -222,6 +222,9 @@ class Recloser(Overcurrent):
     ct_secondary_a: CtSecondaryA = 1.0
     fast_shots: FastShots = 2
     delayed_shots: DelayedShots = 2
+    single_pole: Annotated[
+        Flag, About("Single-pole tripping", "", "Each phase trips, recloses and locks out by itself.")
+    ] = False
 
 
 class Fuse(Device):

@@ -7,6 +7,7 @@ from pydantic import Field
 from faultdesk.i18n import msg
 from faultdesk.model.cases import Method
 from faultdesk.model.devices.distance import DistanceRules
+from faultdesk.model.devices.utility_rules import StageRule
 from faultdesk.model.element import Element
 from faultdesk.model.equipment.buses import Bus, Switch
 from faultdesk.model.fields import About, Flag, NonNegative, Positive, Record, Share
@@ -68,6 +69,13 @@ class ProtectionRules(Record):
     high_set_factor: Annotated[
         Positive, About("High-set factor", "", "Times the largest current that it must not trip for.", (1.1, 2))
     ] = 1.2
+    utility_rules: Annotated[
+        tuple[StageRule, ...],
+        Field(max_length=100),
+        About(
+            "Utility's rules", "", "They set a grid substation's relays, in place of the rules above.", advanced=True
+        ),
+    ] = ()
     outages: Annotated[Flag, About("Also outages", "", "Take each transformer and source out in turn.")] = False
     protected_by_others: Annotated[
         tuple[str, ...],

@@ -31,7 +31,7 @@ _DAMAGE_TEXTS = {
 def elements_at(played: PlayedSweep, end: BranchEnd) -> list[ProtectionElement]:
     scheme = played.scheme
     rows = np.flatnonzero(np.isin(scheme.breaker, played.sections.breakers_at[end]))
-    return [scheme.elements[row] for row in rows.tolist()]
+    return list(dict.fromkeys(scheme.elements[row] for row in rows.tolist()))
 
 
 def mend_primary(
@@ -114,7 +114,7 @@ def _without_current(played: PlayedSweep, runs: Indices, evidence: Evidence) -> 
 
 def _not_cleared(played: PlayedSweep, currents: NormalCurrents, runs: Indices, evidence: Evidence) -> None:
     def unprotected(generator: str, run: int, _: Cause) -> Finding:
-        opened = [played.scheme.breakers[row].id for row in played.sweep.open_sets.members[played.open_set[run]]]
+        opened = sorted(played.sweep.opened(played.open_set[run]).names)
         values = {"fault": played.words(run), "generator": generator, "amps": figures(played.last_a[run])}
         problem = (
             tr(
@@ -136,7 +136,11 @@ def _not_cleared(played: PlayedSweep, currents: NormalCurrents, runs: Indices, e
             devices=named(devices),
             amps=figures(played.last_a[run]),
         )
-        remedy = mend_primary(played, currents, end, run, played.open_set[run], played.study.protection.longest_s)
+        if played.sweep.opened(played.open_set[run]).names.isdisjoint(devices):
+            remedy = mend_primary(played, currents, end, run, played.open_set[run], played.study.protection.longest_s)
+        else:
+            problem += " " + tr("Only some of its phases open, and the others feed the fault back from beyond it.")
+            remedy = tr("Put a device that opens all three phases in its place.")
         place, case = played.places.names[run], played.case(run)
         return Finding("not_cleared", problem, remedy, devices, place, case, quantity_of(played, run))
 

@@ -16,6 +16,7 @@ from faultdesk.protection.check.evidence import Evidence, named
 from faultdesk.protection.devices.data_grades import data_caveat
 from faultdesk.protection.devices.elements import group_in_use
 from faultdesk.protection.devices.limits import conductor_strength
+from faultdesk.protection.devices.poles import opens_one_phase
 from faultdesk.protection.sweep.states import SwitchingState, conditions_in
 from faultdesk.protection.sweep.sweep import SwitchedNetwork
 
@@ -41,6 +42,8 @@ class Coverage:
                 if is_place(study.elements[name]) and name not in self._marked:
                     reason = tr("No device stands between it and the supply, so its faults were not tried.")
                     self._evidence.leave_unchecked(name, reason, may_be_marked=True)
+        for name, why in network.not_by_phase.items():
+            self._evidence.leave_unchecked(name, tr("Back-feed after one phase opens was not tried. {why}", why=why))
         for device in study.devices:
             if device.branch_end in sections.breakers_at:
                 self._live.add(device.id)
@@ -114,6 +117,8 @@ def what_was_tried(study: Study, states: Sequence[SwitchingState]) -> Iterator[s
         margin=rules.margin_s,
         longest=rules.longest_s,
     )
+    if any(opens_one_phase(study, fuse) for fuse in study.fuses):
+        yield tr("A fuse opens only its own phase. Back-feed through the loads and motors beyond it was not judged.")
     doubtful: dict[str, list[str]] = {}
     for device in study.devices:
         doubtful.setdefault(data_caveat(study, device, times_only=True), []).append(device.id)

@@ -9,11 +9,12 @@ import numpy as np
 
 from faultdesk.model.cases import Case
 from faultdesk.model.devices.kinds import Overcurrent
+from faultdesk.model.equipment.banks import TransformerBank
 from faultdesk.model.equipment.buses import Bus
 from faultdesk.model.equipment.shunts import Load
 from faultdesk.model.equipment.sources import Generator, Inverter, Motor
 from faultdesk.model.study import Study
-from faultdesk.protection.devices.limits import all_transformers, inrush
+from faultdesk.protection.devices.limits import AnyTransformer, all_transformers, inrush
 from faultdesk.protection.devices.ratings import ratings_of
 from faultdesk.protection.devices.response import readings
 from faultdesk.protection.devices.running_loads import running_loads
@@ -96,7 +97,8 @@ def _seen(study: Study, solver: Solver, case: Case) -> dict[str, Floats]:
 
 def _as_load(source: Generator | Inverter, mw: float) -> Load:
     """Under its own name, so that its devices stay with it. An export is a negative load."""
-    return Load(id=source.id, bus=source.bus, mw=0.0, in_service=source.in_service).model_copy(update={"mw": mw})
+    load = Load(id=source.id, bus=source.bus, mw=0.0, in_service=source.in_service)
+    return load.model_copy(update={"mw": mw, "phases": source.phases_at(0)})
 
 
 def _starting(study: Study, motor: Motor, running: Load) -> Load:
@@ -120,7 +122,9 @@ def _inrushes(wiring: ZoneMap) -> dict[str, Inrush]:
             met = [item.id for item in wiring.between(node, nearer) if wiring.sides(item)[1] == node]
             above[node] = [*before, *met] if met else before
             break
-    for transformer in all_transformers(wiring.study):
+    transformers: list[AnyTransformer | TransformerBank] = [*all_transformers(wiring.study)]
+    transformers += wiring.study.transformer_banks
+    for transformer in transformers:
         if transformer.id in above:
             multiples, seconds = np.array(inrush(transformer)).T
             amps = multiples * ratings_of(transformer)[next(wiring.towards_source(transformer.id))[1]].amps

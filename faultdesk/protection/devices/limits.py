@@ -11,6 +11,7 @@ from faultdesk.model.cases import Case, Fault
 from faultdesk.model.devices.kinds import Quantity
 from faultdesk.model.devices.stages import Points
 from faultdesk.model.element import Element
+from faultdesk.model.equipment.banks import TransformerBank
 from faultdesk.model.equipment.branches import Line
 from faultdesk.model.equipment.buses import Bus
 from faultdesk.model.equipment.sources import Generator
@@ -47,9 +48,11 @@ def all_transformers(study: Study) -> tuple[AnyTransformer, ...]:
     return (*study.transformers, *study.three_winding_transformers)
 
 
-def transformer_damage(study: Study, transformer: AnyTransformer) -> Points:
+def transformer_damage(study: Study, transformer: AnyTransformer | TransformerBank) -> Points:
     """Multiples of rated current and seconds, up to the largest through-fault."""
-    if isinstance(transformer, Transformer):
+    if isinstance(transformer, TransformerBank):
+        mva, own_pu, frequent = transformer.mva, transformer.uk_percent / 100, True
+    elif isinstance(transformer, Transformer):
         mva, own_pu, frequent = transformer.mva, transformer.uk_percent / 100, transformer.frequent_faults
     else:
         mva, own_pu, frequent = transformer.hv_mva, transformer.uk_hv_mv_percent / 100, True
@@ -87,9 +90,9 @@ def _system_pu(study: Study, bus: str) -> float:
     return size_pu if np.isfinite(size_pu) else 0.0
 
 
-def inrush(transformer: AnyTransformer) -> Points:
+def inrush(transformer: AnyTransformer | TransformerBank) -> Points:
     """Multiples of rated current and seconds."""
-    multiple = transformer.inrush_pu if isinstance(transformer, Transformer) else _USUAL_INRUSH_PU
+    multiple = _USUAL_INRUSH_PU if isinstance(transformer, ThreeWindingTransformer) else transformer.inrush_pu
     return (multiple, 0.1), (multiple * _FIRST_PEAK_OVER_INRUSH, 0.01)
 
 
@@ -110,16 +113,20 @@ def limit_curves(study: Study, item: Element, quantity: Quantity, reference_kv: 
             yield replace(curve, amps=curve.amps * bus.kv / reference_kv)
 
 
+def _is_delta_to_earthed_star(transformer: AnyTransformer) -> bool:
+    high, low = transformer.group.windings[:2]
+    return high.connection == "d" and low.connection == "y" and low.earthed
+
+
 def _own_curves(study: Study, item: Element, quantity: Quantity) -> Iterator[LimitCurve]:
     """In amperes at its first bus."""
-    if isinstance(item, Transformer | ThreeWindingTransformer) and quantity != "negative":
+    if isinstance(item, AnyTransformer | TransformerBank) and quantity != "negative":
         rated_a = ratings_of(item)[item.hv_bus].amps
         multiples, seconds = np.array(transformer_damage(study, item), dtype=float).T
         label = tr("{name} damage", name=item.id)
         yield LimitCurve(item.id, "transformer_damage", label, rated_a * multiples, seconds)
         if quantity == "phase":
-            high, low = item.group.windings[:2]
-            if high.connection == "d" and low.connection == "y" and low.earthed:
+            if not isinstance(item, TransformerBank) and _is_delta_to_earthed_star(item):
                 label = tr("{name} damage, earth fault seen from the delta side", name=item.id)
                 yield LimitCurve(item.id, "transformer_damage", label, rated_a * multiples / SQRT3, seconds)
             multiples, seconds = np.array(inrush(item)).T

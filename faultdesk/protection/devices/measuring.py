@@ -1,6 +1,6 @@
 """What a protection element measures, and the direction of a current."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -35,6 +35,14 @@ class Seen:
     kv: Complexes
     kv_before: Complexes
     """The positive-sequence voltage before the fault."""
+
+    def on_pole(self, phase: str) -> "Seen":
+        """As one pole sees it. The earth current goes to the pole that carries most."""
+        own_a = np.abs(self.amps @ SEQUENCE_TO_PHASE[:, "abc".index(phase)])
+        carries_most = own_a >= (1 - 1e-6) * self.sizes_a[..., 0]
+        sizes_a = self.sizes_a * carries_most[..., None]
+        sizes_a[..., 0] = own_a
+        return replace(self, sizes_a=sizes_a)
 
 
 def magnitudes(sequence_amps: Complexes) -> Floats:

@@ -4,11 +4,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from faultdesk.model.element import Device, Element
+from faultdesk.model.equipment.banks import TransformerBank
 from faultdesk.model.equipment.branches import Line, Reactor
 from faultdesk.model.equipment.buses import Bus
 from faultdesk.model.equipment.sources import Generator, Motor, ka_from_mva
 from faultdesk.model.equipment.transformers import ThreeWindingTransformer, Transformer
 from faultdesk.protection.devices.zones import ZoneMap
+from faultdesk.solver.phasors import SQRT3
 
 STANDARD_CT_PRIMARIES_A = tuple(
     float(step * decade) for decade in (1, 10, 100, 1000) for step in (10, 15, 20, 25, 30, 40, 50, 60, 75, 80)
@@ -41,6 +43,9 @@ def ratings_of(item: Element | None) -> dict[str, Rating]:
         return {item.bus: Rating(item.id, item.mva, item.kv)}
     if isinstance(item, Transformer):
         windings = [(item.mva, item.hv_kv), (item.mva, item.lv_kv)]
+    elif isinstance(item, TransformerBank):
+        # As the three-phase transformer that has the same line currents.
+        windings = [(SQRT3 * item.rated_kv(end) * item.rated_a(end) / 1000, item.rated_kv(end)) for end in (0, 1)]
     elif isinstance(item, ThreeWindingTransformer):
         windings = [(item.hv_mva, item.hv_kv), (item.mv_mva, item.mv_kv), (item.lv_mva, item.lv_kv)]
     else:

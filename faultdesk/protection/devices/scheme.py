@@ -1,6 +1,6 @@
 """All the elements and breakers of a study as arrays, and their response to readings of many faults."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import Any, NamedTuple, Self
@@ -8,10 +8,11 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from faultdesk.model.devices.kinds import Overcurrent, Recloser, Sectionaliser
-from faultdesk.model.element import Element
+from faultdesk.model.element import Device, Element
 from faultdesk.model.study import Study
-from faultdesk.protection.devices.elements import ProtectionElement, Role, elements_of
+from faultdesk.protection.devices.elements import ProtectionElement, elements_of
 from faultdesk.protection.devices.measuring import Meter, Seen, magnitudes
+from faultdesk.protection.devices.poles import Opened, poles_of
 from faultdesk.solver.phasors import Complexes, Floats, Indices
 
 _USUAL_BREAKER_S = 0.06
@@ -86,30 +87,47 @@ def joined_responses(parts: Iterable[Responses]) -> Responses:
 class Scheme:
     """The protection in one switching state. A breaker is whatever can open: a device, or a switch that one trips."""
 
-    def __init__(self, study: Study, switching: Mapping[str, bool], heating: Iterable[ProtectionElement] = ()) -> None:
+    def __init__(
+        self,
+        study: Study,
+        switching: Mapping[str, bool],
+        heating: Iterable[ProtectionElement] = (),
+        phase_by_phase: Container[str] = (),
+    ) -> None:
+        """Each pole of a device that opens `phase_by_phase` is a breaker, with the device's elements once more."""
         self.study = study
-        self.elements = [item for device in study.devices for item in elements_of(study, device, switching)]
-        self.elements += heating
         tripped = (study.elements[name] for relay in study.relays for name in relay.trips)
-        self.breakers: list[Element] = list({item.id: item for item in (*study.devices, *tripped)}.values())
-        self.breaker_rows = {item.id: row for row, item in enumerate(self.breakers)}
+        self.breakers: list[Element] = []
+        self.poles: list[str] = []
+        """For each breaker, its phase or "" for all."""
+        self.elements: list[ProtectionElement] = []
+        rows_of: dict[str, list[int]] = {}
+        own_breakers = []
+        for breaker in {item.id: item for item in (*study.devices, *tripped)}.values():
+            own = list(elements_of(study, breaker, switching)) if isinstance(breaker, Device) else []
+            for pole in poles_of(study, breaker) if breaker.id in phase_by_phase else ("",):
+                rows_of.setdefault(breaker.id, []).append(len(self.breakers))
+                own_breakers += [len(self.breakers)] * len(own)
+                self.elements += own
+                self.breakers.append(breaker)
+                self.poles.append(pole)
+        self.elements += heating
+        self.breaker_rows = {name: rows[0] for name, rows in rows_of.items()}
         self.also_trips = {
-            self.breaker_rows[relay.id]: [self.breaker_rows[name] for name in relay.trips if name != relay.id]
+            self.breaker_rows[relay.id]: [row for name in relay.trips if name != relay.id for row in rows_of[name]]
             for relay in study.relays
             if relay.trips
         }
 
         elements = self.elements
         self.role = np.array([item.role for item in elements], dtype=np.intp)
-        self.breaker: Indices = np.array(
-            [-1 if item.role == Role.HEATS else self.breaker_rows[item.owner] for item in elements], dtype=np.intp
-        )
+        self.breaker: Indices = np.array(own_breakers + [-1] * (len(elements) - len(own_breakers)), dtype=np.intp)
         """Of each element's own device."""
         self.fast = np.array([item.fast for item in elements], dtype=bool)
         memory = [(item.hold_s, item.reset_s, item.cooling_s) for item in elements]
         self.hold_s, self.reset_s, self.cooling_s = np.array(memory, dtype=float).reshape(-1, 3).T
         self.blockers = {
-            row: [self.breaker_rows[name] for name in item.blocked_by]
+            row: [other for name in item.blocked_by for other in rows_of[name]]
             for row, item in enumerate(elements)
             if item.blocked_by
         }
@@ -150,11 +168,15 @@ class Scheme:
         for row in sorted({row for meter in readings.rows for row in self._by_meter.get(meter, ())}):
             element = self.elements[row]
             faults, seen = seen_by(element.meters)
-            time_s, amps, clearing_s = element.respond(seen)
+            pole = self.poles[self.breaker[row]] if self.breaker[row] >= 0 else ""
+            time_s, amps, clearing_s = element.respond(seen.on_pole(pole) if pole else seen)
             kept = np.flatnonzero(amps > 0 if element.reset_s else time_s < np.inf)
             clearing_s = time_s if clearing_s is None else clearing_s
             parts.append(Responses(faults[kept], np.full(len(kept), row), time_s[kept], clearing_s[kept], amps[kept]))
         return joined_responses(parts)
+
+    def opened(self, breakers: Iterable[int]) -> Opened:
+        return Opened.of(self.study, ((self.breakers[row], self.poles[row]) for row in breakers))
 
     def opened_by(self, row: int) -> list[Element]:
         """The breakers that an element opens."""

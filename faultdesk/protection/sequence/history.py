@@ -12,7 +12,7 @@ from faultdesk.solver.phasors import Floats, Indices, Mask
 
 EventKind = Literal[
     "fault", "trip", "open", "reclose", "lockout", "melt", "blow", "count", "breaker_failed", "fault_out", "reset",
-    "shot_counted",
+    "shot_counted", "note",
 ]  # fmt: skip
 T = TypeVar("T", bound=tuple[Any, ...])
 

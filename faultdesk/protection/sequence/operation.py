@@ -5,8 +5,9 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal
 
-from faultdesk.i18n import msg, number, tr
+from faultdesk.i18n import figures, msg, number, tr
 from faultdesk.model.cases import Case
+from faultdesk.model.phase_names import PhaseStyle, phase_name
 from faultdesk.protection.sequence.history import EventKind
 from faultdesk.solver.results import CaseResult
 
@@ -35,6 +36,9 @@ class SequenceStep:
     end_s: float
     result: CaseResult
     """Its case holds that moment's switching, and the faults that remain."""
+    fault_a: float
+    open_devices: frozenset[str]
+    """Those that the sequence has opened, on any phase."""
     travel_after: Callable[[float], dict[str, float]] = field(compare=False, repr=False)
     """Each relay's or recloser's travel and each fuse's heat, from 0 to 1, some seconds into the step."""
 
@@ -62,10 +66,18 @@ class Operation:
     lost_loads: tuple[str, ...]
     lost_mw: float
     study_has_loads: bool
+    open_phases: Mapping[str, str]
+    """Of the open devices that are still closed on other phases."""
+    phase_style: PhaseStyle
 
     @property
     def end_s(self) -> float:
         return self.steps[-1].end_s
+
+    @property
+    def open_text(self) -> str:
+        phases = {name: f" ({phase_name(phases, self.phase_style)})" for name, phases in self.open_phases.items()}
+        return ", ".join(name + phases.get(name, "") for name in self.open_devices)
 
     @property
     def summary(self) -> str:
@@ -75,7 +87,9 @@ class Operation:
         elif self.cleared_s is not None:
             parts.append(tr("The fault current stopped at {time} s.", time=number(self.cleared_s, 3)))
         if self.open_devices:
-            parts.append(tr("Open: {names}.", names=", ".join(self.open_devices)))
+            parts.append(tr("Open: {names}.", names=self.open_text))
+        if self.cleared_s is None and self.open_phases:
+            parts.append(tr("The other phases feed {amps} A back.", amps=figures(self.steps[-1].fault_a)))
         if self.lost_loads:
             parts.append(tr("Load lost: {mw} MW.", mw=round(self.lost_mw, 3)))
         elif self.study_has_loads:
@@ -92,6 +106,7 @@ class Operation:
             "outcome": self.outcome,
             "cleared_s": self.cleared_s,
             "open": list(self.open_devices),
+            "open_phases": dict(self.open_phases),
             "load_lost_mw": self.lost_mw,
             "events": [
                 {"time_s": event.time_s, "kind": event.kind, "device": event.device or None, "text": event.text}

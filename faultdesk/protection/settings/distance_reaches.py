@@ -13,6 +13,7 @@ from faultdesk.model.study import Study
 from faultdesk.progress import Progress
 from faultdesk.protection.check.normal_currents import NormalCurrents
 from faultdesk.protection.check.reach import BEYOND, SHORT_OF
+from faultdesk.protection.devices.poles import Opened
 from faultdesk.protection.devices.scheme import Readings
 from faultdesk.protection.distance.lines import line_map
 from faultdesk.protection.distance.load import encroachment_for, zones_seeing_load
@@ -138,7 +139,7 @@ def _with_far_ends_open(sweep: Sweep, trials: Trials, relay: Relay, rows: np.nda
     sections, breakers = sweep.sections, sweep.network.scheme.breakers
     ends = [end for end in sections.feeding(sections.section[relay.branch]) if end != relay.branch_end]
     opened = frozenset(breakers[sections.breakers_at[end][0]].id for end in ends)
-    return sweep.solve(trials.places.faults.take(rows), opened)[1]
+    return sweep.solve(trials.places.faults.take(rows), Opened(opened))[1]
 
 
 def _keep_zone_3_outermost(study: Study, decision: ZoneDecision) -> None:

@@ -18,13 +18,16 @@ from faultdesk.protection.devices.elements import StageElement, elements_of
 from faultdesk.protection.devices.ranges import pickup_on_step, tms_on_step
 from faultdesk.protection.settings.distance_delays import with_graded_zones
 from faultdesk.protection.settings.distance_reaches import ZoneDecision, decide_reaches
-from faultdesk.protection.settings.grading import Grading, LeastTime, TimeDecision, grade
+from faultdesk.protection.settings.grading import Grading, grade
 from faultdesk.protection.settings.high_sets import decide_high_sets
 from faultdesk.protection.settings.pickups import PickupDecision, decide_pickups
 from faultdesk.protection.settings.stages import StageKey, key_of, with_stage_values
-from faultdesk.protection.settings.zone_currents import stage_currents
+from faultdesk.protection.settings.time_decision import LeastTime, TimeDecision
+from faultdesk.protection.settings.utility import RuledStage, ruled_pickup, ruled_stages, ruled_times, with_ruled_stages
+from faultdesk.protection.settings.zone_currents import StageCurrents, stage_currents
 from faultdesk.protection.sweep.states import switching_states
 from faultdesk.protection.sweep.sweep import SwitchedNetwork, switched_networks
+from faultdesk.protection.sweep.trials import Trials
 
 USUAL_CURVE = "iec-si"
 
@@ -86,7 +89,7 @@ def propose_settings(study: Study, progress: Progress = no_progress) -> Proposal
         if code == language() and checks_alike(known.before, study):
             return known if known.before is study else replace(known, before=study, study=known.applied_to(study))
     raise_errors(problem for problem in check_devices(study) if problem.code != "no-tms")
-    proposal = _propose(study, _with_missing_stages(study), progress)
+    proposal = _propose(study, with_ruled_stages(_with_missing_stages(study)), progress)
     with_more = _with_high_sets_against_damage(proposal)
     if with_more is not proposal.study:
         second = _propose(study, with_more, held_at(progress, 0.99))
@@ -113,29 +116,47 @@ def _propose(before: Study, study: Study, progress: Progress) -> Proposal:
         for sweep in network.sweeps(held_at(progress, 0.1), meters):
             trials = sweep.trials(network.places)
             seen += [(trials, currents) for currents in stage_currents(sweep, trials)]
-    pickups = decide_pickups(surveys, (currents for _, currents in seen))
-    pickups |= decide_high_sets(surveys, seen, pickups)
+    ruled = ruled_stages(study)
+    pickups = _pickups(study, ruled, surveys, seen)
     study = with_stage_values(study, {key: {"pickup_a": item.pickup_a} for key, item in pickups.items()})
     study = with_stage_values(study, dict(_fast_pickups(surveys, pickups)))
     study = _without_idle_stages(before, study, pickups)
-    grading = grade(study, lambda share: progress(0.2 + 0.6 * share), _least_times(surveys))
+    times = ruled_times(study, [item for item in ruled if _has_stage(study, item.key)])
+    study = with_stage_values(study, {key: item.values for key, item in times.items()})
+    grading = grade(study, lambda share: progress(0.2 + 0.6 * share), _least_times(surveys), times)
     for _ in range(_MOST_TURNS):
         # Zones wait for stages, and stages for zones.
         if (study := with_graded_zones(grading.study, zones, held_at(progress, 0.8))) is grading.study:
             break
-        grading = _graded_again(grading, study, progress, surveys)
+        grading = grade(_as_before(grading, study), held_at(progress, 0.8), _least_times(surveys), times)
+    grading = replace(grading, decisions={**grading.decisions, **times})
     changes = tuple(_changes(before, grading, pickups, surveys))
     result = check(grading.study, lambda share: progress(0.8 + 0.2 * share))
     return Proposal(before, grading.study, changes, grading.conflicts, result, tuple(zones))
 
 
-def _graded_again(last: Grading, study: Study, progress: Progress, surveys: _Surveys) -> Grading:
-    """From the stages as they were before, so that the decisions keep their old values."""
+def _as_before(last: Grading, study: Study) -> Study:
+    """With the graded stages as they were, so that new decisions keep the old values."""
     old = {
         key: {"tms": item.element.stage.tms, "delay_s": item.element.stage.delay_s}
         for key, item in last.decisions.items()
     }
-    return grade(with_stage_values(study, old), held_at(progress, 0.8), _least_times(surveys))
+    return with_stage_values(study, old)
+
+
+def _pickups(
+    study: Study, ruled: Sequence[RuledStage], surveys: _Surveys, seen: Sequence[tuple[Trials, StageCurrents]]
+) -> dict[StageKey, PickupDecision]:
+    """The utility's come first, so that the others fall away from them."""
+    pickups = decide_pickups(surveys, (currents for _, currents in seen))
+    if ruled:
+        by_rule = {item.key: ruled_pickup(study, item, pickups.get(item.key)) for item in ruled}
+        pickups = decide_pickups(surveys, (currents for _, currents in seen), by_rule)
+    return decide_high_sets(surveys, seen, pickups) | pickups
+
+
+def _has_stage(study: Study, key: StageKey) -> bool:
+    return key.position < len(study.get(Overcurrent, key.device).stage_lists[key.field])
 
 
 def _free_devices(study: Study) -> list[Overcurrent]:
@@ -221,7 +242,7 @@ def _with_high_sets_against_damage(proposal: Proposal) -> Study:
     times = (change.time for change in proposal.changes if change.time)
     names |= {item.key.device for item in times if item.limit and item.limit.protects and item.is_unmet}
     for device in _free_devices(study):
-        if device.id in names and len(device.phase) == 1:
+        if device.id in names and len(device.phase) == 1 and not study.protection.utility_rules:
             pickup_a = _NEW_HIGH_SET_OVER_PICKUP * device.phase[0].pickup_a
             stage = Stage(curve="instantaneous", pickup_a=pickup_a, delay_s=_NEW_HIGH_SET_S)
             study = put(

@@ -1,7 +1,7 @@
 """Sets the smallest multipliers that keep every margin and the fastest time, in all the switching states at once."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -13,11 +13,11 @@ from faultdesk.protection.check.evidence import named
 from faultdesk.protection.check.selectivity import SLOW_FUSE_S
 from faultdesk.protection.devices.checks import check_devices
 from faultdesk.protection.devices.elements import StageElement
-from faultdesk.protection.devices.ranges import delay_on_step, tms_on_step
 from faultdesk.protection.settings.demands import Demand, GradedSweep, Limit, Waiver
 from faultdesk.protection.settings.stages import FaultCurrent, StageKey, key_of, with_stage_values
+from faultdesk.protection.settings.time_decision import SLACK, LeastTime, TimeDecision, setting_at
+from faultdesk.protection.settings.utility import ruled_stages
 from faultdesk.protection.settings.zone_currents import stage_currents
-from faultdesk.protection.sweep.margins import settings_for
 from faultdesk.protection.sweep.refinement import refined
 from faultdesk.protection.sweep.states import switching_states
 from faultdesk.protection.sweep.sweep import Sweep, switched_networks
@@ -27,91 +27,6 @@ from faultdesk.protection.sweep.trials import Trials
 _MOST_ROUNDS = 80
 _ONLY_RISING_FROM = 12
 _MOST_ATTEMPTS = 8
-# A demand this much above a setting is rounding error.
-_SLACK = 1 + 1e-7
-
-
-@dataclass(frozen=True)
-class LeastTime:
-    """A current that a stage must carry for some time without tripping."""
-
-    amps: float
-    time_s: float
-    cause: str
-    """In words."""
-
-
-@dataclass
-class TimeDecision:
-    key: StageKey
-    element: StageElement
-    """As it was before."""
-    largest: FaultCurrent | None = None
-    """In its own zone, where the fastest time holds."""
-    own_zone: float = 0.0
-    """The setting that the fastest time needs, not yet on its step."""
-    least_time: LeastTime | None = None
-    rides_through: float = 0.0
-    demand: Demand | None = None
-    limit: Limit | None = None
-    cap: float = np.inf
-    setting: float = 0.0
-    """The multiplier, or a definite-time stage's delay."""
-    waivers: set[Waiver] = field(default_factory=set)
-
-    @property
-    def old(self) -> float | None:
-        stage = self.element.stage
-        return stage.tms if stage.is_inverse else stage.delay_s
-
-    def on_step(self, value: float, up: bool = True) -> float:
-        device, stage = self.element.device, self.element.stage
-        return (tms_on_step if stage.is_inverse else delay_on_step)(device, stage, value, "up" if up else "down")
-
-    @property
-    def least(self) -> float:
-        """A delay is only ever raised, and a locked stage stays as it is."""
-        if self.element.device.locked:
-            return self.old or 1.0
-        wanted = max(self.own_zone, self.rides_through)
-        return (
-            self.on_step(wanted)
-            if self.element.stage.is_inverse
-            else max(self.old or 0.0, wanted and self.on_step(wanted))
-        )
-
-    @property
-    def wanted(self) -> float:
-        needs_more = self.demand and self.demand.setting > self.least * _SLACK and not self.element.device.locked
-        return self.on_step(self.demand.setting) if self.demand and needs_more else self.least
-
-    @property
-    def is_unmet(self) -> bool:
-        return self.demand is not None and self.demand.setting > self.setting * _SLACK
-
-    @property
-    def is_by_margin(self) -> bool:
-        return self.demand is not None and self.demand.setting > max(
-            self.own_zone, self.rides_through, 0.999 * self.on_step(0)
-        )
-
-    @property
-    def reason(self) -> str:
-        if self.limit and self.setting < self.wanted:
-            if self.limit.protects:
-                return tr("No slower, or a {fault} damages “{name}”.", fault=self.limit.where, name=self.limit.protects)
-            return tr("No slower, or a {fault} outlasts the longest time.", fault=self.limit.where)
-        if self.demand and self.is_by_margin and (self.element.stage.is_inverse or self.setting != self.old):
-            return tr(
-                "The margin over “{primary}”, for a {fault}.", primary=self.demand.primary, fault=self.demand.where
-            )
-        if self.least_time and self.rides_through > self.own_zone:
-            return tr("To ride through {cause}.", cause=self.least_time.cause)
-        if not self.element.stage.is_inverse:
-            return tr("Its delay is long enough.")
-        if self.largest and self.own_zone > self.on_step(0):
-            return tr("The fastest time, for a {fault}.", fault=self.largest.where)
-        return tr("The smallest multiplier in its range.")
 
 
 @dataclass(frozen=True)
@@ -125,28 +40,36 @@ class Grading:
 
 
 def grade(
-    study: Study, progress: Progress = no_progress, least_times: Mapping[StageKey, Sequence[LeastTime]] | None = None
+    study: Study,
+    progress: Progress = no_progress,
+    least_times: Mapping[StageKey, Sequence[LeastTime]] | None = None,
+    by_rule: Collection[StageKey] | None = None,
 ) -> Grading:
-    """Pickups, fast curves and locked devices stay as they are.
+    """Pickups, fast curves, locked devices and the stages that a utility's rules set stay as they are.
 
     The settings flow gives `least_times`. Delays and negative-sequence stages are then graded too, and nothing is set
     so slow that equipment is damaged.
     """
     raise_errors(problem for problem in check_devices(study) if problem.code != "no-tms")
-    grader = _Grader(study, progress, least_times)
+    by_rule = {item.key for item in ruled_stages(study)} if by_rule is None else by_rule
+    grader = _Grader(study, progress, least_times, by_rule)
     for _ in range(_MOST_ATTEMPTS):
         grader.settle()
         if not grader.waive() and not grader.refine():
             break
     graded = grader.study_now()
     raise_errors(check_devices(graded))
-    free = {key: item for key, item in grader.decisions.items() if not item.element.device.locked}
+    free = {key: item for key, item in grader.decisions.items() if not item.is_fixed}
     return Grading(graded, free, tuple(dict.fromkeys(grader.conflicts())), grader.warnings)
 
 
 class _Grader:
     def __init__(
-        self, study: Study, progress: Progress, least_times: Mapping[StageKey, Sequence[LeastTime]] | None
+        self,
+        study: Study,
+        progress: Progress,
+        least_times: Mapping[StageKey, Sequence[LeastTime]] | None,
+        by_rule: Collection[StageKey],
     ) -> None:
         self._study, self._progress, self._in_flow = study, progress, least_times is not None
         self.decisions: dict[StageKey, TimeDecision] = {}
@@ -159,12 +82,13 @@ class _Grader:
             for currents in stage_currents(sweep, trials):
                 if self._is_graded(element := currents.element):
                     decision = self.decisions.setdefault(key_of(element), TimeDecision(key_of(element), element))
+                    decision.by_rule = decision.key in by_rule and decision.old is not None
                     self._keep_fastest_time(decision, currents.largest_own())
             if sweep.lacks_data:
                 self._without_earth_faults(sweep)
         for key, decision in self.decisions.items():
             for least in (least_times or {}).get(key, ()):
-                if (setting := _setting_at(decision.element, least.amps, least.time_s)) > decision.rides_through:
+                if (setting := setting_at(decision.element, least.amps, least.time_s)) > decision.rides_through:
                     decision.least_time, decision.rides_through = least, setting
         self._start_again()
         self._quickest = self.study_now()
@@ -177,14 +101,14 @@ class _Grader:
         return element.stage.is_inverse and element.field in ("phase", "earth")
 
     def _keep_fastest_time(self, decision: TimeDecision, largest: FaultCurrent | None) -> None:
-        known_a = decision.largest.amps * _SLACK if decision.largest else 0.0
+        known_a = decision.largest.amps * SLACK if decision.largest else 0.0
         if largest and decision.element.stage.is_inverse and largest.amps > known_a:
             decision.largest = largest
-            decision.own_zone = _setting_at(decision.element, largest.amps, self._study.protection.fastest_s)
+            decision.own_zone = setting_at(decision.element, largest.amps, self._study.protection.fastest_s)
 
     def _without_earth_faults(self, sweep: Sweep) -> None:
         lacking = sweep.network.solver.network(sweep.conditions)[0].lacking.values()
-        if any(item.element.quantity == "earth" and not item.element.device.locked for item in self.decisions.values()):
+        if any(item.element.quantity == "earth" and not item.is_fixed for item in self.decisions.values()):
             message = tr("Earth stages cannot be set without its zero-sequence data. Fill in this field.")
             raise StudyError(
                 Problem("no-zero-sequence", message, *entry) for entries in lacking for entry in entries[:20]
@@ -202,9 +126,7 @@ class _Grader:
 
     def study_now(self) -> Study:
         values = {
-            key: {"tms" if item.element.stage.is_inverse else "delay_s": item.setting}
-            for key, item in self.decisions.items()
-            if not item.element.device.locked and item.setting != item.old
+            key: item.values for key, item in self.decisions.items() if not item.is_fixed and item.setting != item.old
         }
         return with_stage_values(self._study, values)
 
@@ -223,7 +145,7 @@ class _Grader:
                 scheme = graded.sweep.network.scheme_of(study)
                 player, history = GradedSweep.played(graded.sweep, graded.trials, scheme)
                 for key, demand in graded.demands(player, history, waivers):
-                    if key not in demands or demand.setting > demands[key].setting * _SLACK:
+                    if key not in demands or demand.setting > demands[key].setting * SLACK:
                         demands[key] = demand
                 for key, limit in graded.limits(scheme, history, self._in_flow):
                     self._cap(self.decisions.get(key), limit)
@@ -235,7 +157,7 @@ class _Grader:
                 return
 
     def _cap(self, item: TimeDecision | None, limit: Limit) -> None:
-        if item and not item.element.device.locked:
+        if item and not item.is_fixed:
             # Safety comes before the fastest time, but nothing is gained by tripping on a motor's start.
             lowest = item.on_step(item.rides_through) if self._in_flow and item.element.stage.is_inverse else item.least
             cap = max(lowest, item.on_step(min(limit.setting, item.setting * (1 - 1e-4)), up=False))
@@ -247,7 +169,7 @@ class _Grader:
         chain = [item]
         while (demand := chain[-1].demand) and (chain[-1].is_by_margin or chain[-1] is item):
             ahead = self.decisions.get(demand.primary_stage) if demand.primary_stage else None
-            if ahead is None or ahead.element.device.locked or not ahead.is_by_margin:
+            if ahead is None or ahead.is_fixed or not ahead.is_by_margin:
                 break
             if any(ahead is known for known in chain):
                 return chain, [known.key for known in chain].index(ahead.key)
@@ -306,13 +228,15 @@ class _Grader:
                     fault=item.demand.where,
                     **values,
                 )
-                if item.element.device.locked:
+                if item.by_rule:
+                    yield f"{text} {tr('A rule of the utility sets it. Change the rule, or speed the other up.')}"
+                elif item.is_fixed:
                     yield f"{text} {tr('It is locked. Unlock it, or speed the other up.')}"
                 elif item.limit and item.setting < item.wanted:
                     yield f"{text} {item.reason} {tr('Use a smaller margin, or high-sets.')}"
                 else:
                     yield f"{text} {tr('Its range ends before that. Raise its pickup, or choose a flatter curve.')}"
-            elif item.largest and not item.element.device.locked and item.own_zone > item.least * _SLACK:
+            elif item.largest and not item.is_fixed and item.own_zone > item.least * SLACK:
                 yield tr(
                     "“{device}” takes only {time} s at its largest multiplier, for a {fault}. "
                     "Raise its pickup or choose a flatter curve.",
@@ -320,9 +244,3 @@ class _Grader:
                     time=figures(self._study.protection.fastest_s * item.setting / item.own_zone),
                     fault=item.largest.where,
                 )
-
-
-def _setting_at(element: StageElement, amps: float, time_s: float) -> float:
-    """Zero if it does not operate at that current."""
-    at = np.array([amps])
-    return float(settings_for(element, at, np.array([time_s]))[0]) if element.times_at(at)[0] < np.inf else 0.0

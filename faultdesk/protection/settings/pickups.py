@@ -1,7 +1,7 @@
 """Sets the pickup of each element's most sensitive stage, and keeps every value on the way."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -9,6 +9,7 @@ import numpy as np
 
 from faultdesk.i18n import figures, tr
 from faultdesk.model.devices.kinds import Quantity
+from faultdesk.model.phasing import phasing_of
 from faultdesk.protection.check.normal_currents import NormalCurrents
 from faultdesk.protection.check.unfaulted import pickup_pairs
 from faultdesk.protection.devices.elements import StageElement
@@ -27,7 +28,7 @@ _LEAST_SENSITIVITY = 1.1
 
 Basis = Literal[
     "transformer", "equipment", "rated", "load", "earth_fault", "export", "start", "charging", "ahead", "behind", "ct",
-    "sensitivity", "reach", "outside", "inrush", "present",
+    "sensitivity", "reach", "outside", "inrush", "present", "utility",
 ]  # fmt: skip
 
 
@@ -107,12 +108,18 @@ def is_main(element: StageElement) -> bool:
 
 
 def decide_pickups(
-    surveys: Sequence[tuple[SwitchedNetwork, NormalCurrents]], seen: Iterable[StageCurrents]
+    surveys: Sequence[tuple[SwitchedNetwork, NormalCurrents]],
+    seen: Iterable[StageCurrents],
+    given: Mapping[StageKey, PickupDecision] | None = None,
 ) -> dict[StageKey, PickupDecision]:
-    """Over all the switching states at once. A stage that sees no fault of its own gets no decision."""
+    """Over all the switching states at once. A stage that sees no fault of its own gets no decision.
+
+    Those that are `given` stand, and the others fit around them.
+    """
+    given = given or {}
     by_stage: dict[StageKey, list[StageCurrents]] = defaultdict(list)
     for currents in seen:
-        if is_main(currents.element):
+        if is_main(currents.element) and key_of(currents.element) not in given:
             by_stage[key_of(currents.element)].append(currents)
     normal = {id(network): currents for network, currents in surveys}
     decisions = {}
@@ -121,7 +128,7 @@ def decide_pickups(
         states = [normal[id(item.sweep.network)] for item in sweeps]
         if (_decide_phase if decision.quantity == "phase" else _decide_earth)(decision, sweeps, states):
             decisions[key] = decision
-    _fall_away_from_the_source([network for network, _ in surveys], decisions)
+    _fall_away_from_the_source([network for network, _ in surveys], decisions, given)
     for decision in decisions.values():
         if decision.smallest and decision.pickup_a * _LEAST_SENSITIVITY > decision.smallest.amps:
             note = tr(
@@ -132,7 +139,7 @@ def decide_pickups(
                 fault=decision.smallest.where,
             )
             decision.notes.append(note)
-    return decisions
+    return {**decisions, **given}
 
 
 def _least(sweeps: Sequence[StageCurrents], masks: Iterable[np.ndarray]) -> FaultCurrent | None:
@@ -143,6 +150,16 @@ def _least(sweeps: Sequence[StageCurrents], masks: Iterable[np.ndarray]) -> Faul
 def _ahead(item: StageCurrents) -> np.ndarray:
     """The faults of its zone, apart from those that it only feeds backwards."""
     return item.own & ~item.sweep.sections.looks_away(item.breaker, item.places.section)
+
+
+def _phase_faults(item: StageCurrents) -> np.ndarray:
+    """Line to line, or to earth where there is only one phase."""
+    places, study = item.places, item.element.study
+    if not study.unbalanced:
+        return places.of_type("ll")
+    phasing = phasing_of(study)
+    is_single = np.array([len(phasing.of(name)) == 1 for name in places.names], dtype=bool)
+    return np.asarray(places.of_type("ll") | (is_single & places.bolted))
 
 
 def _sensitive_to(decision: PickupDecision, fault: FaultCurrent | None, if_possible: bool = False) -> None:
@@ -164,8 +181,8 @@ def _steady_floors(decision: PickupDecision, states: Sequence[NormalCurrents], f
 def _decide_phase(decision: PickupDecision, sweeps: Sequence[StageCurrents], states: Sequence[NormalCurrents]) -> bool:
     element, rules = decision.element, decision.element.study.protection
     device, wiring = element.device, sweeps[0].sweep.sections.network
-    decision.smallest = _least(sweeps, (_ahead(item) & item.places.of_type("ll") for item in sweeps))
-    backwards = _least(sweeps, (item.own & item.places.of_type("ll") for item in sweeps))
+    decision.smallest = _least(sweeps, (_ahead(item) & _phase_faults(item) for item in sweeps))
+    backwards = _least(sweeps, (item.own & _phase_faults(item) for item in sweeps))
     if not (decision.smallest or backwards):
         return False
     _steady_floors(decision, states, rules.load_factor)
@@ -246,8 +263,17 @@ def _decide_earth(decision: PickupDecision, sweeps: Sequence[StageCurrents], sta
     return True
 
 
-def _fall_away_from_the_source(networks: Sequence[SwitchedNetwork], decisions: dict[StageKey, PickupDecision]) -> None:
+def _fall_away_from_the_source(
+    networks: Sequence[SwitchedNetwork],
+    decisions: Mapping[StageKey, PickupDecision],
+    given: Mapping[StageKey, PickupDecision],
+) -> None:
     """Floors are carried towards the source, and then ceilings away from it."""
+
+    def pickup_a(element: StageElement) -> float:
+        decision = decisions.get(key_of(element)) or given.get(key_of(element))
+        return decision.pickup_a if decision else element.stage.pickup_a
+
     pairs = [
         (network.sections.steps_from_supply(network.scheme.breaker_rows[pair.ahead.owner]), pair)
         for network in networks
@@ -257,7 +283,7 @@ def _fall_away_from_the_source(networks: Sequence[SwitchedNetwork], decisions: d
     links = [(pair, (STEP_DOWN if pair.ratio == 1 else 1.0) / pair.ratio) for _, pair in pairs]
     for (ahead, behind, *_), share in reversed(links):
         own = decisions.get(key_of(ahead))
-        least_a = own.floor_a if own else ahead.stage.pickup_a
+        least_a = own.floor_a if own else pickup_a(ahead)
         if least_a and (decision := decisions.get(key_of(behind))):
             term = Term("ahead", ahead.owner, 1 / share, least_a)
             if decision.smallest is None or term.amps * _LEAST_SENSITIVITY < decision.smallest.amps:
@@ -267,9 +293,8 @@ def _fall_away_from_the_source(networks: Sequence[SwitchedNetwork], decisions: d
     # Twice, for switching states that put the same breakers in another order.
     for (ahead, behind, *_), share in links * 2:
         if decision := decisions.get(key_of(ahead)):
-            behind_a = decisions[key_of(behind)].pickup_a if key_of(behind) in decisions else behind.stage.pickup_a
             decision.ceilings = [
                 term for term in decision.ceilings if (term.basis, term.of) != ("behind", behind.owner)
             ]
-            decision.ceilings.append(Term("behind", behind.owner, share, behind_a))
+            decision.ceilings.append(Term("behind", behind.owner, share, pickup_a(behind)))
             decision.settle()

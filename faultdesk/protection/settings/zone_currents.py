@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from faultdesk.protection.devices.elements import StageElement
+from faultdesk.protection.devices.poles import Opened
 from faultdesk.protection.devices.ratings import ratings_of
 from faultdesk.protection.devices.scheme import Readings
 from faultdesk.protection.settings.stages import FaultCurrent
@@ -63,7 +64,7 @@ def stage_currents(sweep: Sweep, trials: Trials) -> Iterator[StageCurrents]:
             if len(ends) > 1:
                 rows = np.flatnonzero(section == number)
                 others = frozenset(scheme.breakers[sections.breakers_at[other][0]].id for other in ends if other != end)
-                shared[end].append((rows, sweep.solve(trials.places.faults.take(rows), others)[1]))
+                shared[end].append((rows, sweep.solve(trials.places.faults.take(rows), Opened(others))[1]))
     for row, element in enumerate(scheme.elements):
         if not isinstance(element, StageElement) or (end := element.meters[0][:2]) not in sections.breakers_at:
             continue

@@ -7,6 +7,7 @@ import networkx as nx
 import numpy as np
 
 from faultdesk.model.devices.kinds import Quantity
+from faultdesk.model.equipment.banks import TransformerBank
 from faultdesk.model.equipment.branches import Line
 from faultdesk.model.equipment.buses import Bus
 from faultdesk.model.equipment.shunts import EarthingTransformer
@@ -31,6 +32,8 @@ HeatedPart = Literal["conductor", "winding", "rotor", "resistor"]
 
 # Under this share of its rated current, a neutral resistor would last a hundred times its rated time.
 _RESISTOR_FELT_FROM = 0.1
+# 25 times the rated current for 2 s, as for a transformer.
+_REGULATOR_I2T_S = 1250.0
 
 
 class HeatingElement(ProtectionElement):
@@ -55,7 +58,7 @@ class HeatingElement(ProtectionElement):
 class WindingHeat(HeatingElement):
     """Along the transformer's damage curve, and at constant I²t beyond its end."""
 
-    def __init__(self, study: Study, transformer: AnyTransformer, bus: str) -> None:
+    def __init__(self, study: Study, transformer: AnyTransformer | TransformerBank, bus: str) -> None:
         self._points, self._rated_a = transformer_damage(study, transformer), ratings_of(transformer)[bus].amps
         meter = Meter(transformer.id, bus, in_winding=True)
         super().__init__(transformer.id, "winding", meter, "phase", self._points[0][0] * self._rated_a, 0.0)
@@ -113,6 +116,11 @@ def heating_elements(study: Study, network: ZoneMap, conductors: Conductors) -> 
         if name := conductors.weakest.get(transformer.id, ""):
             supply_bus = next(network.towards_source(transformer.id))[1]
             yield conductor(name, Meter(transformer.id, supply_bus, in_winding=True))
+    yield from (WindingHeat(study, bank, bank.hv_bus) for bank in study.transformer_banks if bank.id in network.depth)
+    for regulator in (item for item in study.regulators if item.id in network.depth):
+        unit_kv = study.get(Bus, regulator.from_bus).kv / (SQRT3 if regulator.common_phase == "none" else 1)
+        meter, rated_a = Meter(regulator.id, regulator.to_bus, in_winding=True), 1000 * regulator.mva / unit_kv
+        yield HeatingElement(regulator.id, "winding", meter, "phase", 2 * rated_a, _REGULATOR_I2T_S * rated_a**2)
     earthed: list[Generator | EarthingTransformer] = [*study.generators, *study.earthing_transformers]
     for item in earthed:
         if item.id in network.depth:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from faultdesk.model.cases import Case
+from faultdesk.protection.devices.poles import NO_CURRENT_A
 from faultdesk.protection.devices.scheme import Scheme
 from faultdesk.protection.sequence.history import History, rows_of
 from faultdesk.protection.sweep.margins import ROUNDING_S, margins_in
@@ -13,8 +14,6 @@ from faultdesk.protection.sweep.sweep import Player, Sweep
 from faultdesk.protection.sweep.trials import Places, Trials
 from faultdesk.solver.phasors import Indices, Mask
 from faultdesk.solver.results import CaseResult
-
-_NO_CURRENT_A = 1.0
 
 
 def last_openings(history: History) -> Indices:
@@ -74,7 +73,7 @@ class PlayedSweep:
         """The element that tripped last, or -1."""
         self.slow = self._actual(*(too_slow(*pair, self.study.protection.longest_s) for pair in self._histories()))
         unearthed = self._actual(trials.unearthed, self.player.unearthed) & self.places.of_type("slg")
-        self.without_current: Mask = ~self.cleared & unearthed & ((self.open_set > 0) | (self.last_a < _NO_CURRENT_A))
+        self.without_current: Mask = ~self.cleared & unearthed & ((self.open_set > 0) | (self.last_a < NO_CURRENT_A))
         """Earth faults that stay energised on a part with no earthed neutral."""
 
     def _histories(self) -> list[tuple[History, Places]]:
@@ -99,12 +98,10 @@ class PlayedSweep:
 
     def solved(self, run: int, open_set: int = 0) -> CaseResult:
         """In full, once those breakers have opened."""
-        opened = [self.scheme.breakers[row].id for row in self.sweep.open_sets.members[open_set]]
-        case = self.case(run)
-        return self.sweep.network.solver.solve(case.changed(switching=case.switching | dict.fromkeys(opened, False)))
+        return self.sweep.network.solver.solve(self.sweep.opened(open_set).applied_to(self.study, self.case(run)))
 
     def names_at(self, runs: Indices) -> list[str]:
         return list(dict.fromkeys(self.places.names[runs]))
 
     def devices_at(self, end: tuple[str, str]) -> tuple[str, ...]:
-        return tuple(self.scheme.breakers[row].id for row in self.sections.breakers_at[end])
+        return tuple(dict.fromkeys(self.scheme.breakers[row].id for row in self.sections.breakers_at[end]))

@@ -12,11 +12,13 @@ from faultdesk.model.problems import StudyError
 from faultdesk.model.study import Study
 from faultdesk.progress import Progress
 from faultdesk.protection.devices.measuring import Meter, magnitudes
+from faultdesk.protection.devices.poles import NO_CURRENT_A, Opened
 from faultdesk.protection.devices.scheme import Readings, Responses, Scheme, joined_responses
 from faultdesk.protection.devices.zones import ZoneMap
 from faultdesk.protection.sequence.history import History, Observation, OpenSets, RowTest
 from faultdesk.protection.sequence.simulation import simulate
 from faultdesk.protection.sweep.arcs import line_arcs_ohm, with_arcs
+from faultdesk.protection.sweep.back_feed import phase_by_phase, refusal_of_open_phase
 from faultdesk.protection.sweep.heating import Conductors, heating_elements
 from faultdesk.protection.sweep.sections import BranchEnd, Sections
 from faultdesk.protection.sweep.states import SwitchingState, conditions_in
@@ -39,6 +41,11 @@ class SwitchedNetwork:
         network = ZoneMap(study, state.switching)
         self.conductors = Conductors(network)
         self._heating = list(heating_elements(study, network, self.conductors))
+        self._phase_by_phase = phase_by_phase(study, network)
+        self.not_by_phase: dict[str, str] = {}
+        """The devices that should open phase by phase, each with why that cannot be solved."""
+        if why := refusal_of_open_phase(solver, conditions_in(study, state)[0], self._phase_by_phase):
+            self.not_by_phase, self._phase_by_phase = dict.fromkeys(sorted(self._phase_by_phase), why), set()
         self.scheme = self.scheme_of(study)
         self.sections = Sections(self.scheme, state.switching)
         places = first_places(solver.table, self.sections)
@@ -47,7 +54,7 @@ class SwitchedNetwork:
 
     def scheme_of(self, study: Study) -> Scheme:
         """For a study that differs in its multipliers and delays alone."""
-        return Scheme(study, self.state.switching, self._heating)
+        return Scheme(study, self.state.switching, self._heating, self._phase_by_phase)
 
     def sweeps(self, progress: Progress, meters: Mapping[Meter, tuple[float, bool]] | None = None) -> Iterator["Sweep"]:
         for conditions in conditions_in(self.study, self.state):
@@ -87,21 +94,21 @@ class Sweep:
 
         # A closure, since a cache on `self` would be a cycle that keeps large factors alive.
         @lru_cache(max(4, _MOST_BUSES_KEPT // max(len(solver.study.buses), 1)))
-        def batch(opened: frozenset[str]) -> FaultBatch:
-            switching = conditions.switching | dict.fromkeys(opened, False)
-            return FaultBatch(solver, conditions.model_copy(update={"switching": switching}), watched, progress)
+        def batch(opened: Opened) -> FaultBatch:
+            return FaultBatch(solver, opened.applied_to(solver.study, conditions), watched, progress)
 
         self._batch = batch
+        self._ends_opened: dict[int, frozenset[BranchEnd]] = {}
 
     def trials(self, places: Places) -> Trials:
         """The places that can be solved, with their first currents."""
-        solved, readings = self.solve(places.faults, frozenset())
+        solved, readings = self.solve(places.faults, Opened())
         if solved.lacks_data.any():
             self.lacks_data = True
             return self.trials(places.take(~solved.lacks_data))
         return Trials(places, magnitudes(solved.fault_amps)[:, 0], solved.unearthed, readings)
 
-    def solve(self, faults: FaultSet, opened: frozenset[str]) -> tuple[BatchResult, Readings]:
+    def solve(self, faults: FaultSet, opened: Opened) -> tuple[BatchResult, Readings]:
         solved = self._batch(opened).solve(faults)
         rows, meters, amps = solved.rows, solved.watched, solved.amps
         # The winding lies behind a fault at its own terminal, and carries the rest of that terminal's current.
@@ -118,7 +125,14 @@ class Sweep:
         return solved, Readings.sorted(self.meters, *columns)
 
     def ends_opened(self, open_set: int) -> frozenset[BranchEnd]:
-        return frozenset(self.sections.ends[row] for row in self.open_sets.members[open_set])
+        """On all their phases."""
+        if open_set not in self._ends_opened:
+            rows, names = self.network.scheme.breaker_rows, self.opened(open_set).whole
+            self._ends_opened[open_set] = frozenset(self.sections.ends[rows[name]] for name in names)
+        return self._ends_opened[open_set]
+
+    def opened(self, open_set: int) -> Opened:
+        return self.network.scheme.opened(self.open_sets.members[open_set])
 
     def case(self, places: Places, row: int, failed: tuple[str, ...] = ()) -> Case:
         """One fault as a case of the study."""
@@ -182,12 +196,15 @@ class Player:
         fed[still_fed] = True
         for open_set in np.unique(open_sets[still_fed]).tolist():
             some = still_fed[open_sets[still_fed] == open_set]
-            opened = frozenset(self.scheme.breakers[row].id for row in self.open_sets.members[open_set])
+            opened = sweep.opened(open_set)
             solved, readings = sweep.solve(trials.places.faults.take(rows[some]), opened)
             fault_a[some], self.unearthed[runs[some]] = magnitudes(solved.fault_amps)[:, 0], solved.unearthed
+            fed[some] = (fault_a[some] > NO_CURRENT_A) | (not opened.partly)
             responses = self.scheme.respond(readings)
             parts.append(responses._replace(fault=some[responses.fault]))
         return Observation(fed, fault_a, joined_responses(parts))
 
     def is_dead(self, bus: str, open_set: int) -> bool:
-        return not self.sweep.sections.is_fed(self.sweep.sections.section[bus], self.sweep.ends_opened(open_set))
+        sections = self.sweep.sections
+        on_any_phase = frozenset(sections.ends[row] for row in self.open_sets.members[open_set])
+        return not sections.is_fed(sections.section[bus], on_any_phase)

@@ -9,6 +9,7 @@ from faultdesk.model.cases import FAULT_PHASES, FaultType
 from faultdesk.model.equipment.branches import Line
 from faultdesk.model.equipment.buses import Bus, Switch
 from faultdesk.model.equipment.sources import Generator, Grid
+from faultdesk.model.phasing import phasing_of
 from faultdesk.protection.devices.scheme import Readings
 from faultdesk.protection.sweep.sections import Sections
 from faultdesk.solver.batch.faults import FaultKind, FaultSet
@@ -68,11 +69,16 @@ class Trials:
 def first_places(table: EquipmentTable, sections: Sections) -> Places:
     """Every fault type at every bus, at both ends of every line, and just inside each end that has a breaker."""
     study, rules = table.study, table.study.protection
-    kinds = [FaultKind(kind, FAULT_PHASES[kind][0]) for kind in _TYPES]
-    kinds += [FaultKind("slg", FAULT_PHASES["slg"][0], rules.fault_r_ohm)] * bool(rules.fault_r_ohm)
+    # In a balanced network one choice of phases stands for the others.
+    choices, phasing = 3 if study.unbalanced else 1, phasing_of(study)
+    kinds = [FaultKind(kind, phases) for kind in _TYPES for phases in FAULT_PHASES[kind][:choices]]
+    kinds += [
+        FaultKind("slg", phase, rules.fault_r_ohm) for phase in FAULT_PHASES["slg"][:choices] if rules.fault_r_ohm
+    ]
     left_out = set(rules.protected_by_others)
     rows: list[tuple[int, float, int, int, int, bool]] = []
     names: list[str] = []
+    present: list[str] = []
     for name, section in sections.section.items():
         item = study.elements[name]
         if name in left_out or not sections.zones[section].covered or isinstance(item, Grid | Generator):
@@ -85,8 +91,14 @@ def first_places(table: EquipmentTable, sections: Sections) -> Places:
             for end in ((name, bus) for bus in item.terminals if (name, bus) in sections.breakers_at):
                 is_plain = isinstance(item, Switch) or sections.feeding(section) == [end]
                 rows.append((-1, 0.0, table.terminal_rows[end], -1, section, not is_plain))
+                present.append(phasing.of(*end))
         names += [name] * (len(rows) - len(names))
+        present += [phasing.of(name)] * (len(rows) - len(present))
     line, share, terminal, bus, within, inside = np.tile(np.array(rows).reshape(-1, 6), (len(kinds), 1)).T
     kind = np.arange(len(kinds)).repeat(len(rows))
     faults = FaultSet(tuple(kinds), kind, line.astype(np.intp), share, terminal.astype(np.intp), bus.astype(np.intp))
-    return Places(faults, np.tile(np.array(names, dtype=object), len(kinds)), within.astype(np.intp), inside > 0)
+    places = Places(faults, np.tile(np.array(names, dtype=object), len(kinds)), within.astype(np.intp), inside > 0)
+    if not study.unbalanced:
+        return places
+    possible = [set(item.phases or "abc").issubset(phases) for item in kinds for phases in present]
+    return places.take(np.array(possible, dtype=bool))

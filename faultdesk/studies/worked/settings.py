@@ -9,9 +9,9 @@ from faultdesk.model.study import Study
 from faultdesk.protection.devices.curves import curve_name
 from faultdesk.protection.settings.demands import Demand
 from faultdesk.protection.settings.flow import StageChange
-from faultdesk.protection.settings.grading import TimeDecision
 from faultdesk.protection.settings.pickups import Basis, PickupDecision, Term
 from faultdesk.protection.settings.stages import StageKey
+from faultdesk.protection.settings.time_decision import TimeDecision
 from faultdesk.studies.maths import Expr, Symbol, function, sqrt
 from faultdesk.studies.maths.numbers import real_text
 from faultdesk.studies.worked.blocks import Working
@@ -34,6 +34,7 @@ TERM_NAMES: dict[Basis, tuple[str, str]] = {
     "reach": ("F", msg("Low enough to be the backup for a {name}")),
     "outside": ("F", msg("Above a {name}, outside its zone")),
     "inrush": ("in", msg("Above the inrush of “{name}” and the transformers beside it")),
+    "utility": ("U", msg("By the utility's rule, from {name}")),
     "present": ("0", msg("Its present value, which is safe")),
 }
 """Each with its subscript."""
@@ -150,9 +151,10 @@ def write_time(sheet: Working, study: Study, decision: TimeDecision, pickup: Sym
         figures = deciding_figures(formula, device.tms_step)
         needs.append(sheet.step(label, "TMS", str(len(needs) + 1), formula, figures=figures))
 
-    largest, fastest_s = None, study.protection.fastest_s
+    largest, fastest_s = None, decision.own_time_s or study.protection.fastest_s
     if decision.largest:
         label = tr("Largest fault in its zone: {fault}", fault=decision.largest.where)
+        label = tr("The rule's current: {current}", current=decision.largest.where) if decision.by_rule else label
         largest = sheet.given(label, Symbol("I", "max", decision.largest.amps, "A", figures=5))
         if decision.own_zone:
             label = tr(
@@ -176,7 +178,8 @@ def write_time(sheet: Working, study: Study, decision: TimeDecision, pickup: Sym
         )
     if largest:
         time = time_formula(study, stage, largest, pickup, tms)
-        sheet.step(tr("Operating time at the largest fault"), "t", "", time, "s", figures=4)
+        label = tr("Operating time at that current") if decision.by_rule else tr("Operating time at the largest fault")
+        sheet.step(label, "t", "", time, "s", figures=4)
     return tms
 
 

@@ -28,7 +28,7 @@ _MOST_NOTES = 3
 class SettingsPanel(BackgroundPanel[Proposal]):
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench, "settings", tr("Calculating the settings"))
-        self.rules, self.multiplier = RulesPage(self.document), MultiplierPage(bench)
+        self.rules, self.multiplier = RulesPage(bench), MultiplierPage(bench)
         nothing = tr("No unlocked relay or recloser sees a fault.")
         purpose = tr("Above the load, under the smallest fault, and falling away from the source.")
         self.pickups = StepPage(bench, "pickups", purpose, nothing, pickups_table)

@@ -2,9 +2,10 @@
 
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
-from faultdesk.gui.document import Document
 from faultdesk.gui.protection.rule_fields import rules_form
+from faultdesk.gui.protection.settings_flow.utility_box import UtilityRulesBox
 from faultdesk.gui.widgets.plain import plain_label
+from faultdesk.gui.workbench import Workbench
 from faultdesk.i18n import msg, tr
 from faultdesk.model.devices.rules import PickupRule
 
@@ -27,11 +28,13 @@ _GROUPS = {
 
 
 class RulesPage(QWidget):
-    def __init__(self, document: Document) -> None:
+    def __init__(self, bench: Workbench) -> None:
         super().__init__()
-        self._document = document
+        self._document = document = bench.document
+        self.utility = UtilityRulesBox(bench)
         self.forms = [rules_form(document, fields) for fields in _GROUPS.values()]
         self.column = QVBoxLayout(self)
+        self.column.addWidget(self.utility)
         for title, form in zip(_GROUPS, self.forms, strict=True):
             self.column.addWidget(plain_label(tr(title), bold=True))
             self.column.addWidget(form)
@@ -40,5 +43,6 @@ class RulesPage(QWidget):
     def refresh(self) -> None:
         rules = self._document.study.protection
         unused = {name for names in _FACTORS.values() for name in names} - set(_FACTORS[rules.pickup_rule])
+        self.utility.refresh()
         for form in self.forms:
             form.show_records([rules], hidden=unused)

@@ -1,0 +1,53 @@
+"""Finds the devices that a sweep has to open phase by phase."""
+
+from faultdesk.model.cases import Case
+from faultdesk.model.devices.kinds import Fuse
+from faultdesk.model.element import Element
+from faultdesk.model.equipment.banks import TransformerBank
+from faultdesk.model.problems import StudyError
+from faultdesk.model.study import Study
+from faultdesk.protection.devices.limits import AnyTransformer, all_transformers
+from faultdesk.protection.devices.poles import Opened, opens_one_phase
+from faultdesk.protection.devices.zones import ZoneMap
+from faultdesk.solver.solve import Solver
+
+
+def phase_by_phase(study: Study, network: ZoneMap) -> set[str]:
+    """Single-pole reclosers, and the fuses whose whole phases could go on feeding a fault.
+
+    For any other fuse the fault stops once its own phases have blown, so the sweep opens all the poles together.
+    """
+    sources = [*study.generators, *study.earthing_transformers, *all_transformers(study), *study.transformer_banks]
+    behind: set[str] = set()
+    passed: set[str] = set()
+    for source in (item for item in sources if network.depth.get(item.id) and _feeds_back(item, network)):
+        for node, nearer in network.towards_source(source.id):
+            if node in passed:
+                break
+            passed.add(node)
+            behind.update(device.id for device in network.between(node, nearer))
+    return {
+        device.id
+        for device in network.devices
+        if opens_one_phase(study, device)
+        and (not isinstance(device, Fuse) or device.id in behind or not network.is_only_way(*device.branch_end))
+    }
+
+
+def refusal_of_open_phase(solver: Solver, conditions: Case, names: set[str]) -> str:
+    """Why one phase of these devices cannot be opened under these conditions, or nothing."""
+    if names and not solver.study.unbalanced:
+        try:
+            solver.solve(Opened(partly=frozenset([(min(names), "a")])).applied_to(solver.study, conditions))
+        except StudyError as refusal:
+            return str(refusal.problems[0])
+    return ""
+
+
+def _feeds_back(item: Element, network: ZoneMap) -> bool:
+    if isinstance(item, TransformerBank):
+        return len(item.phases_at(0)) > 1 and any(len(coil) > 1 for coil in item.lv_windings.split())
+    if isinstance(item, AnyTransformer):
+        supply_bus = next(network.towards_source(item.id))[1]
+        return item.group.windings[item.terminals.index(supply_bus)].earthed
+    return True
