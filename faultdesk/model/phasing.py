@@ -3,10 +3,12 @@
 from collections import defaultdict, deque
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import reduce
+from operator import or_
+from typing import NamedTuple
 
 from faultdesk.i18n import tr
 from faultdesk.model.cases import FAULT_PHASES, Fault, FaultType
-from faultdesk.model.element import Element
 from faultdesk.model.equipment.banks import Regulator
 from faultdesk.model.equipment.branches import Line, Reactor
 from faultdesk.model.equipment.buses import Bus, Switch
@@ -16,6 +18,8 @@ from faultdesk.model.problems import Problem, StudyError
 from faultdesk.model.study import EQUIPMENT_TYPES, Study
 
 _MOST_PROBLEMS = 200
+_MASKS = {"a": 1, "b": 2, "ab": 3, "c": 4, "ca": 5, "bc": 6, "abc": 7}
+_NAMES = {mask: phases for phases, mask in _MASKS.items()}
 
 
 @dataclass(frozen=True)
@@ -63,56 +67,63 @@ def phasing_of(study: Study) -> Phasing:
     return found
 
 
+class _End(NamedTuple):
+    """Of some equipment, on a bus. Sets of phases are bit masks here, which halves the time on a large feeder."""
+
+    name: str
+    needed: int
+    takes_any: bool
+    """A switch or reactor is content with any of its phases."""
+    by_conductor: bool
+    """Each phase passes through it alone. A transformer needs all of them to give any."""
+    others: tuple[tuple[str, int], ...]
+    """The bus and phases at each other end."""
+
+
 class _Tracer:
     def __init__(self, study: Study) -> None:
         self.study = study
-        self.attached: dict[str, list[tuple[Element, int]]] = defaultdict(list)
+        self.attached: dict[str, list[_End]] = defaultdict(list)
         for kind in EQUIPMENT_TYPES:
+            sort = kind in (Switch, Reactor), kind in (Switch, Reactor, Line, Regulator)
             for item in study.wired(kind):
-                for end, bus in enumerate(item.terminals):
-                    self.attached[bus].append((item, end))
-        self.has: dict[str, frozenset[str]] = {}
-        self.doubtful: deque[tuple[Element, int, str]] = deque()
+                fields = item.__dict__
+                ends = tuple([(fields[name], _MASKS[item.phases_at(k)]) for k, name in enumerate(kind.bus_fields)])
+                for k, (bus, needed) in enumerate(ends):
+                    self.attached[bus].append(_End(fields["id"], needed, *sort, ends[:k] + ends[k + 1 :]))
+        self.has: dict[str, int] = {}
+        self.doubtful: deque[tuple[_End, str]] = deque()
 
     def traced(self) -> Phasing:
-        for source in (*self.study.grids, *self.study.generators):
-            self._supply(source.bus, frozenset("abc"))
+        self._supply([(source.bus, _MASKS["abc"]) for source in (*self.study.grids, *self.study.generators)])
         lacking: dict[str, str] = {}
         while self.doubtful:
-            item, end, bus = self.doubtful.popleft()
-            if item.id not in lacking and not self.has[bus].issuperset(item.phases_at(end)):
-                lacking[item.id] = bus
+            end, bus = self.doubtful.popleft()
+            had = self.has[bus] & end.needed
+            if end.name not in lacking and had != end.needed and not (had and end.takes_any):
+                lacking[end.name] = bus
                 # What lies beyond is judged as if this were mended, so that one slip is one problem.
-                for far, far_bus in enumerate(item.terminals):
-                    if far != end:
-                        self._supply(far_bus, frozenset(item.phases_at(far)))
-        names = {phases: spelled(phases) for phases in set(self.has.values())}
-        by_bus = {
-            bus.id: names[self.has[bus.id]] if bus.id in self.has else self._wired_phases(bus.id)
-            for bus in self.study.buses
-        }
+                self._supply(list(end.others))
+        by_bus = {bus.id: _NAMES[self.has.get(bus.id) or self._wired_phases(bus.id)] for bus in self.study.buses}
         return Phasing(self.study, by_bus, tuple(lacking.items()))
 
-    def _wired_phases(self, bus: str) -> str:
-        own = (item.phases_at(end) for item, end in self.attached[bus] if not isinstance(item, Switch | Reactor))
-        return spelled("".join(own)) or "abc"
+    def _wired_phases(self, bus: str) -> int:
+        return reduce(or_, (end.needed for end in self.attached[bus] if not end.takes_any), 0) or _MASKS["abc"]
 
-    def _supply(self, start: str, supplied: frozenset[str]) -> None:
-        waiting = [(start, supplied)]
+    def _supply(self, waiting: list[tuple[str, int]]) -> None:
         for bus, arriving in waiting:
-            before = self.has.get(bus, frozenset())
-            if not bus or arriving <= before:
+            before = self.has.get(bus, 0)
+            if not (bus and arriving & ~before):
                 continue
             self.has[bus] = present = before | arriving
-            for item, end in self.attached[bus]:
-                needed = item.phases_at(end)
-                is_whole, takes_any = present.issuperset(needed), type(item) in (Switch, Reactor)
-                if not is_whole and (not takes_any or present.isdisjoint(needed)):
-                    self.doubtful.append((item, end, bus))
-                if takes_any or type(item) in (Line, Regulator):
-                    waiting.append((item.terminals[1 - end], present.intersection(needed)))
-                elif is_whole:
-                    waiting += [(far, frozenset(item.phases_at(k))) for k, far in enumerate(item.terminals) if k != end]
+            for end in self.attached[bus]:
+                had = present & end.needed
+                if had == end.needed:
+                    waiting += end.others
+                else:
+                    self.doubtful.append((end, bus))
+                    if end.by_conductor:
+                        waiting.append((end.others[0][0], had))
 
 
 def phase_problems(study: Study) -> Iterator[Problem]:

@@ -4,6 +4,7 @@ import cmath
 import math
 import re
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Annotated, Literal, Self
 
 from pydantic import field_validator, model_validator
@@ -66,8 +67,15 @@ def _per_unit(whole_percent: float, resistive_percent: float) -> complex:
     return complex(resistive_percent, math.sqrt(max(whole_percent**2 - resistive_percent**2, 0))) / 100
 
 
-def _nodes(windings: str) -> list[str]:
-    return [word.ljust(2, EARTH) for word in windings.split()]
+@lru_cache(maxsize=256)
+def _nodes(windings: str) -> tuple[str, ...]:
+    return tuple(word.ljust(2, EARTH) for word in windings.split())
+
+
+@lru_cache(maxsize=256)
+def _clock(hv_windings: str, lv_windings: str) -> int:
+    high, low = (_PHASORS[first[0]] - _PHASORS[first[1]] for first, *_ in map(_nodes, (hv_windings, lv_windings)))
+    return round(cmath.phase(low / high) * 6 / math.pi) % 12
 
 
 class TransformerBank(Equipment):
@@ -119,9 +127,7 @@ class TransformerBank(Equipment):
     @property
     def clock(self) -> int:
         """How far a three-phase LV side lags, in steps of 30°."""
-        firsts = (_nodes(windings)[0] for windings in (self.hv_windings, self.lv_windings))
-        high, low = (_PHASORS[start] - _PHASORS[finish] for start, finish in map(tuple, firsts))
-        return round(cmath.phase(low / high) * 6 / math.pi) % 12
+        return _clock(self.hv_windings, self.lv_windings)
 
     def units(self) -> list[SinglePhaseUnit]:
         tap = 1 + self.tap_position * self.tap_step_percent / 100

@@ -1,6 +1,7 @@
 """The sets of phases that equipment can be on."""
 
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import Annotated, Literal
 
 from faultdesk.model.fields import About
@@ -11,5 +12,10 @@ Phases = Annotated[PhaseSet, About("Phases", "", "The phases that it is on.")]
 
 def spelled(phases: Iterable[str]) -> str:
     """In the usual order, which for a and c is "ca". Other letters are dropped."""
+    return _spelled("".join(phases))
+
+
+@lru_cache(maxsize=1024)
+def _spelled(phases: str) -> str:
     letters = "".join(sorted(set(phases) & set("abc")))
     return "ca" if letters == "ac" else letters
