@@ -1,6 +1,7 @@
 """Times fault levels beside the open peers, one more case, and double-fault screening.
 
 python -m scripts.benchmark_solver [levels] [case] [screening] [--buses 1000 10000 100000]
+python -m scripts.benchmark_solver feeder --script Master.dss
 """
 
 import argparse
@@ -12,18 +13,23 @@ import time
 from collections.abc import Callable
 from functools import partial
 from itertools import product
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from faultdesk.cli.printing import print_table
+from faultdesk.files.convert import import_file
 from faultdesk.files.study_file import dumps, loads
 from faultdesk.model.cases import Case, Fault
 from faultdesk.model.devices.kinds import Relay, Stage
 from faultdesk.model.editing.edits import put
 from faultdesk.model.equipment.shunts import Load
 from faultdesk.model.equipment.sources import Generator
+from faultdesk.model.study import Study
+from faultdesk.solver.levels import fault_levels
 from faultdesk.solver.phasors import Floats
+from faultdesk.solver.solve import solver_for
 from faultdesk.studies.case_run import run
 from faultdesk.studies.screening.search import RANKINGS, Kind, Ranking, screen
 from scripts import benchmark_peers, networks
@@ -133,6 +139,53 @@ def screening() -> None:
     print_table(["Pairs of", "Ranked by", "Buses", "Pairs", "Seconds", "Peak MB"], rows, 2)
 
 
+def _cpu_s(work: Callable[[], Any]) -> float:
+    gc.collect()
+    start = time.process_time()
+    work()
+    return time.process_time() - start
+
+
+def _feeder_in_faultdesk(script: Path) -> tuple[dict[str, float], float]:
+    text, times = dumps(import_file(script).study), []
+    for _ in range(_REPEATS):
+        solver_for(Study())
+        study = loads(text)
+        times.append(_cpu_s(partial(fault_levels, study)))
+    seconds = {"Levels at every bus": statistics.median(times)}
+    lines = study.lines[:: max(1, len(study.lines) // 30)]
+    for name, faults in {
+        "One more fault at a bus": [Fault(type="slg", phases=x.phases[0], bus=x.to_bus) for x in lines],
+        "One more fault on a line": [Fault(type="slg", phases=x.phases[0], line=x.id, percent=40) for x in lines],
+        "One more open conductor": [Fault(type="open", phases=x.phases[0], branch=x.id, bus=x.to_bus) for x in lines],
+    }.items():
+        solve = solver_for(study).solve
+        seconds[name] = statistics.median(_cpu_s(partial(solve, Case(id="case", faults=(f,)))) for f in faults)
+    return seconds | {"Load flow": _cpu_s(solver_for(study).load_flow)}, peak_memory_mb()
+
+
+def _feeder_in_opendss(script: Path) -> float:
+    import opendssdirect as dss
+    from scripts.check_opendss import load_in_opendss
+
+    times = []
+    for _ in range(3):
+        load_in_opendss(script)
+        dss.Text.Commands("set controlmode=off\nsolve")
+        times.append(_cpu_s(partial(dss.Text.Command, "solve mode=faultstudy")))
+    return statistics.median(times)
+
+
+def feeder(script: Path | None) -> None:
+    """An unbalanced feeder from an OpenDSS script, in processor time."""
+    if script is None:
+        sys.exit("Name the feeder with --script.")
+    (seconds, memory_mb), peer_s = _alone(_feeder_in_faultdesk, script), _alone(_feeder_in_opendss, script)
+    rows = [[name, f"{1000 * value:.1f}"] for name, value in (seconds | {"OpenDSS's fault study": peer_s}).items()]
+    print_table(["Work", "ms"], rows)
+    print(f"Levels are {peer_s / seconds['Levels at every bus']:.0f} times as fast. Peak memory: {memory_mb:.0f} MB.")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", default=["levels", "case", "screening"])
@@ -141,9 +194,11 @@ def main() -> None:
     peers = list(benchmark_peers.PROGRAMS)[1:]
     parser.add_argument("--peers", nargs="*", choices=peers, default=peers)
     parser.add_argument("--three-phase-only", action="store_true", help="spare the peers the line-to-earth levels")
+    parser.add_argument("--script", type=Path, help="the OpenDSS script for `feeder`")
     arguments = parser.parse_args()
     chosen_levels = partial(levels, arguments.buses, arguments.shapes, arguments.peers, not arguments.three_phase_only)
     parts: dict[str, Callable[[], None]] = {"levels": chosen_levels, "case": one_more_case, "screening": screening}
+    parts["feeder"] = partial(feeder, arguments.script)
     for part in arguments.parts:
         parts[part]()
 

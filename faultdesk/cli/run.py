@@ -8,6 +8,7 @@ from faultdesk.cli.printing import print_json, print_table
 from faultdesk.files.study_file import load
 from faultdesk.i18n import number, significant
 from faultdesk.model.cases import METHOD_NAMES, Case, Fault
+from faultdesk.model.phase_names import PhaseStyle, phase_name, phase_symbols
 from faultdesk.model.problems import Problem, StudyError
 from faultdesk.solver.phasors import Complexes
 from faultdesk.solver.results import CaseResult
@@ -40,7 +41,7 @@ def run(arguments: argparse.Namespace) -> None:
             refused.append({"id": case.id, "problems": [str(problem) for problem in refusal.problems]})
     if not arguments.json:
         for result in results:
-            _print_result(result)
+            _print_result(result, study.phase_names)
         if not cases:
             print("The study has no cases.")
     elif arguments.keep_going:
@@ -66,16 +67,22 @@ def _place(fault: Fault) -> str:
     return f"{fault.branch} at {fault.bus}" if fault.branch else fault.bus
 
 
-def _print_result(result: CaseResult) -> None:
+def _print_result(result: CaseResult, style: PhaseStyle) -> None:
     case = result.case
     start = "from the load flow" if result.voltage_factor is None else f"voltage factor {number(result.voltage_factor)}"
     print(f"Case {case.id} ({METHOD_NAMES[case.method]}{', minimum' * case.minimum}, {start})\n")
-    currents, voltages = ["Ia (A)", "Ib (A)", "Ic (A)"], ["Va (kV)", "Vb (kV)", "Vc (kV)"]
+    currents = [f"{symbol} (A)" for symbol in phase_symbols("I", style)]
+    voltages = [f"{symbol} (kV)" for symbol in phase_symbols("V", style)]
     tables = [
         (
             ["Fault", "Place", *currents, *voltages],
             [
-                [f"{f.fault.type} {f.fault.phases}", _place(f.fault), *_cells(f.amps, 1), *_cells(f.kv, 3)]
+                [
+                    f"{f.fault.type} {phase_name(f.fault.phases, style)}",
+                    _place(f.fault),
+                    *_cells(f.amps, 1),
+                    *_cells(f.kv, 3),
+                ]
                 for f in result.faults
             ],
             2,

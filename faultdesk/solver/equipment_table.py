@@ -122,7 +122,11 @@ class EquipmentTable:
     def plainly_sound(self) -> list[type[Element]]:
         """The kinds whose wiring needs no closer look: most of a large study, checked in bulk."""
         buses, kv = self[Line].buses, self[Line].bus_kv
-        return [Load, Line] if (buses[:, 0] != buses[:, 1]).all() and (kv[:, 0] == kv[:, 1]).all() else [Load]
+        sound: dict[type[Element], Any] = {
+            Line: (buses[:, 0] != buses[:, 1]).all() and (kv[:, 0] == kv[:, 1]).all(),
+            Load: np.isnan(self[Load]["kv"]).all(),
+        }
+        return [kind for kind, is_sound in sound.items() if is_sound]
 
     def __getitem__(self, kind: type[Element]) -> Group:
         return self._groups[kind]

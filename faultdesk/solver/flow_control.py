@@ -4,14 +4,17 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from scipy.sparse import coo_array
 
 from faultdesk.i18n import significant, tr
 from faultdesk.model.equipment.shunts import Load
 from faultdesk.model.equipment.sources import Generator, Grid, Inverter, Motor
 from faultdesk.model.problems import Problem, StudyError
 from faultdesk.solver.newton import Attempt, estimated_voltages, newton
+from faultdesk.solver.one_port_stamps import stamp_grids
 from faultdesk.solver.pattern import sum_by
 from faultdesk.solver.phasors import BASE_MVA, Complexes, Floats, Indices
+from faultdesk.solver.stamps import POSITIVE, Basis, Stamps
 from faultdesk.solver.topology import Topology
 
 _MOST_LIMIT_ROUNDS = 60
@@ -37,12 +40,31 @@ def no_convergence(bus: str, mismatch_pu: float) -> StudyError:
     return StudyError(Problem("load-flow", message, bus))
 
 
+def _with_inner_nodes(topology: Topology, nodes: FlowNodes, matrix: Any) -> tuple[FlowNodes, Any]:
+    """A grid that holds its voltage behind its impedance moves onto a node of its own."""
+    grids = topology.table[Grid]
+    terminals = grids.terminals[grids.where("voltage_at", "source") & topology.active[grids.terminals[:, 0]], 0]
+    if not len(terminals):
+        return nodes, matrix
+    stamps = Stamps(POSITIVE, topology.active)
+    stamp_grids(stamps, topology.table, Basis())
+    outer, inner = nodes.terminal_node[terminals], len(nodes.bus) + np.arange(len(terminals))
+    old, admittance, terminal_node = matrix.tocoo(), stamps.to_earth[terminals], nodes.terminal_node.copy()
+    terminal_node[terminals] = inner
+    where = np.concatenate([old.row, outer, inner, outer, inner]), np.concatenate([old.col, outer, inner, inner, outer])
+    values = np.concatenate([old.data, admittance, admittance, -admittance, -admittance])
+    return FlowNodes(terminal_node, np.append(nodes.bus, nodes.bus[outer]), nodes.reference), coo_array(
+        (values, where)
+    ).tocsr()
+
+
 class FlowControl:
     """Decides what each node holds, and moves generators onto and off their reactive limits."""
 
     def __init__(self, topology: Topology, nodes: FlowNodes, matrix: Any, load_mva: Complexes | None = None) -> None:
         """`load_mva` takes the place of the loads' rated powers."""
-        self.topology, self.table, self.nodes, self.matrix = topology, topology.table, nodes, matrix
+        self.topology, self.table, self._outer = topology, topology.table, nodes
+        self.nodes, self.matrix = nodes, matrix = _with_inner_nodes(topology, nodes, matrix)
         self.warnings: list[Problem] = []
         self.running = self.topology.active & self.topology.live[self.topology.point]
         self.fixed = self._fixed_injections(load_mva) * self.running / BASE_MVA
@@ -50,7 +72,7 @@ class FlowControl:
         self.holders: dict[int, list[int]] = {}
         """By node, the terminals that balance an island, and those that only hold a voltage."""
         self.start = np.zeros(len(nodes.bus), dtype=complex)
-        self.start[nodes.terminal_node[self.running]] = 1
+        self.start[nodes.terminal_node[self.running]] = self.start[self._outer.terminal_node[self.running]] = 1
         if nodes.reference is not None:
             self.start[nodes.reference], self.slacks[nodes.reference] = 1, []
         self.rating, self.lowest, self.highest = (np.zeros(len(self.fixed)) for _ in range(3))
@@ -110,6 +132,13 @@ class FlowControl:
 
     def solve(self) -> tuple[Complexes, Complexes, int]:
         """Node voltages, the power injected at each terminal, and the number of iterations."""
+        voltages, injected, iterations = self._solve()
+        outer, inner = self._outer.terminal_node, self.nodes.terminal_node
+        behind = outer != inner
+        injected[behind] *= voltages[outer[behind]] / voltages[inner[behind]]
+        return voltages[: len(self._outer.bus)], injected, iterations
+
+    def _solve(self) -> tuple[Complexes, Complexes, int]:
         matrix = self.matrix
         scheduled = sum_by(self.nodes.terminal_node, self.fixed, len(self.start))
         held = np.array(list(self.holders), dtype=np.intp)

@@ -52,6 +52,7 @@ def test_random_balanced_cases_are_the_same_on_both_paths(seed):
 def test_balanced_levels_and_load_flows_are_the_same_on_both_paths(seed):
     study = random_study(seed, capacitance=seed > 0, extras=True)
     study = put(study, study.loads[0].changed(mw_exponent=1, mvar_exponent=2, kv=21, min_voltage_pu=0.99))
+    study = put(study, study.grids[0].changed(voltage_at="source" if seed else "bus"))
     assert_alike(Solver(study).load_flow().state, Solver(by_phases(study)).load_flow().state)
     ours, theirs = faultdesk.fault_levels(by_phases(study)), faultdesk.fault_levels(study)
     for name, column in theirs.columns.items():
@@ -88,7 +89,7 @@ def test_the_load_flow_agrees_with_opendss(seed):
         load.changed(mw_exponent=power, mvar_exponent=power, min_voltage_pu=0.99, max_voltage_pu=1.0): model
         for load, (model, power) in zip(study.loads, [(1, 0), (2, 2), (5, 1)] * 9, strict=False)
     }
-    study = put(study, *loads, study.grids[0].changed(sc_mva=1e9))
+    study = put(study, *loads, study.grids[0].changed(sc_mva=200, voltage_at="source"))
     script = opendss_script(study)
     dss.Commands(script.text)
     for number, (load, model) in enumerate(loads.items()):

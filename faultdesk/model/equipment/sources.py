@@ -61,6 +61,10 @@ class Grid(OnePort):
         None
     )
     voltage_pu: SetVoltagePu = 1.0
+    voltage_at: Annotated[
+        Literal["bus", "source"],
+        About("Voltage held at", "", "In the load flow: at its bus, or behind its impedance.", advanced=True),
+    ] = "bus"
     angle_deg: Annotated[
         Signed, About("Voltage angle", "°", "In the load flow, on top of the vector groups' shift.", advanced=True)
     ] = 0.0
