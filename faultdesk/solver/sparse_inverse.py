@@ -6,12 +6,13 @@ blocks. For the rest the recurrence is itself a sparse triangular system, solved
 not depend on how long the feeders are.
 """
 
+from contextlib import suppress
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 from scipy.linalg.lapack import ztrtri
-from scipy.sparse import csr_array
+from scipy.sparse import coo_array, csr_array, diags_array
 from scipy.sparse.linalg import splu, spsolve_triangular
 
 from faultdesk.solver.loop_system import resonance_error
@@ -40,11 +41,13 @@ def factorise(matrix: Any) -> Any:
 def inverse_entries(factors: Any, rows: Indices, columns: Indices) -> Complexes:
     """Entries of the inverse, on the diagonal or where the matrix has one. `factors` is SuperLU's result for it."""
     if len(columns) > _FEW_ENTRIES and np.array_equal(factors.perm_r, factors.perm_c):
+        order, lower, pivots = factors.perm_c.astype(np.intp), factors.L, factors.U.diagonal()
         try:
-            order = factors.perm_c.astype(np.intp)
-            return _Recurrence(factors.L, factors.U.diagonal()).entries(order[rows], order[columns])
+            return _Recurrence(lower, pivots).entries(order[rows], order[columns])
         except _OpenPattern:
-            pass
+            with suppress(_OpenPattern):
+                closed = _with_zeros(lower, order[rows], order[columns])
+                return _Recurrence(closed, pivots).entries(order[rows], order[columns])
     entries = np.empty(len(columns), dtype=complex)
     for some in batches(len(columns), factors.shape[0]):
         count = len(columns[some])
@@ -52,6 +55,21 @@ def inverse_entries(factors: Any, rows: Indices, columns: Indices) -> Complexes:
         units[columns[some], np.arange(count)] = 1
         entries[some] = factors.solve(units)[rows[some], np.arange(count)]
     return entries
+
+
+def _with_zeros(lower: Any, rows: Indices, columns: Indices) -> Any:
+    """L with its dropped zeros put back. A matrix of its pattern in which nothing can cancel shows where they were."""
+    known = lower.tocoo()
+    where = np.append(known.row, rows), np.append(known.col, columns)
+    half = coo_array((np.ones(len(where[0])), where), shape=lower.shape).tocsc()
+    ties = half + half.T
+    generic = (diags_array(1.001 * ties.sum(axis=0)) - ties).tocsc()
+    factors = splu(generic, "NATURAL", diag_pivot_thresh=0, relax=1, options={"SymmetricMode": True})
+    if not np.array_equal(factors.perm_c, np.arange(lower.shape[0])):
+        raise _OpenPattern
+    whole = factors.L.tocoo()
+    where = np.append(known.row, whole.row), np.append(known.col, whole.col)
+    return coo_array((np.append(known.data, np.zeros(whole.nnz)), where), shape=lower.shape).tocsc()
 
 
 def batches(count: int, column_length: int) -> list[slice]:

@@ -13,6 +13,9 @@ from faultdesk.model.editing.edits import put
 from faultdesk.model.equipment.sources import Inverter
 from faultdesk.model.phasing import phasing_of, possible_phases
 from faultdesk.solver.solve import Solver
+from faultdesk.model.equipment.branches import Line
+from faultdesk.solver import sparse_inverse
+from scripts import networks
 from tests.files.opendss import run_in_opendss
 from tests.solver.random_feeders import by_phases, possible_faults, random_feeder
 from tests.solver.random_networks import GROUPS, random_faults, random_study
@@ -107,3 +110,12 @@ def test_the_load_flow_agrees_with_opendss(seed):
         theirs = np.array([volts.get(f"{name.lower()}.{node}", 0) for node in (1, 2, 3)]) / 1000
         assert theirs == pytest.approx(flow.state.bus_kv(bus), abs=2e-5 * study.elements[bus].kv), bus
     assert_alike(flow.state, Solver(study).solve(Case(id="c", load_flow=True)))
+
+
+def test_the_sparse_inverse_copes_with_entries_that_cancel(monkeypatch):
+    """Lines without capacitance leave exact zeros in the factors. Solving column by column would be far slower."""
+    network = Solver(by_phases(networks.radial(40))).phase_network(Case(id="c"))
+    nodes = network.terminal_nodes(network.table[Line].terminals).reshape(-1, 6)
+    wanted = network.impedance_columns(np.arange(network.size))[nodes[:, :, None], nodes[:, None, :]]
+    monkeypatch.delattr(sparse_inverse, "batches")
+    assert network.impedance_blocks(nodes) == pytest.approx(wanted, abs=1e-10)
