@@ -166,6 +166,7 @@ def _feeder_in_faultdesk(script: Path) -> tuple[dict[str, float], float]:
 
 def _feeder_in_opendss(script: Path) -> float:
     import opendssdirect as dss
+
     from scripts.check_opendss import load_in_opendss
 
     times = []

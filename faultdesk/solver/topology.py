@@ -168,24 +168,32 @@ class Topology:
     def _clocks_and_islands(self) -> tuple[Indices, Indices]:
         zone = self.zone
         pairs, clocks = self.pairs_across_transformers()
+        banks = self.table[TransformerBank]
+        # Units side by side may each turn the voltage their own way, so only a whole bank's shift is binding.
+        partial = {t for t, bank in zip(banks.terminals[:, 0].tolist(), banks.items, strict=True) if not bank.is_whole}
         steps = defaultdict(list)
-        for (high, low), clock, terminal in zip(zone[self.point[pairs]].tolist(), clocks, pairs[:, 0], strict=True):
+        ends = zone[self.point[pairs]].tolist()
+        for (high, low), clock, terminal in zip(ends, clocks, pairs[:, 0].tolist(), strict=True):
             steps[high].append((low, clock, terminal))
             steps[low].append((high, -clock, terminal))
         clock_of: dict[int, int] = {}
         island_of = np.arange(self.size)
         # Each island's first source lies at 0°.
         for root in [*zone[self.source_points()].tolist(), *steps]:
-            waiting = [] if root in clock_of else [root]
-            clock_of.setdefault(root, 0)
-            for here in waiting:
-                island_of[here] = root
-                for there, step, terminal in steps.get(here, ()):
-                    if there not in clock_of:
-                        clock_of[there] = (clock_of[here] + step) % 12
-                        waiting.append(there)
-                    elif hours := (clock_of[here] + step - clock_of[there]) % 12:
-                        raise self._loop_error(terminal, hours)
+            starts = [(root, 0)]
+            for start, clock in starts:
+                waiting = [] if start in clock_of else [start]
+                clock_of.setdefault(start, clock)
+                for here in waiting:
+                    island_of[here] = root
+                    for there, step, terminal in steps.get(here, ()):
+                        if terminal in partial:
+                            starts.append((there, (clock_of[here] + step) % 12))
+                        elif there not in clock_of:
+                            clock_of[there] = (clock_of[here] + step) % 12
+                            waiting.append(there)
+                        elif hours := (clock_of[here] + step - clock_of[there]) % 12:
+                            raise self._loop_error(terminal, hours)
         zone_clock = np.zeros(self.size, dtype=np.intp)
         zone_clock[list(clock_of)] = list(clock_of.values())
         return zone_clock[zone], island_of[zone]
@@ -195,7 +203,9 @@ class Topology:
             "Phase shifts round a loop through it disagree by {degrees}°. Correct a vector group, or open the loop.",
             degrees=30 * min(hours, 12 - hours),
         )
-        return StudyError(Problem("phase-shift", message, self.table.owner(terminal).id, "vector_group"))
+        owner = self.table.owner(terminal)
+        field = "lv_windings" if isinstance(owner, TransformerBank) else "vector_group"
+        return StudyError(Problem("phase-shift", message, owner.id, field))
 
 
 def topology_of(table: EquipmentTable, parts: OpenParts, gaps: tuple[int, ...], cuts: tuple[int, ...]) -> Topology:

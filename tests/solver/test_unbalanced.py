@@ -10,11 +10,11 @@ import faultdesk
 from faultdesk.files.opendss.writer import opendss_script
 from faultdesk.model.cases import FAULT_PHASES, Case, Fault
 from faultdesk.model.editing.edits import put
+from faultdesk.model.equipment.branches import Line
 from faultdesk.model.equipment.sources import Inverter
 from faultdesk.model.phasing import phasing_of, possible_phases
-from faultdesk.solver.solve import Solver
-from faultdesk.model.equipment.branches import Line
 from faultdesk.solver import sparse_inverse
+from faultdesk.solver.solve import Solver
 from scripts import networks
 from tests.files.opendss import run_in_opendss
 from tests.solver.random_feeders import by_phases, possible_faults, random_feeder

@@ -78,6 +78,12 @@ def test_a_centre_tapped_winding_across_the_whole_and_across_a_half():
     assert abs(half.faults[0].amps[0]) == pytest.approx(2 * rated_a / 0.024, 1e-4)
 
 
+def test_two_units_side_by_side_make_a_split_phase_secondary():
+    first = pole_transformer(centre_tap=False, lv_kv=0.231).elements["T"].changed(lv_windings="a")
+    kv = solve(put(pole_transformer(), first, first.changed(id="U", lv_windings="eb"))).bus_kv("LV")
+    assert abs(kv[0] - kv[1]) == pytest.approx(0.462)
+
+
 def test_open_delta_regulators_raise_all_three_line_voltages():
     regulator = Regulator(id="VR", from_bus="A", to_bus="B", mva=2, common_phase="b", tap_a=8, tap_c=8)
     kv = solve(network(["A", "B"], regulator)).bus_kv("B")

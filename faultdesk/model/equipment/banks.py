@@ -125,6 +125,11 @@ class TransformerBank(Equipment):
         return 1000 * self.mva / (self.hv_kv, self.lv_kv)[end] * (math.sqrt(3) if is_closed_delta else 1)
 
     @property
+    def is_whole(self) -> bool:
+        """Whether it has three units."""
+        return len(_nodes(self.hv_windings)) == 3
+
+    @property
     def clock(self) -> int:
         """How far a three-phase LV side lags, in steps of 30°."""
         return _clock(self.hv_windings, self.lv_windings)
