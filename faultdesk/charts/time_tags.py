@@ -52,7 +52,9 @@ def tag_shapes(
     is_small = (frame.box[2] - frame.box[0]) * (frame.box[3] - frame.box[1]) < _ROOMY
     traces = [_samples(frame, tag.amps, tag.seconds, _CELL) for tag in tags]
     for position, tag in enumerate(tags):
-        anchors = _own_points(traces[position][::_ANCHOR_STRIDE], traces[:position] + traces[position + 1 :])
+        anchors = _own_points(
+            traces[position][_away_from_ends(len(traces[position]))], traces[:position] + traces[position + 1 :]
+        )
         for lines in tag.wordings[is_small:] if len(anchors) else ():
             most_width = 0.6 * (frame.box[2] - frame.box[0])
             texts = [shortened(line, _SIZE, most_width, k == 0) for k, line in enumerate(lines)]
@@ -61,7 +63,7 @@ def tag_shapes(
                 leader = _leader(box, anchors)
                 paper.cover_box(grown(box, 2))
                 paper.cover_points(_along([leader], _CELL), _LEADER_COST)
-                leaders += [Path(leader, tag.colour, 0.7), Circle(*leader[1], 1.8, "", 0, tag.colour)]
+                leaders += [Path(leader, "muted", 0.6), Circle(*leader[1], 1.8, "", 0, tag.colour)]
                 boxes.append(rectangle(box, tag.colour, 0.8, "paper"))
                 boxes += [
                     Text(box[0] + _PADDING, box[1] + (k + 1) * _PITCH, text, "ink" if k else tag.colour, _SIZE, k == 0)
@@ -101,6 +103,12 @@ class _Paper:
         column, row = np.unravel_index(int(costs.argmin()), costs.shape)
         left, top = float(lefts[column]), float(tops[row])
         return (left, top, left + width, top + height) if costs[column, row] < _TOO_COSTLY else None
+
+
+def _away_from_ends(count: int) -> slice:
+    """A leader from a curve's end would read as more of the curve, such as a high-set."""
+    spare = min(2 * _ANCHOR_STRIDE, count // 3)
+    return slice(spare, count - spare, _ANCHOR_STRIDE)
 
 
 def _own_points(points: Floats, others: list[Floats]) -> Floats:

@@ -156,7 +156,7 @@ def group_text(group: SettingGroup) -> str:
 def range_text(device: Overcurrent, field: str, stage: Stage) -> str:
     """What its pickup and dial can be set to, in the menu's units."""
     menu = menu_of(device, stage, field)
-    parts = [(menu.unit_text, menu.pickups_a.scaled(1 / menu.unit_a))]
+    parts = [(f"{tr('pickup')} ({menu.unit_text})", menu.pickups_a.scaled(1 / menu.unit_a))]
     parts += [(menu.dial_name, multiplier_range(device, stage).scaled(menu.divisor))] * stage.is_inverse
     return "; ".join(f"{name} {_limits_text(limits)}" for name, limits in parts if any(limits))
 

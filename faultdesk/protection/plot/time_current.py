@@ -19,6 +19,7 @@ from faultdesk.protection.devices.fuses import clearing_times, fuse_band, series
 from faultdesk.protection.devices.limits import LimitCurve, conductor_strength, limit_curves
 from faultdesk.protection.devices.ratings import rating_at
 from faultdesk.protection.devices.response import FirstResponse, column_for, first_responses, readings
+from faultdesk.protection.devices.wording import stage_name
 from faultdesk.protection.devices.zones import ZoneMap
 from faultdesk.protection.plot.device_curves import DeviceCurve, fuse_curves, stage_curves
 from faultdesk.protection.plot.largest_faults import largest_faults
@@ -47,6 +48,8 @@ class CurrentMark:
     """Its time is a stage's delay."""
     is_overtaken: bool = False
     """Another of its elements, which is not on this plot, is faster."""
+    stage: str = ""
+    """The name of the stage that gives `time_s`."""
 
 
 @dataclass(frozen=True)
@@ -158,7 +161,13 @@ def _marks(
             time_or_none(clearing_times(study, device, amps)) if isinstance(device, Fuse) else None,
             ruling is not None and ruling.element.delay_s is not None,
             bool(on_last_shot) and on_last_shot[0].time_s < (ruling.time_s if ruling else math.inf) - 5e-4,
+            _stage_name(ruling),
         )
+
+
+def _stage_name(response: FirstResponse | None) -> str:
+    element = response and response.element
+    return stage_name(element.device, element.field, element.index) if isinstance(element, StageElement) else ""
 
 
 def _is_plotted(response: FirstResponse, quantity: Quantity) -> bool:

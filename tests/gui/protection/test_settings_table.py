@@ -69,6 +69,14 @@ Melati | IEC EI | 1.2       | 0.3 | 10         | 50       | LTI   | 0.5         
     assert settings(found, "Melati", "earth") == [("iec-lti", 40, 0.2)]
 
 
+def test_other_currents_and_times_are_not_taken_for_settings():
+    found = pasted(
+        "Name | Arus beban (A) | Pickup in A | Waktu kerja | Io> (x CT)\nMelati | 90 | 5 | 0.7 | 0.1", "secondary"
+    )
+    assert settings(found, "Melati", "phase")[0] == ("iec-si", 400, 0.1)
+    assert (settings(found, "Melati", "earth")[0][1], found.study.relays[0].ct_primary_a) == (40, 400)
+
+
 def test_a_row_for_each_stage():
     found = pasted("""
 Bay    | Fungsi       | Primer | Sekunder | Kurva | Waktu

@@ -11,7 +11,7 @@ from faultdesk.model.devices.models import PickupUnit
 
 _KINDS = {
     "model": r"\b(model|merk|merek|make|maker|type|tipe)\b(?! (kurva|curve))",
-    "ct": r"\b(ct|rasio|ratio|nct)\b",
+    "ct": r"(?<![x×/])(?<![x×/] )\b(ct|rasio|ratio|nct)\b",
     "curve": r"curve|kurva|karakter|characteristic",
     "time": r"\b(tms|td|tds|dial|t|time|waktu|delay|tunda|multiplier|pengali)\b|\bt(i?[eo0n]|in)?>|\bt(m|ins\w*)\b",
     "pickup": r"pick ?-?up|\biset|\bi ?set|\bis0?\b|\barus\b|current|\bi[eo0n2]?>|\bi[eo0m]?\b|\biins|prim|sek|sec"
@@ -24,6 +24,10 @@ _QUANTITIES = {
     "earth": r"\b(gfr|dgr|ef|e/f|sbef|earth|ground|tanah|netral|neutral|5[01][ng]\w*|is0)\b|\bt?i?[eo0n]>|\bi[eo0]\b",
     "phase": r"\b(ocr|docr|oc|o/c|phase|fasa|phasa|5[01]p?)\b",
 }
+_NO_SETTING = (
+    r"\b(beban|load|nominal|rated|kha|isc|ihs|dead|reset|margin|hasil|uji|test)\b|arus (gangguan|hubung)|fault current"
+    r"|waktu kerja|(operating|trip|clearing) time"
+)
 _HIGH_SET = r"momen|\binst|\b[it]ins|high ?-?set|\bhs|\b50|\b[it]m\b"
 
 
@@ -73,6 +77,8 @@ def read_headings(rows: list[list[str]]) -> list[Heading]:
 def _heading(parts: list[str], own: dict[str, str]) -> Heading:
     text = " ".join(parts)
     kind = own.get(key_of(text), "")
+    if not kind and re.search(_NO_SETTING, text.casefold()):
+        return Heading(text, "")
     # The lowest heading says most, unless it is only a unit.
     upwards = parts[::-1]
     for part in sorted(upwards, key=lambda part: bool(re.fullmatch(r"(?i)\W*(prim|se[ck])\w*\W*a?\W*", part))):

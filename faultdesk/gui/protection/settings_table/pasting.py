@@ -115,24 +115,23 @@ def _with_row(pasted: Pasted, device: Device, cells: Cells, reader: SettingReade
         return device
     device = _with_nameplate(pasted, device, cells, reader)
     label = next((text for heading, text in cells if heading.kind == "stage"), "")
+    # Each stage is found before any is changed, since a new curve may alter their order.
     by_stage: dict[tuple[str, int], Cells] = defaultdict(list)
     for heading, text in cells:
         if heading.kind in ("curve", "pickup", "time", *RARE_COLUMNS):
-            key = _named_stage(device, label) if label else (heading.field or "phase", heading.level or 0)
+            key = _named_stage(device, label) if label else _stage_at(device, heading.field or "phase", heading.level)
             by_stage[key].append((heading, text))
-    removed = []
-    for (name, level), own in sorted(by_stage.items()):
-        if name not in device.stage_lists:
-            raise ValueError(tr("This device has no such element."))
-        order = _by_level(device, name)
-        pickups = [text for heading, text in own if heading.kind == "pickup"]
+    removed, counts = [], {name: len(stages) for name, stages in device.stage_lists.items()}
+    for (name, index), own in sorted(by_stage.items()):
+        pickups, exists = [text for heading, text in own if heading.kind == "pickup"], index < counts[name]
         if pickups and all(is_nothing(text) or key_of(text) in _OFF for text in pickups):
-            removed += [(name, index) for index in order[level : level + 1]]
-        elif pickups or level < len(order):
-            if level >= len(order):
-                device = _with_added(pasted, device, name, level, own)
-            index = order[level] if level < len(order) else len(device.stage_lists[name]) - 1
+            removed += [(name, index)] * exists
+        elif exists:
             device = _with_stage_cells(study, device, Row(device.id, name, index), own, reader)
+        elif pickups:
+            device = _with_added(pasted, device, name, index - counts[name], own)
+            last = Row(device.id, name, len(device.stage_lists[name]) - 1)
+            device = _with_stage_cells(study, device, last, own, reader)
     for name, index in sorted(removed, reverse=True):
         device = without_stage(device, name, index)
     return device
@@ -152,20 +151,24 @@ def _with_nameplate(pasted: Pasted, device: Overcurrent, cells: Cells, reader: S
     return device
 
 
-def _by_level(device: Overcurrent, name: str) -> list[int]:
-    """Positions in a list: the usual group first, and within it curves, then high-sets as they are listed."""
-    stages = device.stage_lists[name]
-    return sorted(range(len(stages)), key=lambda k: (stages[k].group, not stages[k].is_inverse))
+def _stage_at(device: Overcurrent, name: str, level: int | None) -> tuple[str, int]:
+    """Its list and position. Curves come before high-sets. A stage that it lacks lies `level` past the list's end."""
+    if name not in device.stage_lists:
+        raise ValueError(tr("This device has no such element."))
+    stages, level = device.stage_lists[name], level or 0
+    usual = [k for k, stage in enumerate(stages) if not stage.group]
+    usual.sort(key=lambda k: (not stages[k].is_inverse, stages[k].pickup_a))
+    return name, usual[level] if level < len(usual) else len(stages) + level
 
 
 def _named_stage(device: Overcurrent, label: str) -> tuple[str, int]:
     for name, index, _ in listed_stages(device):
         if stage_name(device, name, index).casefold() == label.casefold():
-            return name, _by_level(device, name).index(index)
+            return name, index
     name, level = stage_in(label)
     if not name and level is None:
         raise ValueError(tr("“{name}” names no stage. Write it like Phase 1, GFR or I>>.", name=label))
-    return name or "phase", level or 0
+    return _stage_at(device, name or "phase", level)
 
 
 def _with_added(pasted: Pasted, device: Overcurrent, name: str, level: int, cells: Cells) -> Overcurrent:

@@ -29,9 +29,10 @@ _CURVE_WORDS = {
     "instantaneous": "inst|instan|instant|moment|momen",
 }
 _UNIT_WORDS: dict[PickupUnit, str] = {
-    "in": r"^x?(in|ien|in0|ct|pu)$",
-    "secondary": r"sec|sek",
-    "primary": r"prim",
+    "secondary": r"\ba?(sec|sek)",
+    "primary": r"\ba?prim",
+    # Not the English word, as in "pickup in A".
+    "in": r"(\bx|/) ?(in|ien|in0|ct)\b|\b(in|ien|in0)\W*$|\bpu\b",
 }
 
 
@@ -44,8 +45,8 @@ def key_of(text: str) -> str:
 
 
 def pickup_unit_in(text: str) -> PickupUnit | None:
-    words = re.findall(r"[a-z]+0?", text.casefold().replace("×", "x"))
-    return next((unit for unit, pattern in _UNIT_WORDS.items() if any(re.search(pattern, w) for w in words)), None)
+    words = text.casefold().replace("×", " x")
+    return next((unit for unit, pattern in _UNIT_WORDS.items() if re.search(pattern, words)), None)
 
 
 class SettingReader:

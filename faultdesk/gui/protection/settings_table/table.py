@@ -5,7 +5,7 @@ from typing import Any
 
 from PySide6.QtCore import QAbstractItemModel, QAbstractTableModel, QItemSelectionModel, QMimeData, Qt, Signal
 from PySide6.QtGui import QFont, QGuiApplication, QKeyEvent, QKeySequence
-from PySide6.QtWidgets import QAbstractItemDelegate, QStyledItemDelegate, QStyleOptionViewItem, QWidget
+from PySide6.QtWidgets import QAbstractItemDelegate, QApplication, QStyledItemDelegate, QStyleOptionViewItem, QWidget
 
 from faultdesk.files.tables.csv_writer import csv_text
 from faultdesk.gui.panels.data_paste import split_cells
@@ -32,6 +32,7 @@ _COLUMN_OF_FIELD = {"pickup_a": "pickup", "rating_a": "pickup", "tms": "time", "
 _ONCE_FOR_A_DEVICE = ("device", "ct", "model")
 _LEAST_PICKER_WIDTH = 130
 _WIDEST_NAME = 110
+_ENTER = (Qt.Key.Key_Return, Qt.Key.Key_Enter)
 _USABLE = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
 
 
@@ -82,11 +83,26 @@ class StageGrid(QAbstractTableModel):
         return _USABLE | Qt.ItemFlag.ItemIsEditable if is_editable else _USABLE
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = grid.DISPLAY) -> Any:
-        if orientation != Qt.Orientation.Horizontal or role not in (grid.DISPLAY, grid.TOOLTIP):
+        if orientation == Qt.Orientation.Vertical:
+            return self._device_heading(section, role) if section < len(self.rows) else None
+        if role not in (grid.DISPLAY, grid.TOOLTIP):
             return None
         return (
             cells.heading_of(COLUMNS[section]) if role == grid.DISPLAY else plain_tip(cells.help_of(COLUMNS[section]))
         )
+
+    def _device_heading(self, row: int, role: int) -> Any:
+        """The names stand at the side, where they stay in view as the columns scroll."""
+        name = self.rows[row].device
+        if role == grid.DISPLAY:
+            return "" if row and self.rows[row - 1].device == name else name
+        if role == grid.FONT:
+            font = QFont()
+            font.setBold(True)
+            return font
+        if role == grid.FOREGROUND:
+            return colour(self.colours.get(name, "ink"))
+        return plain_tip(name) if role == grid.TOOLTIP else None
 
     def data(self, index: grid.Index, role: int = grid.DISPLAY) -> Any:
         row, column = index.row(), COLUMNS[index.column()]
@@ -95,15 +111,8 @@ class StageGrid(QAbstractTableModel):
             return "" if is_repeat and role == grid.DISPLAY else self.text(row, index.column())
         if role == grid.ALIGNMENT:
             return grid.RIGHT if column in ("pickup", "primary", "time") else grid.LEFT
-        if role == grid.FONT and column == "device":
-            font = QFont()
-            font.setBold(True)
-            return font
         if role not in (grid.FOREGROUND, grid.TOOLTIP):
             return None
-        if column == "device":
-            name = self.rows[row].device
-            return colour(self.colours.get(name, "ink")) if role == grid.FOREGROUND else plain_tip(name)
         for problem in self.problems(row):
             if _COLUMN_OF_FIELD.get(problem.field, problem.field if problem.field in COLUMNS else "curve") == column:
                 shade = "fault" if problem.severity == "error" else "warning"
@@ -113,6 +122,15 @@ class StageGrid(QAbstractTableModel):
     def setData(self, index: grid.Index, value: Any, role: int = grid.EDIT) -> bool:
         self.typed.emit(index.row(), index.column(), str(value))
         return True
+
+
+class _CellPicker(NameBox):
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        # While the list is down, Enter comes here without passing the delegate, and would need pressing twice.
+        was_listing = QApplication.activePopupWidget() is not None
+        super().keyPressEvent(event)
+        if was_listing and event.key() in _ENTER and QApplication.activePopupWidget() is None:
+            self.picked.emit()
 
 
 class PickingDelegate(QStyledItemDelegate):
@@ -125,7 +143,7 @@ class PickingDelegate(QStyledItemDelegate):
     def createEditor(self, parent: QWidget, option: QStyleOptionViewItem, index: grid.Index) -> QWidget:
         if not (names := self._suggestions(index.row(), index.column())):
             return TextField(parent=parent)
-        editor = NameBox(lambda: names, parent)
+        editor = _CellPicker(lambda: names, parent)
         editor.setMinimumWidth(_LEAST_PICKER_WIDTH)
         editor.picked.connect(self._take_pick)
         return editor
@@ -150,6 +168,10 @@ class SettingsTable(grid.GridView):
         self._bench, self.stages = bench, stages
         self.shows_all_columns = False
         self.setSortingEnabled(False)
+        self.hideColumn(COLUMNS.index("device"))
+        self.verticalHeader().show()
+        self.verticalHeader().setMaximumWidth(_WIDEST_NAME)
+        self.verticalHeader().setTextElideMode(Qt.TextElideMode.ElideMiddle)
         self.setAccessibleName(tr("Settings of each stage"))
         self.setItemDelegate(PickingDelegate(self, self._suggestions))
         triggers = self.EditTrigger
@@ -169,6 +191,7 @@ class SettingsTable(grid.GridView):
         if not self._bench.document.is_previewing:
             self._show_columns(is_other)
         self.viewport().update()
+        self.verticalHeader().viewport().update()
 
     def go_to(self, row: Row, column: str = "pickup") -> None:
         if row in self.stages.rows:
@@ -184,6 +207,7 @@ class SettingsTable(grid.GridView):
         """The selected cells, or the whole table under its headings."""
         rows = range(len(self.stages.rows)) if whole else self.selected_rows()
         columns = [k for k in (range(len(COLUMNS)) if whole else self.selected_columns()) if not self.isColumnHidden(k)]
+        columns = [COLUMNS.index("device"), *columns] if whole else columns
         lines = [[cells.heading_of(COLUMNS[k]) for k in columns]] * whole
         lines += [[self.stages.text(row, k) for k in columns] for row in rows]
         data = QMimeData()
@@ -220,7 +244,7 @@ class SettingsTable(grid.GridView):
         elif event.matches(keys.Delete):
             columns = [k for k in self.selected_columns() if COLUMNS[k] in ("model", *RARE_COLUMNS)]
             self._put(((row, k, "") for row in self.selected_rows() for k in columns), SettingReader(), snap=True)
-        elif event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter) and self.state() != self.State.EditingState:
+        elif event.key() in _ENTER and self.state() != self.State.EditingState:
             self.edit(self.currentIndex(), self.EditTrigger.EditKeyPressed, event)
         else:
             super().keyPressEvent(event)
@@ -279,5 +303,3 @@ class SettingsTable(grid.GridView):
             is_used = self.shows_all_columns or any(cells.is_set(stage, column) for stage in stages)
             self.setColumnHidden(COLUMNS.index(column), not is_used)
         self.fit_columns(only_widen=not afresh)
-        bold_width = self.columnWidth(0) * 1.1 if afresh else self.columnWidth(0)
-        self.setColumnWidth(0, min(round(bold_width), _WIDEST_NAME))
