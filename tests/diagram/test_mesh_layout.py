@@ -43,8 +43,7 @@ def lattice(side, closed=True):
 
 @pytest.fixture
 def one_try(monkeypatch):
-    monkeypatch.setattr(block, "_MOST_TRIES", 1)
-    monkeypatch.setattr(block, "_POLISHING_MOVES", 0)
+    monkeypatch.setattr(block, "_TRIES_PER_BUS", 0)
 
 
 def test_the_14_bus_case_can_be_read_on_a4():

@@ -1,7 +1,6 @@
 """Tries a few arrangements of a mesh, keeps the best, and writes its places."""
 
 import math
-import random
 from collections.abc import Iterator, Mapping, Sequence
 
 from faultdesk.diagram.labels.nameplates import label_width
@@ -21,9 +20,8 @@ _PAPER_RATIO = 1.5
 # What a title block leaves of a sheet, on its side and upright.
 _PAPER_ROOM = ((259, 155), (172, 242))
 _WIDEST_RATIO = 2.2
-_MOST_TRIES, _BUSES_IN_ALL_TRIES = 12, 480
-_POLISHING_MOVES, _MOST_BUSES_POLISHED = 120, 20
-_MOVES_PER_BUS, _MOST_MOVES = 150, 120_000
+_TRIES_PER_BUS, _BUSES_IN_ALL_TRIES = 3, 600
+_MOVES_PER_BUS, _MOST_MOVES = 120, 100_000
 _MOST_RETRIES = 3
 _CROSSING_COST = 0.5
 
@@ -41,7 +39,7 @@ class MeshBlock:
         self._connections, self._buses, self._equipment = connections, buses, equipment
         known = [positions[bus] for bus in buses if bus in positions]
         self._graph = Graph(len(buses), self._ties(), known if len(known) == len(buses) < 2 * len(set(known)) else None)
-        best = self._polished(min(self._arrangements(), key=lambda found: found.cost))
+        best = min(self._arrangements(), key=lambda found: found.cost)
         self._frame, self._ys = best.frame, best.ys
         self.left, self.width, self.height = best.left, best.width, best.ys[-1]
 
@@ -61,7 +59,7 @@ class MeshBlock:
     def _arrangements(self) -> Iterator["_Arrangement"]:
         """Each try takes its number of rows from the shape of the last. They end once one has a fair shape."""
         count = len(self._buses)
-        tries = max(1, min(_MOST_TRIES, _BUSES_IN_ALL_TRIES // count))
+        tries = max(1, min(_TRIES_PER_BUS * count, _BUSES_IN_ALL_TRIES // count))
         moves = 0 if 50 * count > _MOST_MOVES else min(_MOVES_PER_BUS * count, _MOST_MOVES)
         rows, is_fair = math.sqrt(count) * (1 if moves else 0.7), False
         for seed in range(tries + _MOST_RETRIES):
@@ -69,24 +67,11 @@ class MeshBlock:
                 return
             row_count = min(count, max(2, round(rows) + (0, 1, -1)[seed % 3] * (seed < tries)))
             cells = dict(zip(self._buses, self._graph.cells(row_count, seed, moves), strict=True))
-            found = _Arrangement(self._connections, cells, self._equipment)
+            found = _Arrangement(Frame(self._connections, cells, self._equipment))
             yield found
             is_fair |= 1 / _WIDEST_RATIO < found.ratio < _WIDEST_RATIO
             if not is_fair:
                 rows = row_count * math.sqrt(found.ratio / _PAPER_RATIO)
-
-    def _polished(self, best: "_Arrangement") -> "_Arrangement":
-        """A mesh that can fit one page is worth moving single buses in, to see whether the whole drawing gains."""
-        chance = random.Random(0)
-        for _ in range(_POLISHING_MOVES * (len(self._buses) <= _MOST_BUSES_POLISHED)):
-            cells, bus = dict(best.cells), chance.choice(self._buses)
-            down, across = chance.choice(((0, 1), (0, -1), (1, 0), (-1, 0), (1, 1), (-1, -1), (1, -1), (-1, 1)))
-            # Half a column across slips the bus in between two others.
-            there = cells[bus][0] + down, cells[bus][1] + across * (0.5 if down else 1.5)
-            if there not in cells.values():
-                found = _Arrangement(self._connections, cells | {bus: there}, self._equipment)
-                best = min(best, found, key=lambda arrangement: arrangement.cost)
-        return best
 
     def places(self, x: float, y: float) -> list[Place]:
         """With the block moved by (x, y)."""
@@ -121,10 +106,7 @@ class MeshBlock:
 
 
 class _Arrangement:
-    def __init__(
-        self, connections: Connections, cells: Mapping[str, tuple[int, float]], equipment: Sequence[Element]
-    ) -> None:
-        self.cells, frame = cells, Frame(connections, cells, equipment)
+    def __init__(self, frame: Frame) -> None:
         set_widths(frame)
         self.frame, self.ys = frame, row_heights(frame)
         bars = frame.bars.values()

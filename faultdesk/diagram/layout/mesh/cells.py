@@ -15,6 +15,7 @@ Cell = tuple[int, int]
 """Row and column."""
 
 _PIVOTS = 30
+_TURN_RAD = 0.7
 _SPREADINGS, _FEW_SPREADINGS = 60, 6
 _MOST_BUSES_UNFOLDED, _UNFOLDINGS = 500, 60
 _CELLS_PER_BUS = 1.3
@@ -58,8 +59,8 @@ class Graph:
         return np.round(points * np.where(points[0] > 0, -1, 1), 6)
 
     def cells(self, rows: int, seed: int, moves: int) -> list[Cell]:
-        columns = math.ceil((_CELLS_PER_BUS if moves else 1) * self.count / rows)
-        turn = 0.0 if self._is_mapped else seed * math.pi / 4
+        columns = math.ceil((_CELLS_PER_BUS if moves and seed % 2 == 0 else 1) * self.count / rows)
+        turn = 0.0 if self._is_mapped else seed * _TURN_RAD
         points = self._points @ np.array([[math.cos(turn), math.sin(turn)], [-math.sin(turn), math.cos(turn)]])
         grid = _in_rows(points, rows, columns)
         degree = np.maximum(self._links.sum(axis=1), 1)[:, None]

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from faultdesk.diagram.labels.nameplates import label_width
+from faultdesk.diagram.layout.mesh.cells import Cell
 from faultdesk.diagram.layout.spacing import lead_length, symbol_drop
 from faultdesk.diagram.placement import Connections
 from faultdesk.model.element import Element
@@ -74,9 +75,7 @@ class Run(NamedTuple):
 
 
 class Frame:
-    def __init__(
-        self, connections: Connections, cells: Mapping[str, tuple[int, float]], equipment: Sequence[Element]
-    ) -> None:
+    def __init__(self, connections: Connections, cells: Mapping[str, Cell], equipment: Sequence[Element]) -> None:
         self._connections = connections
         used = {row: k for k, row in enumerate(sorted({row for row, _ in cells.values()}))}
         self.bars = {bus: Bar(connections.elements[bus], used[row], column) for bus, (row, column) in cells.items()}
@@ -115,17 +114,15 @@ class Frame:
         column = Column(bar.row, bar.rank, _RESULT_ROOM, _RESULT_ROOM, side=side)
         if has_symbol:
             ends = len(element.terminals)
-            column.left, column.right = (
-                25.0 * ends,
-                label_width(element) + 15 + 10 * ends + _WINDING_OFFSET * (ends > 2),
-            )
-            column.drop = symbol_drop(connections, element, bus) - _TIGHTER * isinstance(element, Load)
-            column.left = max(column.left, 0 if isinstance(element, Load) else 50)
+            is_load = isinstance(element, Load)
+            column.left, beside = (10, 10) if is_load else ((50, 25), (50, 30), (75, 85))[ends - 1]
+            column.right = beside + label_width(element)
+            column.drop = symbol_drop(connections, element, bus) - _TIGHTER * is_load
             column.reach = column.drop + (10, 30, 50)[ends - 1]
         else:
             column.reach = lead_length(connections, element, bus) - 30
             if isinstance(element, Line) and not self._is_level(element):
-                column.left = max(label_width(element) - 10, 50)
+                column.left = max(label_width(element) - 20, 50)
         for name in connections.mounted.get(element.id, ()):
             column.left = max(column.left, 50)
             column.right = max(column.right, label_width(connections.elements[name]) + 20)

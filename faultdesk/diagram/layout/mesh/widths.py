@@ -45,7 +45,7 @@ class _Spacing:
         for item, part in enumerate(row, start=self.first_items[-1]):
             left = right = self._unknown(item)
             if edge >= 0:
-                self._keep(edge, left, label_width(part.bus) + 20 if isinstance(part, Bar) else PITCH)
+                self._keep(edge, left, label_width(part.bus) + 12 if isinstance(part, Bar) else PITCH)
             for side, columns in enumerate(part.sides if isinstance(part, Bar) else ([part], [part])):
                 for column in columns:
                     number = self.number[column] = left if column is part else self._unknown(item)
