@@ -44,10 +44,11 @@ def diagram_picture(
     case = case or next((overlay.case for overlay in overlays if overlay.case), None)
     scene = scene_with(study, overlays, case)
     ids = list(study.elements) if around is None else _with_neighbours(study, around)
-    left, top, right, bottom = scene.bounds()
-    shapes, box = _network(
-        scene, ids, ids if not is_legible or is_legible(right - left, bottom - top) else [], progress
-    )
+    is_lettered = True
+    if is_legible:
+        left, top, right, bottom = scene.bounds()
+        is_lettered = is_legible(right - left, bottom - top)
+    shapes, box = _network(scene, ids, ids if is_lettered else [], progress)
     drawing = study.drawing or NO_DRAWING
     if around is None:
         extras = [shape for note in drawing.notes for shape in note_shapes(note)]
@@ -69,6 +70,8 @@ def _network(scene: Scene, ids: list[str], lettered: list[str], progress: Progre
         if count % _BATCH == 0:
             progress(0.4 * count / len(ids))
         element_shapes.append(scene.shape_of(name))
+    if len(lettered) == len(elements) > _BATCH:
+        scene.expect_all_labels()
     for start in range(0, len(lettered), _BATCH):
         progress(0.4 + 0.6 * start / len(ids))
         scene.labels(lettered[start : start + _BATCH])

@@ -65,8 +65,9 @@ class Scene:
         self._shape_builder = ShapeBuilder(self._placement, self._wiring, self._state)
         self._element_shapes: dict[str, ElementShape] = {}
         self._skeleton = Skeleton(self._placement, self._shape_builder)
-        # This files every element, which belongs to the long work of opening and not to the first frame.
-        self._skeleton.extent()
+        if not self._rough:
+            # This files every element, which belongs to the long work of opening and not to the first frame.
+            self._skeleton.extent()
         self._label_cache = LabelCache(self._placement, self._positions, self._state, self.shape_of, self.study)
         self._label_cache.with_details = with_details
         for key, overlay in self.overlays.items():
@@ -115,6 +116,10 @@ class Scene:
         for name in known:
             self.shape_of(name)
         return self._label_cache.labels(known)
+
+    def expect_all_labels(self) -> None:
+        """Draws every element, after which labels are quicker to place."""
+        self._label_cache.survey()
 
     def percent_at(self, line_id: str, point: Point) -> float:
         return self._positions.percent_at(self.study.get(Line, line_id), point)

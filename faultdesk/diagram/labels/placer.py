@@ -65,14 +65,24 @@ class LabelPlacer:
     def __init__(self, solids_in: Callable[[Box], list[Box]]) -> None:
         self._solids_in = solids_in
         self._solids: dict[_Cell, list[Box]] = {}
+        self._knows_all_solids = False
         self._taken: dict[_Cell, dict[tuple[str, str], Box]] = {}
         self._leaders: dict[tuple[str, str], list[tuple[_Cell, tuple[str, str]]]] = {}
         self._last: dict[tuple[str, str], tuple[Label, LabelRequest, bool]] = {}
 
+    def learn_all_solids(self, solids: Iterable[Box]) -> None:
+        """For lettering a whole drawing, this is quicker than asking what lies in each cell."""
+        self._solids, self._knows_all_solids = {}, True
+        for solid in solids:
+            for cell in _cells(solid):
+                self._solids.setdefault(cell, []).append(solid)
+
     def forget_solids(self, boxes: Iterable[Box] | None = None) -> None:
         if boxes is None:
             self._solids.clear()
+            self._knows_all_solids = False
         for box in boxes or ():
+            self._knows_all_solids = False
             for cell in _within(self._solids, box):
                 del self._solids[cell]
 
@@ -166,10 +176,10 @@ class LabelPlacer:
     def _is_free(self, left: float, top: float, right: float, bottom: float) -> bool:
         left, right = left - 2, right + 2
         for cell in _cells((left - 3, top, right + 3, bottom)):
-            if (solids := self._solids.get(cell)) is None:
+            if (solids := self._solids.get(cell)) is None and not self._knows_all_solids:
                 x, y = cell[0] * _CELL, cell[1] * _CELL
                 solids = self._solids[cell] = self._solids_in((x, y, x + _CELL, y + _CELL))
-            for a, b, c, d in solids:
+            for a, b, c, d in solids or ():
                 if a < right and left < c and b < bottom and top < d:
                     return False
             for a, b, c, d in self._taken[cell].values() if cell in self._taken else ():

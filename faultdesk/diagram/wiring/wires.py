@@ -68,8 +68,12 @@ class Wiring:
     def routes(self, element: Element) -> tuple[Route, ...]:
         """One for each terminal, from its bus."""
         if (routes := self._final.get(element.id)) is None:
-            routes = self._apart_from_others(element)
-            self._file_detours(element.id, routes)
+            stops = self._placement.stops(element) if self._rough else []
+            if stops and all(self._is_laid(element, wire) for wire in stops):
+                routes = tuple(straightened(wire) if len(wire) > 2 else tuple(wire) for wire in stops)
+            else:
+                routes = self._apart_from_others(element)
+                self._file_detours(element.id, routes)
             if isinstance(element, Line):
                 routes = routes[0], routes[0][::-1]
             self._final[element.id] = routes
@@ -151,9 +155,6 @@ class Wiring:
     def _route(self, element: Element, wires: list[Box], gear: list[Box], skip: int) -> tuple[Route, ...]:
         routes = []
         for terminal, stops in enumerate(self._placement.stops(element)):
-            if self._rough and self._is_laid(element, stops):
-                routes.append(straightened(stops))
-                continue
             first = self._bus_port(element, terminal, stops[0])
             if isinstance(element, Line):
                 last, last_owner = self._bus_port(element, 1, stops[-1]), element.to_bus
