@@ -94,6 +94,12 @@ class LabelCache:
         self._board.forget_solids()
         self._signs_are_stale = True
 
+    def survey(self) -> None:
+        """Tell the placer of everything that labels must keep off."""
+        self._refresh_signs()
+        parts: list[ElementShape | Sign] = [*map(self._shape_of, self._placement.elements), *self._signs]
+        self._board.learn_all_solids([*(solid for part in parts for solid in part.solids), *self._placement.reserved])
+
     def owners_in(self, box: Box) -> list[str]:
         """Those whose dragged labels or fault signs stray into the box."""
         self._prepare()
