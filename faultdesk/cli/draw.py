@@ -33,6 +33,7 @@ def run(arguments: argparse.Namespace) -> None:
     try:
         _draw(arguments)
     finally:
+        gc.freeze()
         if was_collecting:
             gc.enable()
 

@@ -90,14 +90,14 @@ def path_length(points: Sequence[Point]) -> float:
 
 def point_along(points: Sequence[Point], length: float) -> tuple[Point, Direction]:
     """The point that far along an orthogonal polyline, and the direction of travel there."""
-    direction = DOWN
+    last = None
     for a, b in pairwise(points):
-        if step := distance(a, b):
-            direction = heading(a, b)
+        if step := abs(a[0] - b[0]) + abs(a[1] - b[1]):
             if length <= step:
+                direction = heading(a, b)
                 return stepped(a, direction, max(length, 0.0)), direction
-            length -= step
-    return points[-1], direction
+            length, last = length - step, (a, b)
+    return points[-1], heading(*last) if last else DOWN
 
 
 def length_to(points: Sequence[Point], point: Point) -> float:
@@ -112,6 +112,8 @@ def length_to(points: Sequence[Point], point: Point) -> float:
 
 def part_of(points: Sequence[Point], start: float, end: float) -> tuple[Point, ...]:
     """The piece of an orthogonal polyline between two lengths along it."""
+    if start <= 0 and end >= path_length(points):
+        return tuple(points)
     piece, travelled = [point_along(points, start)[0]], 0.0
     for a, b in pairwise(points):
         travelled += distance(a, b)

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Iterable, Sequence
-from functools import lru_cache
 from itertools import chain, islice, product
 from typing import NamedTuple, TypeVar
 
@@ -45,12 +44,10 @@ class LabelRequest(NamedTuple):
 
 
 def _cells(box: Box) -> tuple[_Cell, ...]:
-    return _cells_between(box[0] // _CELL, box[1] // _CELL, box[2] // _CELL, box[3] // _CELL)
-
-
-@lru_cache(maxsize=1024)
-def _cells_between(left: float, top: float, right: float, bottom: float) -> tuple[_Cell, ...]:
-    return tuple(product(range(int(left), int(right) + 1), range(int(top), int(bottom) + 1)))
+    left, top, right, bottom = int(box[0] // _CELL), int(box[1] // _CELL), int(box[2] // _CELL), int(box[3] // _CELL)
+    if top == bottom and right - left < 2:
+        return ((left, top),) if left == right else ((left, top), (right, top))
+    return tuple(product(range(left, right + 1), range(top, bottom + 1)))
 
 
 def _within(cells: dict[_Cell, T], box: Box) -> list[_Cell]:

@@ -61,7 +61,7 @@ class MeshBlock:
         count = len(self._buses)
         tries = max(1, min(_TRIES_PER_BUS * count, _BUSES_IN_ALL_TRIES // count))
         moves = 0 if 50 * count > _MOST_MOVES else min(_MOVES_PER_BUS * count, _MOST_MOVES)
-        rows, is_fair = math.sqrt(count) * (1 if moves else 0.7), False
+        rows, is_fair = math.sqrt(count) * (1 if moves else 0.85), False
         for seed in range(tries + _MOST_RETRIES):
             if is_fair and seed >= tries:
                 return
