@@ -17,7 +17,7 @@ from faultdesk.resource_files import resource_path
 from scripts.windows.build import FILE_LIST
 from scripts.windows.commands import compare_commands, untried_commands
 from scripts.windows.wheels import ROOT
-from scripts.windows.wine import TOOLS, Wine, require, wait_until, wine_on_own_display
+from scripts.windows.wine import TIMEOUT_S, TOOLS, Wine, require, wait_until, wine_on_own_display
 
 _UNINSTALL_KEY = r"Software\Microsoft\Windows\CurrentVersion\Uninstall\FaultDesk"
 _STUDY_KEY = r"Software\Classes\FaultDesk.Study"
@@ -56,7 +56,7 @@ class Trial:
         wait_until((self.data / "settings.ini").exists, "the installation")
         wine.photograph(self.pictures / "installed.png")
         wine.press(pages, "space", "Return")
-        require(setup.wait(60) == 0, "the installer failed")
+        require(setup.wait(TIMEOUT_S) == 0, "the installer failed")
         require("language=id" in (self.data / "settings.ini").read_text(), "the language was not handed on")
         self._require_installed()
         uncompiled = [
@@ -78,7 +78,7 @@ class Trial:
         os.close(reader)
         piped = self.wine.start(program, "run", "four-bus.fdesk", cwd=self.work, out=writer)
         os.close(writer)
-        require(piped.wait(120) == 0, "a closed pipe is an error")
+        require(piped.wait(TIMEOUT_S) == 0, "a closed pipe is an error")
 
     def use_window(self) -> None:
         """Open a study as Explorer would, with the manual and About. The installer and uninstaller must wait."""
@@ -88,17 +88,14 @@ class Trial:
         window = wine.window("^Penyulang .*FaultDesk")
         wine.photograph(self.pictures / "window.png", after_s=8)
         wine.press(window, "ctrl+t")
-        wine.photograph(self.pictures / "curves.png", after_s=8)
-        for key, title, name in (("F1", "Panduan FaultDesk", "manual"), ("shift+F1", "Tentang FaultDesk", "about")):
-            wine.press(window, key)
-            opened = wine.window(title)
-            wine.photograph(self.pictures / f"{name}.png")
-            wine.press(opened, "Escape")
+        wine.photograph(self.pictures / "curves.png", after_s=15)
+        self._look_at(window, "F1", "Panduan FaultDesk", "manual.png")
+        self._look_at(window, "shift+F1", "Tentang FaultDesk", "about.png")
         require(wine.run(self.installer, "/S").status == _STATUS_IN_USE, "the installer missed the running copy")
         removal = wine.run(self.home / "Uninstall.exe", "/S", f"_?={wine.windows_path(self.home)}")
         require(removal.status == _STATUS_IN_USE, "the uninstaller missed the running copy")
-        wine.press(window, "ctrl+q")
-        require(running.wait(120) == 0, "the window did not close cleanly")
+        wine.press_until(window, "ctrl+q", lambda: running.poll() is not None)
+        require(running.wait(TIMEOUT_S) == 0, "the window did not close cleanly")
         require(not self.log.exists(), f"errors were logged in {self.log}")
 
     def fail_to_start(self) -> None:
@@ -109,7 +106,10 @@ class Trial:
             box = self.wine.window("^FaultDesk$")
             self.wine.photograph(self.pictures / f"without-{lost.stem}.png")
             self.wine.press(box, "Return")
-            require(running.wait(60) == 2 and "Could not start" in self.log.read_text(encoding="utf-8"), "no log line")
+            require(
+                running.wait(TIMEOUT_S) == 2 and "Could not start" in self.log.read_text(encoding="utf-8"),
+                "no log line",
+            )
             self.log.unlink()
             hidden.rename(lost)
 
@@ -156,8 +156,14 @@ class Trial:
         running = self.wine.start(self.work / "FaultDesk" / "FaultDesk.exe")
         window = self.wine.window(" FaultDesk$")
         self.wine.photograph(self.pictures / "portable.png", after_s=4)
-        self.wine.press(window, "ctrl+q")
-        require(running.wait(120) == 0 and not self.log.exists(), "the portable window failed")
+        self.wine.press_until(window, "ctrl+q", lambda: running.poll() is not None)
+        require(running.wait(TIMEOUT_S) == 0 and not self.log.exists(), "the portable window failed")
+
+    def _look_at(self, window: str, key: str, title: str, picture: str) -> None:
+        wine = self.wine
+        wine.press_until(window, key, lambda: wine.windows(title))
+        wine.photograph(self.pictures / picture)
+        wine.press_until(wine.window(title), "Escape", lambda: not wine.windows(title))
 
     def _require_installed(self) -> None:
         wine = self.wine

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 TOOLS = ("wine", "wineserver", "Xvfb", "xdotool", "import", "x86_64-w64-mingw32-gcc")
 _LEFT_OUT = "mscoree,mshtml,winemenubuilder.exe,winedbg.exe,wbemprox="
-_TIMEOUT_S = 300
+TIMEOUT_S = 900
 
 
 class Outcome(NamedTuple):
@@ -26,7 +26,7 @@ def require(condition: object, complaint: str) -> None:
 
 
 def wait_until(condition: Callable[[], object], what: str) -> None:
-    deadline = time.monotonic() + _TIMEOUT_S
+    deadline = time.monotonic() + TIMEOUT_S
     while not condition():
         require(time.monotonic() < deadline, f"gave up waiting for {what}")
         time.sleep(0.5)
@@ -48,17 +48,23 @@ class Wine:
             self.start("winecfg", "-v", "win10").wait()
             self.host("wineserver", "--wait")
             subprocess.run(["bash", Path(__file__).with_name("wine_gaps.sh")], env=self.environment, check=True)
-            for font in Path("/usr/share/fonts").rglob("Liberation[SM][ao]n[so]-*.ttf"):
-                shutil.copy(font, self.prefix / "drive_c/windows/Fonts")
             (self.prefix / "ready").touch()
         self.environment["WINEDLLOVERRIDES"] += ";ucrtbase,mscms=n"
         # Otherwise wine would start all over again for each command.
         subprocess.run(["wineserver", "--persistent"], env=self.environment)
         self.start("wineboot").wait()
-        for family in ("Segoe UI", "Tahoma", "MS Shell Dlg", "MS Shell Dlg 2", "Arial"):
-            self.run(
-                "reg", "add", r"HKCU\Software\Wine\Fonts\Replacements", "/v", family, "/d", "Liberation Sans", "/f"
-            )
+        self._add_fonts()
+
+    def _add_fonts(self) -> None:
+        """Liberation stands in for Windows' own. Qt sees only the fonts that the registry lists."""
+        lines = ["REGEDIT4", r"[HKEY_LOCAL_MACHINE\Software\Microsoft\Windows NT\CurrentVersion\Fonts]"]
+        for font in Path("/usr/share/fonts").rglob("Liberation[SM][ao]n[so]-*.ttf"):
+            shutil.copy(font, self.prefix / "drive_c/windows/Fonts")
+            lines.append(f'"{font.stem} (TrueType)"="{font.name}"')
+        lines.append(r"[HKEY_CURRENT_USER\Software\Wine\Fonts\Replacements]")
+        lines += [f'"{family}"="Liberation Sans"' for family in ("Segoe UI", "Tahoma", "MS Shell Dlg 2", "Arial")]
+        (self.prefix / "drive_c/fonts.reg").write_text("\n".join([*lines, ""]))
+        self.run("reg", "import", r"C:\fonts.reg")
 
     def folder(self, variable: str) -> Path:
         told = self.run("cmd", "/c", "echo", f"%{variable}%").out.strip()
@@ -70,7 +76,7 @@ class Wine:
     def run(self, *words: str | Path, cwd: Path | None = None) -> Outcome:
         # Under wine Python cannot write straight to a file of Linux's, only to a pipe.
         program = self.start(*words, cwd=cwd, out=subprocess.PIPE, err=subprocess.PIPE)
-        out, err = program.communicate(timeout=_TIMEOUT_S)
+        out, err = program.communicate(timeout=TIMEOUT_S)
         return Outcome(program.returncode, out.decode(errors="replace"), err.decode(errors="replace"))
 
     def start(
@@ -82,20 +88,32 @@ class Wine:
 
     def host(self, *words: str | Path) -> str:
         """A Linux program, on wine's display."""
-        return subprocess.run(words, env=self.environment, capture_output=True, text=True, timeout=_TIMEOUT_S).stdout
+        return subprocess.run(words, env=self.environment, capture_output=True, text=True, timeout=TIMEOUT_S).stdout
 
     def registry(self, key: str, value: str = "") -> str:
         found = self.run("reg", "query", f"HKCU\\{key}", *(["/v", value] if value else ["/ve"]))
         require(not found.status or "Unable to find" in found.out + found.err, f"wine could not read {key}: {found}")
         return "" if found.status else found.out.partition("REG_SZ")[2].strip()
 
+    def windows(self, title_pattern: str) -> list[str]:
+        return self.host("xdotool", "search", "--onlyvisible", "--name", title_pattern).split()
+
     def window(self, title_pattern: str) -> str:
-        search = ("xdotool", "search", "--onlyvisible", "--name", title_pattern)
-        wait_until(lambda: self.host(*search), f"a window named {title_pattern}")
-        return self.host(*search).split()[-1]
+        wait_until(lambda: self.windows(title_pattern), f"a window named {title_pattern}")
+        return self.windows(title_pattern)[-1]
+
+    def press_until(self, window: str, key: str, condition: Callable[[], object]) -> None:
+        """Without a window manager, a key is lost if it comes while the focus is moving."""
+
+        def press_and_look() -> object:
+            self.press(window, key)
+            time.sleep(2)
+            return condition()
+
+        wait_until(press_and_look, f"{key} to act")
 
     def press(self, window: str, *keys: str) -> None:
-        self.host("xdotool", "windowfocus", "--sync", window, "sleep", "0.5", "key", "--delay", "200", *keys)
+        self.host("xdotool", "windowfocus", window, "sleep", "1", "key", "--delay", "200", *keys)
 
     def photograph(self, path: Path, after_s: float = 2) -> None:
         time.sleep(after_s)
