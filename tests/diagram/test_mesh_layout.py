@@ -85,3 +85,11 @@ def test_coordinates_keep_a_mesh_the_right_way_up(one_try):
     study = lattice(6)
     places = from_coordinates(study, {f"{x},{y}": (-x, y) for x in range(6) for y in range(6)}).drawing.place_of
     assert places["5,5"].x < places["0,5"].x and places["5,5"].y < places["5,0"].y
+
+
+def test_the_short_cuts_for_a_large_drawing_change_nothing(one_try):
+    study = lay_out(ieee_14())
+    careful, quick = Scene(study), Scene(study, rough=True)
+    quick.expect_all_labels()
+    assert quick.labels(study.elements) == careful.labels(study.elements)
+    assert [quick.shape_of(name) for name in study.elements] == [careful.shape_of(name) for name in study.elements]
