@@ -49,6 +49,7 @@ class Importer:
             "pandapower": (".json",),
             "MATPOWER": (".m",),
             "PSS/E": (".raw",),
+            "PowerFactory DGS": (".dgs", ".json"),
         }
         filters = ";;".join(f"{name} {patterns(suffixes)}" for name, suffixes in kinds.items())
         if path := self.bench.dialogs.open_path(tr("Import"), filters):
