@@ -34,10 +34,17 @@ def plot_one_line(
 ) -> VectorImage:
     """Of the devices that `colours` names. It shrinks to fit."""
     topology, roots = ZoneMap(study, switching), dict[str, _Node]()
+    ends = []
     for device in (study.get(Device, name) for name in colours):
         onward = roots
         for name in _path(topology, device, colours):
-            onward = onward.setdefault(name, _Node(study.elements[name])).onward
+            node = onward.setdefault(name, _Node(study.elements[name]))
+            onward = node.onward
+        ends.append((device, node))
+    for device, node in ends:
+        far_buses = [bus for bus in node.element.terminals if bus != device.bus and bus in study.elements]
+        if far_buses and not node.onward:
+            node.onward[far_buses[0]] = _Node(study.elements[far_buses[0]])
     drawing = _Drawing(study, colours)
     for root in roots.values():
         drawing.add(root, 0)
@@ -57,8 +64,7 @@ def _path(topology: ZoneMap, device: Device, plotted: Mapping[str, str]) -> list
     names = [far, *(beside or [device.id]), near]
     for step in topology.towards_source(near):
         names += [*(item.id for item in reversed(topology.between(*step)) if item.id in plotted), step[1]]
-    ends = [bus for bus in elements[far].terminals if bus != near and bus in elements]
-    return [*reversed(names), *ends[:1]]
+    return names[::-1]
 
 
 class _Drawing:

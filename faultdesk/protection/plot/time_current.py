@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
+from faultdesk.model.cases import Fault
 from faultdesk.model.devices.kinds import STAGE_FIELDS, Fuse, Overcurrent, Quantity
 from faultdesk.model.devices.stages import INSTANTANEOUS_RANGE_S
 from faultdesk.model.element import Device, Element
@@ -15,7 +16,7 @@ from faultdesk.model.equipment.transformers import ThreeWindingTransformer, Tran
 from faultdesk.model.study import DEVICE_TYPES, Study
 from faultdesk.protection.devices.curves import time_or_none
 from faultdesk.protection.devices.elements import FuseElement, StageElement, group_in_use
-from faultdesk.protection.devices.fuses import clearing_times, fuse_band, series_limit_a
+from faultdesk.protection.devices.fuses import clearing_times, fuse_band, opens_three_poles, series_limit_a
 from faultdesk.protection.devices.limits import LimitCurve, conductor_strength, limit_curves
 from faultdesk.protection.devices.ratings import rating_at
 from faultdesk.protection.devices.response import FirstResponse, column_for, first_responses, readings
@@ -48,6 +49,7 @@ class CurrentMark:
     """Its time is a stage's delay."""
     is_overtaken: bool = False
     """Another of its elements, which is not on this plot, is faster."""
+    melts: bool = False
     stage: str = ""
     """The name of the stage that gives `time_s`."""
 
@@ -60,6 +62,8 @@ class Margin:
     primary_s: float
     backup_s: float
     short: bool
+    is_judged: bool = True
+    """False for a fuse ahead of fast shots. The check counts their heat, but the plot shows a cold fuse."""
 
     @property
     def margin_s(self) -> float:
@@ -114,7 +118,7 @@ def time_current(
         tuple(curve for curve in curves if len(curve.amps)),
         tuple(curve for item in protected for curve in limit_curves(study, item, quantity, reference_kv)),
         marks,
-        tuple(_margins(topology, marks)),
+        tuple(_margins(topology, marks, result.case.faults)) if result else (),
         tuple(motor_start(study, motor, reference_kv) for motor in motors if quantity == "phase"),
         all(amps.any() for amps in largest.values()),
     )
@@ -161,6 +165,7 @@ def _marks(
             time_or_none(clearing_times(study, device, amps)) if isinstance(device, Fuse) else None,
             ruling is not None and ruling.element.delay_s is not None,
             bool(on_last_shot) and on_last_shot[0].time_s < (ruling.time_s if ruling else math.inf) - 5e-4,
+            isinstance(device, Fuse) and not opens_three_poles(study, device),
             _stage_name(ruling),
         )
 
@@ -190,8 +195,8 @@ def _with_only(study: Study, devices: list[Device], result: CaseResult) -> Study
     return smaller
 
 
-def _margins(topology: ZoneMap, marks: tuple[CurrentMark, ...]) -> Iterator[Margin]:
-    """Between each operating device on the plot and the next one behind it."""
+def _margins(topology: ZoneMap, marks: tuple[CurrentMark, ...], faults: Sequence[Fault]) -> Iterator[Margin]:
+    """Between each operating device with a fault ahead of it, and the next one behind it."""
     study = topology.study
     timed = {mark.device: (mark, mark.time_s) for mark in marks if mark.time_s is not None}
     for name, (behind, backup_s) in timed.items():
@@ -200,9 +205,23 @@ def _margins(topology: ZoneMap, marks: tuple[CurrentMark, ...]) -> Iterator[Marg
             continue
         for ahead in topology.zone(backup, lambda device: device.id in timed).downstream:
             (mark, own_s), primary = timed[ahead], study.get(Device, ahead)
-            if (primary_s := mark.clearing_s if isinstance(primary, Fuse) else own_s) is not None:
-                short = backup_s - primary_s < _wanted_s(study, primary, backup, behind) - ROUNDING_S
-                yield Margin(ahead, name, mark.amps, primary_s, backup_s, short)
+            primary_s = mark.clearing_s if isinstance(primary, Fuse) else own_s
+            if primary_s is None or mark.is_overtaken or not _has_fault_ahead(topology, primary, faults):
+                continue
+            short = backup_s - primary_s < _wanted_s(study, primary, backup, behind) - ROUNDING_S
+            is_judged = not (short and mark.melts and behind.fast_s is not None)
+            yield Margin(ahead, name, mark.amps, primary_s, backup_s, short and is_judged, is_judged)
+
+
+def _has_fault_ahead(topology: ZoneMap, device: Device, faults: Sequence[Fault]) -> bool:
+    """Otherwise it only carries what a motor or a generator feeds back."""
+    behind, ahead = topology.sides(device)
+    if not topology.is_only_way(behind, ahead):
+        return True
+    places = [fault.line or fault.branch or fault.bus for fault in faults]
+    return any(place == ahead or (ahead, behind) in topology.towards_source(place) for place in places) or (
+        topology.depth.get(ahead, 0) < topology.depth.get(behind, 0)
+    )
 
 
 def _wanted_s(study: Study, primary: Device, backup: Device, mark: CurrentMark) -> float:

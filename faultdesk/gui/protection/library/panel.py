@@ -52,7 +52,7 @@ class LibraryPanel(QWidget):
         stack_in(right, buttons, self.view, self.status, grows=self.view, margin=0)
         both.addWidget(left)
         both.addWidget(right)
-        both.setSizes([220, 700])
+        both.setSizes([230, 470])
         stack_in(self, both, grows=both)
         self.shelves.chosen.connect(self._follow_choice)
         self.refresher = Refresher(self, self._refresh, self._document.changed, self._document.replaced)

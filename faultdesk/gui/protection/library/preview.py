@@ -1,5 +1,7 @@
 """A small plot of a library's curve, or of every size of a fuse family."""
 
+from dataclasses import replace
+
 import numpy as np
 from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
@@ -13,10 +15,11 @@ from faultdesk.i18n import tr
 from faultdesk.model.devices.bands import FuseFamily
 from faultdesk.model.devices.kinds import Fuse, PointCurve
 from faultdesk.model.study import Study
-from faultdesk.protection.devices.fuses import fuse_band, fuse_marking
+from faultdesk.protection.devices.fuses import Band, fuse_marking
 from faultdesk.report.sections.protection_tables import current_heading
 
 _MOST_BANDS = 4
+_SHORTEST_S = 0.02
 
 
 class CurvePreview(QWidget):
@@ -47,6 +50,10 @@ def _picture(entry: PointCurve | FuseFamily, width: float, height: float) -> Vec
     study, bands, ratings = Study(fuse_families=(entry,)), [], entry.ratings_a
     for position in sorted(set(np.linspace(0, len(ratings) - 1, _MOST_BANDS).round().astype(int).tolist())):
         fuse = Fuse(id=entry.id, branch="", bus="", curve=entry.id, rating_a=ratings[position])
-        lower, upper = (np.array(points).T for points in fuse_band(study, fuse))
-        bands.append(ChartBand(fuse_marking(study, fuse), lower[0], lower[1], upper[0], upper[1]))
-    return line_chart(Axis(tr("Current (A)"), log=True), time, (), bands, width=width, height=height)
+        band = Band(study, fuse)
+        end_a = max(band.melting[-1][0], *(amps for amps, time_s in band.clearing[:-1] if time_s > _SHORTEST_S), 0)
+        lower, upper = (
+            np.unique(np.minimum([amps for amps, _ in edge] + [end_a], end_a)) for edge in (band.melting, band.clearing)
+        )
+        bands.append(ChartBand(fuse_marking(study, fuse), lower, band.melting_s(lower), upper, band.times_s(upper)[1]))
+    return line_chart(Axis(tr("Current (A)"), log=True), replace(time, low=0.01), (), bands, width=width, height=height)
