@@ -19,6 +19,7 @@ Shape = Literal["dot", "cross", "square"]
 
 _COLOURS = ("level_8", "phase_a", "level_3", "level_2", "level_7", "level_4", "level_1", "level_5", "level_0")
 _BAND_OPACITY = 0.22
+_TALLEST_LEGEND = 150.0
 _RULE_DASH = (5.0, 3.0)
 
 
@@ -95,7 +96,7 @@ def line_chart(
     title: str = "",
     decorate: Callable[[Frame], Iterable[Primitive]] | None = None,
 ) -> VectorImage:
-    key, key_height = legend(legend_entries(series, bands, marks), width - 16, height / 3)
+    key, key_height = legend(legend_entries(series, bands, marks), width - 16, min(height / 3, _TALLEST_LEGEND))
 
     xs = [line.x for line in series] + [x for band in bands for x in (band.lower_x, band.upper_x)]
     ys = [line.y for line in series] + [y for band in bands for y in (band.lower_y, band.upper_y)]

@@ -59,3 +59,10 @@ def test_the_sheet_has_tags_a_one_line_notes_and_a_title_block():
     tags = {"CT 400/5", "IEC SI 300 A, TMS 0.3", "IEC SI 200 A, TMS 0.1", "20K (typical)"}
     assert tags | {"Grid", "B, 20 kV", "Sample <feeder>", "Revision"} <= set(texts)
     assert "F – Typical: K link. Confirm with the maker's data." in texts
+
+
+def test_a_device_that_only_carries_back_feed_has_no_margin():
+    motor = {"id": "M", "bus": "D", "mw": 3, "kv": 20}
+    study = graded(motors=[motor], cases=[case(fault(line="BC", percent=50))])
+    source = chart_of(study, PLOT, run_case(study, "Case")).source
+    assert source.marks[0].clearing_s and [(item.primary, item.backup) for item in source.margins] == [("2", "1")]
