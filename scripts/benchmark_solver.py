@@ -26,6 +26,7 @@ from faultdesk.model.devices.kinds import Relay, Stage
 from faultdesk.model.editing.edits import put
 from faultdesk.model.equipment.shunts import Load
 from faultdesk.model.equipment.sources import Generator
+from faultdesk.model.phasing import phasing_of
 from faultdesk.model.study import Study
 from faultdesk.solver.levels import fault_levels
 from faultdesk.solver.phasors import Floats
@@ -149,7 +150,8 @@ def _cpu_s(work: Callable[[], Any]) -> float:
 def _feeder_in_faultdesk(script: Path) -> tuple[dict[str, float], float]:
     text, times = dumps(import_file(script).study), []
     for _ in range(_REPEATS):
-        solver_for(Study())
+        # The caches let go of the last run's study here, so that freeing it is not timed.
+        phasing_of(solver_for(Study()).study)
         study = loads(text)
         times.append(_cpu_s(partial(fault_levels, study)))
     seconds = {"Levels at every bus": statistics.median(times)}

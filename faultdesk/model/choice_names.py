@@ -25,6 +25,7 @@ _NAMES: dict[str, dict[object, str]] = {
     "control": {"voltage": msg("Holds voltage"), "power": msg("Holds output"), "slack": msg("Slack")},
     "zero_sequence": {"windings": msg("From the windings"), "shunt": msg("Hand method")},
     "angle_reference": {"source": msg("At the source"), "fault": msg("At the fault")},
+    "voltage_at": {"bus": msg("Its bus"), "source": msg("Behind its impedance")},
     "tap_side": {"hv": msg("HV"), "mv": msg("MV"), "lv": msg("LV")},
     "kind": {
         "breaker": msg("Circuit breaker"),

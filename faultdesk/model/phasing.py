@@ -5,7 +5,6 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import reduce
 from operator import or_
-from typing import NamedTuple
 
 from faultdesk.i18n import tr
 from faultdesk.model.cases import FAULT_PHASES, Fault, FaultType
@@ -67,30 +66,31 @@ def phasing_of(study: Study) -> Phasing:
     return found
 
 
-class _End(NamedTuple):
-    """Of some equipment, on a bus. Sets of phases are bit masks here, which halves the time on a large feeder."""
+_End = tuple[str, int, bool, bool, tuple[tuple[str, int], ...]]
+"""One end of some equipment: its id; the phases that it needs there; whether any of them will do, as for a switch;
+whether each passes through alone, unlike in a transformer; and the bus and phases at each other end.
 
-    name: str
-    needed: int
-    takes_any: bool
-    """A switch or reactor is content with any of its phases."""
-    by_conductor: bool
-    """Each phase passes through it alone. A transformer needs all of them to give any."""
-    others: tuple[tuple[str, int], ...]
-    """The bus and phases at each other end."""
+Plain tuples and bit masks make a large feeder several times quicker.
+"""
 
 
 class _Tracer:
     def __init__(self, study: Study) -> None:
         self.study = study
-        self.attached: dict[str, list[_End]] = defaultdict(list)
+        attached: dict[str, list[_End]] = defaultdict(list)
+        self.attached = attached
         for kind in EQUIPMENT_TYPES:
-            sort = kind in (Switch, Reactor), kind in (Switch, Reactor, Line, Regulator)
+            takes_any, by_conductor = kind in (Switch, Reactor), kind in (Switch, Reactor, Line, Regulator)
             for item in study.wired(kind):
                 fields = item.__dict__
+                if by_conductor:
+                    needed, start, finish = _MASKS[fields["phases"]], fields[kind.bus_fields[0]], fields["to_bus"]
+                    attached[start].append((fields["id"], needed, takes_any, True, ((finish, needed),)))
+                    attached[finish].append((fields["id"], needed, takes_any, True, ((start, needed),)))
+                    continue
                 ends = tuple([(fields[name], _MASKS[item.phases_at(k)]) for k, name in enumerate(kind.bus_fields)])
                 for k, (bus, needed) in enumerate(ends):
-                    self.attached[bus].append(_End(fields["id"], needed, *sort, ends[:k] + ends[k + 1 :]))
+                    attached[bus].append((fields["id"], needed, False, False, ends[:k] + ends[k + 1 :]))
         self.has: dict[str, int] = {}
         self.doubtful: deque[tuple[_End, str]] = deque()
 
@@ -98,17 +98,18 @@ class _Tracer:
         self._supply([(source.bus, _MASKS["abc"]) for source in (*self.study.grids, *self.study.generators)])
         lacking: dict[str, str] = {}
         while self.doubtful:
-            end, bus = self.doubtful.popleft()
-            had = self.has[bus] & end.needed
-            if end.name not in lacking and had != end.needed and not (had and end.takes_any):
-                lacking[end.name] = bus
+            (name, needed, takes_any, _, others), bus = self.doubtful.popleft()
+            had = self.has[bus] & needed
+            if name not in lacking and had != needed and not (had and takes_any):
+                lacking[name] = bus
                 # What lies beyond is judged as if this were mended, so that one slip is one problem.
-                self._supply(list(end.others))
+                self._supply(list(others))
         by_bus = {bus.id: _NAMES[self.has.get(bus.id) or self._wired_phases(bus.id)] for bus in self.study.buses}
         return Phasing(self.study, by_bus, tuple(lacking.items()))
 
     def _wired_phases(self, bus: str) -> int:
-        return reduce(or_, (end.needed for end in self.attached[bus] if not end.takes_any), 0) or _MASKS["abc"]
+        own = (needed for _, needed, takes_any, *_ in self.attached[bus] if not takes_any)
+        return reduce(or_, own, 0) or _MASKS["abc"]
 
     def _supply(self, waiting: list[tuple[str, int]]) -> None:
         for bus, arriving in waiting:
@@ -117,13 +118,13 @@ class _Tracer:
                 continue
             self.has[bus] = present = before | arriving
             for end in self.attached[bus]:
-                had = present & end.needed
-                if had == end.needed:
-                    waiting += end.others
+                _, needed, _, by_conductor, others = end
+                if present & needed == needed:
+                    waiting += others
                 else:
                     self.doubtful.append((end, bus))
-                    if end.by_conductor:
-                        waiting.append((end.others[0][0], had))
+                    if by_conductor:
+                        waiting.append((others[0][0], present & needed))
 
 
 def phase_problems(study: Study) -> Iterator[Problem]:
