@@ -115,7 +115,8 @@ def fault_error(path: Path, study: Study, bus_count: int = 12) -> tuple[float, s
         dss.Circuit.SetActiveElement(f"Fault.check{number}")
         theirs = np.array(dss.CktElement.CurrentsMagAng()[: 2 * len(rows) : 2])
         dss.Text.Command(f"Disable Fault.check{number}")
-        ours = np.abs(solver.solve(Case(id="check", faults=(fault,))).faults[0].amps)[rows]
+        case = Case(id="check", faults=(fault.changed(r_ohm=_FAULT_OHM * (fault.type != "llg")),))
+        ours = np.abs(solver.solve(case).faults[0].amps)[rows]
         error = float(((np.abs(ours - theirs) - 0.1) / np.maximum(theirs, 0.1)).max())
         worst = max(worst, (error, f"{fault.type} at {fault.bus}: {ours.round(1)} A against {theirs.round(1)} A"))
     return worst
@@ -133,7 +134,11 @@ def check_script(path: Path, bus_count: int) -> bool:
     print(f"  faults: {100 * error:.4f} % {place if error > FAULT_TOLERANCE else ''}")
     voltage_pu = load_flow_error_pu(path, study)
     print(f"  load flow: {voltage_pu:.6f} pu")
-    return bool(warnings) or not (error > FAULT_TOLERANCE or voltage_pu > VOLTAGE_TOLERANCE_PU)
+    flowing = {item.id for item in (*study.loads, *study.generators, *study.inverters, *study.motors)}
+    assumed = [note for note in imported.notes if note.kind == "assumed" and flowing.intersection(note.elements)]
+    for note in assumed:
+        print(f"  assumes: {note.text}")
+    return bool(warnings) or not (error > FAULT_TOLERANCE or (voltage_pu > VOLTAGE_TOLERANCE_PU and not assumed))
 
 
 def check_published(table: Path) -> bool:

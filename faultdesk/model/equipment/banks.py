@@ -43,6 +43,7 @@ _PHASORS = {"a": 1, "b": cmath.rect(1, -2 * math.pi / 3), "c": cmath.rect(1, 2 *
 _WINDINGS_HELP = msg("One word for each unit: a is phase to earth, ab between phases, and an to an unearthed star.")
 _KV_HELP = msg("Across one whole winding, from the nameplate.")
 _HALF_HELP = msg("From HV to one half of a centre-tapped winding, on the whole rating. Empty: interlaced windings.")
+_SECOND_HELP = msg("Of the half on the winding's second phase. Empty: as the first half.")
 _TAP_HELP = msg("Steps by which it raises the voltage at its end.")
 UnitMva = Annotated[Positive, About("Rated power of each unit", "MVA", "From the nameplate.", (0.001, 500))]
 UrPercent = Annotated[NonNegative, About("Resistive part ur", "%", "The load loss over the rated power.", (0, 5))]
@@ -97,6 +98,12 @@ class TransformerBank(Equipment):
     centre_tap: Annotated[Flag, About("Centre tap", "", "The middle of the first LV winding is earthed.")] = False
     half_uk_percent: Annotated[Positive | None, About("Half-winding uk", "%", _HALF_HELP, advanced=True)] = None
     half_ur_percent: Annotated[NonNegative | None, About("Half-winding ur", "%", _HALF_HELP, advanced=True)] = None
+    second_half_uk_percent: Annotated[Positive | None, About("Second half's uk", "%", _SECOND_HELP, advanced=True)] = (
+        None
+    )
+    second_half_ur_percent: Annotated[
+        NonNegative | None, About("Second half's ur", "%", _SECOND_HELP, advanced=True)
+    ] = None
     tap_side: Annotated[
         Literal["hv", "lv"], About("Tapped winding", "", "The winding whose voltage the taps change.", advanced=True)
     ] = "hv"
@@ -143,10 +150,22 @@ class TransformerBank(Equipment):
             for high, low in zip(_nodes(self.hv_windings), _nodes(self.lv_windings), strict=True)
         ]
         if self.centre_tap:
-            (high, low), leg = units[0], 2 * (self._half_winding_pu - whole)
-            halves = (Coil(1, nodes, lv_kv / 2, leg) for nodes in (low.nodes[0] + EARTH, EARTH + low.nodes[1]))
-            units[0] = (Coil(0, high.nodes, hv_kv, whole - leg / 2), *halves)
+            (high, low), (first, second) = units[0], self._halves_pu
+            hv_leg = 2 * whole - (first + second) / 2
+            units[0] = (
+                Coil(0, high.nodes, hv_kv, hv_leg),
+                Coil(1, low.nodes[0] + EARTH, lv_kv / 2, first - hv_leg),
+                Coil(1, EARTH + low.nodes[1], lv_kv / 2, second - hv_leg),
+            )
         return units
+
+    @property
+    def _halves_pu(self) -> tuple[complex, complex]:
+        first = self._half_winding_pu
+        resistive = 100 * first.real if self.second_half_ur_percent is None else self.second_half_ur_percent
+        if self.second_half_uk_percent is None:
+            return first, complex(resistive / 100, first.imag)
+        return first, _per_unit(self.second_half_uk_percent, resistive)
 
     @property
     def _half_winding_pu(self) -> complex:
@@ -174,7 +193,7 @@ class TransformerBank(Equipment):
             raise FieldError("lv_windings", tr("A centre-tapped winding lies between two phases, such as ab."))
         check_resistive_part("ur_percent", self.ur_percent, self.uk_percent)
         check_tap(self.tap_position, self.tap_step_percent)
-        extra = self._half_winding_pu - _per_unit(self.uk_percent, self.ur_percent)
+        extra = sum(self._halves_pu) / 2 - _per_unit(self.uk_percent, self.ur_percent)
         if self.centre_tap and (min(extra.real, extra.imag) < -1e-12 or abs(extra) < 1e-12):
             raise FieldError("half_uk_percent", tr("A half winding has more impedance than the whole. Raise it."))
         return self

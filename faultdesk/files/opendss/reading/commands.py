@@ -37,6 +37,7 @@ _SHARED_FACTORS = {"allocationfactors": "allocationfactor", "cfactors": "cfactor
 _VARIABLE = re.compile(r"@[^.^\s,|]+")
 # Patterns that can take endless time need a repeated group, or many repeats or choices.
 _SLOW_PATTERN = re.compile(r"\)[*+{?]|(?:[*+{?][^*+{?]*){4}|(?:\([^(]*){5}")
+_COORDINATES = re.compile(r".*bus_?(coord|xy).*\.(dss|dat|csv|txt)", re.IGNORECASE)
 _LONGEST_NAME = 200
 
 
@@ -69,6 +70,8 @@ class Interpreter:
         self._read(path)
         if not self.circuit.name and self._cleared:
             self.circuit = self._cleared
+        if not self.circuit.coordinates:
+            self._read_coordinates_beside(path)
 
     def _read(self, path: Path) -> None:
         if len(self._open_files) >= MOST_DEPTH or path.resolve() in self._open_files:
@@ -266,6 +269,20 @@ class Interpreter:
                 self._place(words.parameters(line.replace(";", " ")), latitude_first)
         else:
             self.notes.add("left-out", tr("Coordinates, whose file is missing."), name[:200])
+
+    def _read_coordinates_beside(self, master: Path) -> None:
+        """Many feeders name their coordinates only in a second script, which runs the master file."""
+        self._files.folder = master.parent
+        try:
+            names_found = [path.name for path in master.parent.iterdir() if _COORDINATES.fullmatch(path.name)]
+            if len(names_found) == 1:
+                self._read_coordinates(names_found[0], latitude_first=False)
+        except (OSError, StudyError):
+            return
+        if len(self.circuit.coordinates.keys() & self.circuit.bus_names.keys()) > len(self.circuit.bus_names) / 4:
+            self.notes.add("guessed", tr("Coordinates come from “{name}”, beside the script.", name=names_found[0]))
+        else:
+            self.circuit.coordinates.clear()
 
     def _place(self, given: list[Parameter], latitude_first: bool) -> None:
         values = {key or usual: text for usual, (key, text) in zip(("bus", "x", "y"), given, strict=False)}

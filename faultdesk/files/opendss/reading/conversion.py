@@ -16,6 +16,8 @@ from faultdesk.model.equipment.buses import Bus
 End = tuple[str, str]
 """An element of the study, and one of its buses."""
 
+RIGHT_LEVEL = 1.49
+"""The study takes a rating within this ratio of its bus's voltage."""
 DEAD_PHASES = msg("Conductors and equipment on phases that nothing supplies.")
 NOT_HELD = msg("FaultDesk cannot hold how these are connected, so they were left out. Results near them will differ.")
 _NO_VOLTAGE = msg("Nothing gives the voltage of these buses, which no source reaches.")

@@ -8,6 +8,7 @@ from faultdesk.files.opendss.reading.objects import DssObject
 from faultdesk.i18n import msg
 from faultdesk.model.devices.kinds import Fuse, Recloser, Relay
 from faultdesk.model.devices.stages import PointCurve
+from faultdesk.model.element import Device
 from faultdesk.model.validation import build
 
 _NO_PLACE = msg("These devices watch nothing that is in the study, and were left out.")
@@ -50,7 +51,9 @@ class DeviceConverter:
     def add(self, item: DssObject) -> None:
         conversion, watched = self.conversion, self.conversion.circuit.find(item.text("monitoredobj"))
         terminal = words.whole(item.text("monitoredterm", "1"), 1, 10)
-        end = conversion.placed.get(watched, {}).get(terminal) if watched else None
+        end = (
+            conversion.placed.get(watched, {}).get(terminal) if watched and watched in conversion.wiring.ends else None
+        )
         if not item.enabled or not item.text("type", "c").startswith("c"):
             conversion.note("left-out", _OTHER_RELAY if item.enabled else _DISABLED, item)
         elif end is None or watched is None:
@@ -61,7 +64,8 @@ class DeviceConverter:
             if item.text("switchedobj", item.text("monitoredobj")) != item.text("monitoredobj"):
                 conversion.note("to-mend", _ELSEWHERE, item)
             values = {"branch": end[0], "bus": end[1], "closed": not is_open(item)}
-            (self._add_fuse if item.kind == "fuse" else self._add_breaker)(item, values)
+            device = (self._add_fuse if item.kind == "fuse" else self._add_breaker)(item, values)
+            conversion.placed[item] = {1: (device.id, device.bus)}
 
     def _curve(self, item: DssObject, name: str, added_s: float = 0) -> str:
         """Its name in the study, or empty."""
@@ -91,12 +95,14 @@ class DeviceConverter:
         self.curves.setdefault(title, build(PointCurve, {"id": title, "points": shifted}))
         return title
 
-    def _add_fuse(self, item: DssObject, values: dict[str, Any]) -> None:
+    def _add_fuse(self, item: DssObject, values: dict[str, Any]) -> Device:
         if "ratedcurrent" not in item.values and item.text("fusecurve", "tlink") in _BUILT_IN:
             self.conversion.note("to-mend", _DEFAULT_RATING, item)
         curve = self._curve(item, item.text("fusecurve", "tlink"), item.number("delay", 0))
         assumed = {} if curve else {_NO_CURVE: {"curve": "link-t"}}
-        self.builder.add(Fuse, item.name, assumed, rating_a=item.number("ratedcurrent", 1), curve=curve, **values)
+        return self.builder.add(
+            Fuse, item.name, assumed, rating_a=item.number("ratedcurrent", 1), curve=curve, **values
+        )
 
     def _stages(self, item: DssObject, name: str, pickup_key: str, dial_key: str) -> list[dict[str, Any]]:
         pickup, dial = item.number(pickup_key, 1), item.number(dial_key, 1)
@@ -111,7 +117,7 @@ class DeviceConverter:
         curve = _FORMULAS[name] if name in _FORMULAS and not is_own else self._curve(item, name)
         return [{"curve": curve, "pickup_a": pickup, "tms": dial}] if curve else []
 
-    def _add_breaker(self, item: DssObject, values: dict[str, Any]) -> None:
+    def _add_breaker(self, item: DssObject, values: dict[str, Any]) -> Device:
         is_relay = item.kind == "relay"
         for field, word, short in (("phase", "phase", "ph"), ("earth", "ground", "gr")):
             usual = {"fast": "a", "delayed": "d"} if field == "phase" and not is_relay else {}
@@ -137,4 +143,4 @@ class DeviceConverter:
             values["breaker_s"] = item.number(breaker_key, 0)
         else:
             assumed[_NO_BREAKER] = {"breaker_s": Relay.model_fields["breaker_s"].default}
-        self.builder.add(Relay if is_relay else Recloser, item.name, assumed, **values)
+        return self.builder.add(Relay if is_relay else Recloser, item.name, assumed, **values)

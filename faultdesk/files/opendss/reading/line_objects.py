@@ -15,6 +15,7 @@ from faultdesk.solver.phasors import Complexes, Floats
 
 _SEQUENCE_KEYS = ("r1", "x1", "r0", "x0", "c1", "c0", "b1", "b0")
 _MATRIX_KEYS = ("rmatrix", "xmatrix", "cmatrix")
+_LINK_OHM = 9e-4
 _EARTH_RETURN = {"rg": 0.01805, "xg": 0.155081, "rho": 100.0}
 
 
@@ -228,6 +229,11 @@ class DssLine(_Conductors):
     def is_switch(self) -> bool:
         return words.flag(self.text("switch"))
 
+    @property
+    def is_bare_link(self) -> bool:
+        own = self.sequence
+        return self.by_sequence and not (own.x1 or own.c1 or self.is_switch) and own.r1 * self.length < _LINK_OHM
+
     def _section(self) -> CrossSection | None:
         if self.geometry:
             return self.geometry.section()
@@ -242,7 +248,8 @@ class DssLine(_Conductors):
             ampacity = self.number("normamps", owner.number("normamps", section.wires[0].ampacity_a))
             return phase_matrices_of(ohm, nanofarad), self.length * (self.unit_m or 1), ampacity
         if self.is_stale:
-            if not self.by_sequence and not (self.is_switch and not self.code):
+            meant_ohm = np.abs(self.matrices.ohm).max() * self.length / self.lengths_per_unit
+            if not self.by_sequence and not (self.is_switch and meant_ohm < 2 * _LINK_OHM):
                 note = tr(
                     "As in OpenDSS, sequence values or “switch” given first overrule a matrix. Check these lines."
                 )

@@ -1,12 +1,12 @@
 """Reads an OpenDSS script, and the files that it redirects to, into a study."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import count
 from pathlib import Path
 
 from faultdesk.files.importing.row import refusal
-from faultdesk.files.notes import Imported
+from faultdesk.files.notes import Imported, ImportNote
 from faultdesk.files.opendss.reading import names, words
 from faultdesk.files.opendss.reading.commands import Interpreter, blaming
 from faultdesk.files.opendss.reading.conversion import Conversion
@@ -17,6 +17,7 @@ from faultdesk.files.opendss.reading.one_port_objects import DssLoad, Starred
 from faultdesk.files.opendss.reading.shunts import add_load, add_shunt
 from faultdesk.files.opendss.reading.sources import add_machine, add_voltage_sources
 from faultdesk.files.opendss.reading.switching import add_switches, faults_of, follow_switch_controls
+from faultdesk.files.opendss.reading.transformer_objects import RegulatorControl
 from faultdesk.files.opendss.reading.transformers import TransformerConverter
 from faultdesk.files.opendss.reading.wiring import Passive
 from faultdesk.i18n import tr
@@ -57,7 +58,18 @@ def read_opendss(path: Path, encoding: str | None = None, progress: Progress = n
     study = imported.study.replace(
         line_constructions=tuple(lines.constructions.values()), curves=tuple(devices.curves.values()), cases=cases
     )
-    return replace(imported, study=study)
+    return replace(imported, study=study, notes=_with_ids(imported.notes, conversion))
+
+
+def _with_ids(notes: Sequence[ImportNote], conversion: Conversion) -> tuple[ImportNote, ...]:
+    """What is in the study goes by its name there, so that a click on the note selects it."""
+    ids = {item.label: next(iter(ends.values()))[0] for item, ends in conversion.placed.items()}
+    for control in conversion.circuit.all("regcontrol", RegulatorControl):
+        if (unit := control.regulated()) and unit.label in ids:
+            ids[control.label] = ids[unit.label]
+    return tuple(
+        replace(note, elements=tuple(dict.fromkeys(ids.get(name, name) for name in note.elements))) for note in notes
+    )
 
 
 def _reporter(progress: Progress) -> Callable[[], None]:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from faultdesk.files.opendss.reading import words
-from faultdesk.files.opendss.reading.conversion import DEAD_PHASES, NOT_HELD, Conversion
+from faultdesk.files.opendss.reading.conversion import DEAD_PHASES, NOT_HELD, RIGHT_LEVEL, Conversion
 from faultdesk.files.opendss.reading.objects import DssObject
 from faultdesk.files.opendss.reading.one_port_objects import MOST_STEPS, DssLoad, TwoEnded
 from faultdesk.files.opendss.reading.wiring import Passive, phase_of, whole_ohm
@@ -22,12 +22,12 @@ _MISRATED = msg(
 )
 _SHAPES = msg("Load shapes: each load has the power that the script writes beside it.")
 _NEAREST_LAW = msg("Load models 6 to 8 and a lowest voltage other than 0.5 pu became the nearest law of voltage.")
+_NO_JUMP = msg("Past Vminpu or Vmaxpu, OpenDSS's load models 3 and 4 jump to model 1. Here they go on smoothly.")
 _NEGATIVE_LOAD = msg("Three-phase loads that give power became inverter sources that feed no fault.")
 _ONE_PHASE_SOURCE = msg("Generation on one or two phases was left out. The load flow will differ.")
 _LEAKS = msg("Very large resistances, which only give OpenDSS a reference to earth.")
 _MEAN_MATRIX = msg("The coupling between these conductors was averaged or left out. Results near them will differ.")
 _EXPONENTS = {1: (0.0, 0.0), 2: (2.0, 2.0), 3: (0.0, 2.0), 5: (1.0, 1.0), 6: (0.0, 0.0), 7: (0.0, 2.0)}
-_RIGHT_LEVEL = 1.49
 _LEAK_MW = 2e-3
 _BLOCKING = 1e5
 
@@ -52,7 +52,7 @@ class Connection:
         return self.bus.kv / (math.sqrt(3) if self.is_star else 1)
 
     def suits(self, leg_kv: float) -> bool:
-        return 1 / _RIGHT_LEVEL < leg_kv / self.nominal_leg_kv < _RIGHT_LEVEL
+        return 1 / RIGHT_LEVEL < leg_kv / self.nominal_leg_kv < RIGHT_LEVEL
 
     def fields(self, leg_kv: float, item: DssObject) -> dict[str, Any]:
         kv = None if math.isclose(leg_kv, self.nominal_leg_kv) else leg_kv * self.kv_over_leg
@@ -69,7 +69,9 @@ def connections(conversion: Conversion, item: DssObject) -> list[Connection]:
         if wiring.is_phase(bus, node) and wiring.is_neutral(*other):
             stars.setdefault((bus, *other), []).append(node)
         elif not (wiring.is_phase(bus, node) and wiring.is_phase(*other)):
-            conversion.note("left-out", DEAD_PHASES, item)
+            # In OpenDSS its legs could feed the dead phase from the live ones.
+            feeds_back = wiring.is_phase(bus, node)
+            conversion.note("to-mend" if feeds_back else "left-out", DEAD_PHASES, item)
         elif conversion.bus(bus, node) is not conversion.bus(*other):
             conversion.note("to-mend", NOT_HELD, item)
         elif first != second:
@@ -95,6 +97,8 @@ def _law(conversion: Conversion, load: DssLoad) -> tuple[float, float, float, fl
     model = words.whole(load.text("model", "1"), 1, 8)
     if model > 5 or load.number("vlowpu", 0.5) != 0.5:
         conversion.note("assumed", _NEAREST_LAW, load)
+    if model in (3, 4):
+        conversion.note("assumed", _NO_JUMP, load)
     if model == 4:
         return load.number("cvrwatts", 1), load.number("cvrvars", 2), 1.0, 1.0
     if model == 8:

@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from typing import Any
 
+from faultdesk.files.opendss.reading import words
 from faultdesk.files.opendss.reading.commands import blaming
 from faultdesk.files.opendss.reading.conversion import NOT_HELD, Conversion, shared_name
 from faultdesk.files.opendss.reading.objects import DssObject
@@ -16,11 +17,13 @@ from faultdesk.model.element import Element
 from faultdesk.model.equipment.sources import Generator, Grid, Inverter, Motor
 
 _MADE_BALANCED = msg("These sources are not balanced three-phase ones in a-b-c order, but are here. Check the results.")
+_NEGATIVE_Z0 = msg("These sources' fault levels give a negative Z0, which was taken as zero. Check their MVAsc1.")
 _UNLIKE_SOURCES = msg(
     "The sources differ in voltage or angle. That counts only in cases that start from the load flow."
 )
 _DEFAULT_LEVEL = msg("The script gives no fault level, so the source has OpenDSS's 2,000 MVA, and 2,100 MVA to earth.")
 _MACHINE = msg("Generators feed faults through Xdpp in every sequence. OpenDSS's fault study uses Xdp, and no X0.")
+_HELD_OUTPUT = msg("In the load flow, generation holds its output at any voltage. In OpenDSS it does so within limits.")
 _INVERTER = msg("PV and storage feed faults as inverters with a typical current limit, and have no curves or controls.")
 _MOTOR = msg("Induction machines became motors, with the locked-rotor current of their equivalent circuit.")
 _TYPICAL_X1_PU = 0.2
@@ -59,6 +62,9 @@ def _add_source(conversion: Conversion, sources: list[VoltageSource], first_deg:
     if not all(conversion.wiring.is_neutral(far.bus, node) for node in far.nodes):
         conversion.note("to-mend", NOT_HELD, source)
         return 1.0, 0.0
+    if min(z0.real, z0.imag) < 0:
+        conversion.note("to-mend", _NEGATIVE_Z0, source)
+        z0 = complex(max(z0.real, 0), max(z0.imag, 0))
     if not any(key.startswith(("mvasc", "isc", "r1", "x1", "z1", "puz", "model")) for key in source.values):
         conversion.note("assumed", _DEFAULT_LEVEL, source)
     neutral = conversion.earthing_ohm(far.bus, far.nodes[0], bus.kv)
@@ -76,7 +82,7 @@ def _add_source(conversion: Conversion, sources: list[VoltageSource], first_deg:
     if abs(z2 - z1) <= 1e-9 * abs(z1):
         element = conversion.builder.add(
             Grid, name, sc_mva=bus.kv**2 / abs(z1), r_x=z1.real / x1, x0_x1=x0 / x1, r0_x0=z0.real / x0,
-            angle_deg=ahead, **values,
+            angle_deg=ahead, voltage_at="source", **values,
         )  # fmt: skip
     else:
         base = x1 / _TYPICAL_X1_PU
@@ -117,9 +123,26 @@ def add_machine(conversion: Conversion, item: Starred) -> None:
         builder.mark(element, _MOTOR, "power_factor", "efficiency_percent")
     else:
         kva = item.number("kva", 500 if item.kind == "pvsystem" else item.number("kwrated", 25))
-        element = builder.add(Inverter, item.name, mva=kva / 1000, **values, **_output_mva(item, _kw(item, kva), 1))
+        element = builder.add(Inverter, item.name, mva=kva / 1000, **values, **_within_rating(item, kva))
         builder.mark(element, _INVERTER, "current_limit_pu")
     conversion.place([item], element, [connection.bus])
+    if not isinstance(element, Motor):
+        conversion.note("assumed", _HELD_OUTPUT, item)
+
+
+def _within_rating(item: DssObject, kva: float) -> dict[str, float]:
+    """Unless the script gives another priority, the active power gives way."""
+    mw, mvar = _output_mva(item, _kw(item, kva), 1).values()
+    mva, most_kvar = kva / 1000, item.number("kvarmax", kva)
+    mvar = min(max(mvar, -item.number("kvarmaxabs", most_kvar) / 1000), most_kvar / 1000)
+    if (size := math.hypot(mw, mvar)) > mva:
+        if words.flag(item.text("pfpriority")):
+            mw, mvar = mw * mva / size, mvar * mva / size
+        elif words.flag(item.text("wattpriority")):
+            mvar = math.copysign(math.sqrt(max(mva**2 - mw**2, 0)), mvar)
+        else:
+            mw = math.copysign(math.sqrt(max(mva**2 - mvar**2, 0)), mw)
+    return {"mw": mw, "mvar": mvar}
 
 
 def _kw(item: DssObject, kva: float) -> float:

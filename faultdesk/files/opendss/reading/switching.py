@@ -35,7 +35,7 @@ def add_switches(conversion: Conversion) -> list[Fault]:
     builder, faults = conversion.builder, []
     devices = {item.branch_end: item for item in builder.elements.values() if isinstance(item, Device)}
     done = set()
-    for item, ends in conversion.placed.items():
+    for item, ends in ((item, ends) for item, ends in conversion.placed.items() if item in conversion.wiring.ends):
         is_switch = isinstance(item, DssLine) and item.is_switch
         for terminal, (name, bus) in ends.items() if item.opened or is_switch else ():
             element, (at, nodes) = builder.elements[name], conversion.wiring.ends[item][terminal - 1]

@@ -7,8 +7,10 @@ from typing import Any
 
 from faultdesk.files.opendss.reading import words
 from faultdesk.files.opendss.reading.objects import DssObject, Terminal
+from faultdesk.i18n import tr
 
 _MOST_WINDINGS = 10
+_USUAL_X_PERCENT = (7.0, 35.0, 30.0)
 _WINDING_FIELDS = {
     "bus": "bus", "conn": "delta", "kv": "kv", "kva": "kva", "tap": "tap", "%r": "r_percent", "rneut": "rneut",
     "xneut": "xneut", "maxtap": "maxtap", "mintap": "mintap", "numtaps": "numtaps",
@@ -60,7 +62,7 @@ class DssTransformer(DssObject):
 
     def start(self) -> None:
         self.windings, self.active = [DssWinding(), DssWinding()], 0
-        self.x_percent = [7.0, 35.0, 30.0]
+        self.x_percent = list(_USUAL_X_PERCENT)
         if self.kind == "autotrans":
             self.windings[0], self.x_percent[0] = DssWinding(kv=115), 10.0
 
@@ -78,7 +80,7 @@ class DssTransformer(DssObject):
         elif key == "windings":
             self._rewind([DssWinding()] * words.whole(text, 2, _MOST_WINDINGS), self.windings)
         elif key in _REACTANCES:
-            self.x_percent[_REACTANCES[key]] = words.number(text)
+            self._set_reactance(_REACTANCES[key], words.number(text))
         elif key == "xscarray":
             given = words.numbers(text)[:3]
             self.x_percent[: len(given)] = given
@@ -90,6 +92,13 @@ class DssTransformer(DssObject):
             self.x_percent = code.x_percent[:]
             self.values |= {name: code.values.get(name, "0") for name in ("%imag", "%noloadloss")}
             self.values["phases"] = str(code.phases)
+
+    def _set_reactance(self, pair: int, percent: float) -> None:
+        if not percent and self.kind != "xfmrcode":
+            percent = _USUAL_X_PERCENT[pair]
+            note = tr("As in OpenDSS, a reactance of zero became the default: 7, 35 or 30 %.")
+            self.circuit.notes.add("to-mend", note, self.label)
+        self.x_percent[pair] = percent
 
     def _set_winding(self, position: int, key: str, text: str) -> None:
         if key == "bus":
@@ -104,9 +113,9 @@ class DssTransformer(DssObject):
         self.active = min(self.active, len(windings) - 1)
 
     def make_like(self, other: "DssTransformer") -> None:
-        wired, self_active = self.windings, self.active
+        wired, active = self.windings, self.active
         super().make_like(other)
-        self.active = self_active
+        self.active = active
         self._rewind(self.windings, wired)
 
     def set_tap_number(self, winding: int, steps: float) -> None:
@@ -118,9 +127,16 @@ class DssTransformer(DssObject):
 
     def units(self) -> list[WiredUnit]:
         count, windings, terminals = self.phases, self.windings, self.terminals()
+        is_stated = self.latest("xfmrcode", "xscarray", *_REACTANCES)
+        # OpenDSS gives a third winding 30 % to both others, until any reactance is set.
+        reactances = self.x_percent if is_stated else [self.x_percent[0], 30.0, 30.0]
+        if not is_stated:
+            self.circuit.notes.add(
+                "assumed", tr("Transformers without a reactance have OpenDSS's default."), self.label
+            )
         percent = tuple(
             complex(first.r_percent + second.r_percent, x)
-            for (first, second), x in zip(combinations(windings[:3], 2), self.x_percent, strict=False)
+            for (first, second), x in zip(combinations(windings[:3], 2), reactances, strict=False)
         )
         turn, units = self._delta_turn(), []
         for limb in range(count):

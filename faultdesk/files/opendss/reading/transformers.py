@@ -181,8 +181,7 @@ class TransformerConverter:
             highs, lows = lows, highs
         values: dict[str, Any] = impedance(first.percent[0]) | no_load(first, 1)
         if has_tap:
-            half = impedance(first.percent[0])
-            values |= impedance(first.percent[0] - first.percent[2] / 4) | {f"half_{k}": v for k, v in half.items()}
+            values |= _centre_tap_impedances(first)
             self._windings(first.coils[1:2], first)
         values |= rated_voltages({"hv": (highs[0].wired.kv, highs[0].wired), "lv": (lows[0].wired.kv, lows[0].wired)})
         element = self.builder.add(
@@ -216,19 +215,23 @@ def _buses(unit: PlacedUnit) -> tuple[str, ...]:
 
 
 def _is_one_bank(unit: PlacedUnit) -> bool:
-    """Whether it has two windings, or a second and third that are equal halves about a centre tap."""
+    """Whether it has two windings, or a second and third that are the halves about a centre tap."""
     if len(unit.coils) == 2:
         return True
     (_, first, second), (z12, z13, z23) = unit.coils, unit.percent
     letters = {first.letters.find(NEUTRAL), second.letters.find(NEUTRAL)}
     is_in_series = letters == {0, 1} and first.neutral == second.neutral and set(first.letters) != set(second.letters)
-    are_equal = (first.bus, first.wired.kv, first.wired.tap, z12) == (
-        second.bus,
-        second.wired.kv,
-        second.wired.tap,
-        z13,
-    )
-    return is_in_series and are_equal and z23 != 0 and (z12 - z23 / 4).imag >= 0
+    are_equal = (first.bus, first.wired.kv, first.wired.tap) == (second.bus, second.wired.kv, second.wired.tap)
+    whole = (z12 + z13) / 2 - z23 / 4
+    return is_in_series and are_equal and z23 != 0 and min(whole.real, whole.imag) >= 0
+
+
+def _centre_tap_impedances(unit: PlacedUnit) -> dict[str, float]:
+    z12, z13, z23 = unit.percent
+    first, second = (z12, z13) if unit.coils[1].letters.endswith(NEUTRAL) else (z13, z12)
+    halves = {"half": first} | ({} if first == second else {"second_half": second})
+    values = {f"{half}_{field}": value for half, z in halves.items() for field, value in impedance(z).items()}
+    return values | impedance((z12 + z13) / 2 - z23 / 4)
 
 
 def _whole_winding(unit: PlacedUnit) -> PlacedCoil:

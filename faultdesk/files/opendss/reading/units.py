@@ -2,16 +2,18 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
-from faultdesk.files.opendss.reading.conversion import Conversion, shared_name
+from faultdesk.files.opendss.reading.conversion import RIGHT_LEVEL, Conversion, shared_name
 from faultdesk.files.opendss.reading.transformer_objects import DssTransformer, WiredCoil, WiredUnit
 from faultdesk.files.opendss.reading.wiring import Node, phase_of
+from faultdesk.i18n import msg
 from faultdesk.model.equipment.buses import Bus
 
 NEUTRAL = "n"
 LEAST_PERCENT = 1e-6
+_RERATED = msg("These windings' kV is far from their bus's. Their kV and kVA were scaled to it, for the same ohms.")
 
 
 @dataclass(frozen=True)
@@ -49,7 +51,18 @@ def placed_unit(conversion: Conversion, unit: WiredUnit) -> PlacedUnit | None:
         letters = "".join(phase_of(node) if node in phases else NEUTRAL for node in coil.nodes)
         neutral = next(((coil.bus, node) for node in coil.nodes if node not in phases), None)
         coils.append(PlacedCoil(conversion.bus(coil.bus, supplied[0]), letters, neutral, coil))
-    return PlacedUnit(unit.owner, tuple(coils), unit.mva, unit.percent)
+    return _rerated(conversion, PlacedUnit(unit.owner, tuple(coils), unit.mva, unit.percent))
+
+
+def _rerated(conversion: Conversion, unit: PlacedUnit) -> PlacedUnit:
+    """The study refuses a rating far from its bus's voltage. Other ratings give the same ratio and the same ohms."""
+    first = unit.coils[0]
+    scale = first.bus.kv / (math.sqrt(3) if first.neutral else 1) / first.wired.kv
+    if 1 / RIGHT_LEVEL < scale < RIGHT_LEVEL:
+        return unit
+    conversion.note("to-mend", _RERATED, unit.owner)
+    coils = tuple(replace(coil, wired=replace(coil.wired, kv=coil.wired.kv * scale)) for coil in unit.coils)
+    return replace(unit, coils=coils, mva=unit.mva * scale**2)
 
 
 def name_of(units: Sequence[PlacedUnit]) -> str:

@@ -18,6 +18,7 @@ Node = tuple[str, int]
 Passive = DssLine | DssReactor | DssCapacitor
 
 _SOLID_OHM = 1e-6
+_MOST_BREAKS_IN_A_ROW = 10
 
 
 def phase_of(node: int) -> str:
@@ -65,11 +66,12 @@ class Wiring:
         }
         self._stars = {(end.bus, end.nodes[0]) for item, ends in self.ends.items() for end in ends[1:] if _is_star(end)}
         self._wires: dict[Node, list[Node]] = defaultdict(list)
-        for near, far in self.series.values():
-            for first, second in zip(near.nodes, far.nodes, strict=True):
-                self._wires[near.bus, first].append((far.bus, second))
-                self._wires[far.bus, second].append((near.bus, first))
+        for ends in self.series.values():
+            self._join(*ends)
         self.live = self._supplied()
+        for _ in range(_MOST_BREAKS_IN_A_ROW):
+            if not self._mend_breaks():
+                break
         self.reached = {bus for bus, _ in self.live}
         self._neutrals: dict[Node, frozenset[Node]] = self._neutral_groups()
         self._siemens: dict[Node, complex] = defaultdict(complex)
@@ -92,6 +94,31 @@ class Wiring:
             self.ends[item] = item.terminals()
         elif isinstance(item, DssTransformer) and item.kind != "xfmrcode":
             self.ends[item], self.units[item] = item.terminals(), item.units()
+
+    def _join(self, near: Terminal, far: Terminal) -> None:
+        for first, second in zip(near.nodes, far.nodes, strict=True):
+            self._wires[near.bus, first].append((far.bus, second))
+            self._wires[far.bus, second].append((near.bus, first))
+
+    def _mend_breaks(self) -> bool:
+        """A bare link on only some phases of three-phase equipment stands for open conductors, as in our export."""
+        links = [item for item in self.series if isinstance(item, DssLine) and item.size < 3 and item.is_bare_link]
+        used = {(bus, node) for ends in self.ends.values() for bus, nodes in ends for node in nodes} if links else set()
+        found = False
+        for link in links:
+            near, far = self.ends[link]
+            missing = [node for node in (1, 2, 3) if node not in near.nodes]
+            if near.nodes != far.nodes or len(missing) + link.size != 3:
+                continue
+            sides = [[(end.bus, node) for node in missing] for end in (near, far)]
+            if all(map(used.issuperset, sides)) and self.live.issuperset(sides[0]) != self.live.issuperset(sides[1]):
+                link.set("phases", "3")
+                link.opened |= {(1, node) for node in missing}
+                self.series[link] = self.ends[link] = [Terminal(end.bus, (1, 2, 3)) for end in (near, far)]
+                self._join(*self.ends[link])
+                found = True
+        self.live = self._supplied() if found else self.live
+        return found
 
     def _take_fault_reactors(self) -> dict[DssObject, DssReactor]:
         faults = [item for item in self.ends if item.kind == "fault"]
