@@ -49,10 +49,10 @@ def test_indonesian_uses_its_words_and_decimal_comma():
 
 
 def test_trip_times_stand_at_the_devices():
-    # 0.17 x 0.14 / ((I / 320)^0.02 - 1) at the current on the drawing.
+    # The Sepam's T of 0.4 s is a multiplier of 0.4 / 2.97, on 0.14 / ((I / 320)^0.02 - 1) at the drawn current.
     scene = solved_scene(example("substation"), "Line to line at the end of feeder C")
     amps = float(texts(scene, "Line C1", "case:0")[0].split()[1])
-    assert texts(scene, "Feeder C", "case") == [f"{0.17 * 0.14 / ((amps / 320) ** 0.02 - 1):.3f} s"]
+    assert texts(scene, "Feeder C", "case") == [f"{0.4 / 2.97 * 0.14 / ((amps / 320) ** 0.02 - 1):.3f} s"]
     assert texts(scene, "Incomer", "case") == ["no trip"]
 
 

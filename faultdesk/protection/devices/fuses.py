@@ -61,15 +61,6 @@ def fuse_ratings(study: Study, fuse: Fuse) -> list[float]:
     )
 
 
-def neighbouring_ratings(study: Study, fuse: Fuse) -> tuple[float | None, float | None]:
-    """The next smaller and the next larger rating of its family. None where there is none."""
-    ratings = fuse_ratings(study, fuse)
-    return (
-        max((rating_a for rating_a in ratings if rating_a < fuse.rating_a), default=None),
-        min((rating_a for rating_a in ratings if rating_a > fuse.rating_a), default=None),
-    )
-
-
 def nearest_rating(study: Study, fuse: Fuse, wanted_a: float) -> float:
     return min(fuse_ratings(study, fuse), key=lambda rating_a: abs(math.log(rating_a / wanted_a)), default=wanted_a)
 

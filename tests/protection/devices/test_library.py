@@ -17,8 +17,8 @@ from faultdesk.protection.devices.data_grades import data_caveat
 from faultdesk.protection.devices.fuses import (
     clearing_times,
     fuse_band,
+    fuse_ratings,
     melting_times,
-    neighbouring_ratings,
     opens_three_poles,
     series_limit_a,
 )
@@ -130,8 +130,10 @@ def test_a_trip_unit_gives_its_printed_times():
     assert clearing_times(EMPTY, device, [6000, 9000]) == pytest.approx([0.2, 0.08])
 
 
-def test_neighbouring_ratings():
-    assert [neighbouring_ratings(EMPTY, fuse("link-k", size)) for size in (6, 20)] == [(None, 8), (15, 25)]
+def test_the_ratings_of_a_family_and_of_a_single_curve():
+    curves = [PointCurve(id=kind, current=kind, points=((2, 10), (200, 0.1))) for kind in ("multiple", "amperes")]
+    found = [fuse_ratings(Study(curves=curves), fuse(name, 7))[:3] for name in ("link-k", "multiple", "amperes")]
+    assert found == [[6, 8, 10], [6, 7, 8], []]
 
 
 @pytest.mark.parametrize("name", ["link-k", "recloser-101", "ansi-ni"])
