@@ -18,7 +18,7 @@ from faultdesk.solver.phasors import Floats
 _SIZE, _PITCH, _PADDING = 8.5, 10.2, 3.0
 _CELL = 4.0
 # What it costs to cover one cell, against a leader one unit longer.
-_CURVE_COST, _RULE_COST, _LEADER_COST, _FORBIDDEN = 30.0, 1.5, 4.0, 1e6
+_DEVICE_COST, _CURVE_COST, _RULE_COST, _LEADER_COST, _FORBIDDEN = 60.0, 20.0, 1.5, 4.0, 1e6
 # A wording that costs more than this gives way to a shorter one.
 _TOO_COSTLY = 1500.0
 # A smaller plot, in square units, has no room for the tags in full.
@@ -51,6 +51,8 @@ def tag_shapes(
     boxes: list[Primitive] = []
     is_small = (frame.box[2] - frame.box[0]) * (frame.box[3] - frame.box[1]) < _ROOMY
     traces = [_samples(frame, tag.amps, tag.seconds, _CELL) for tag in tags]
+    for trace in traces:
+        paper.cover_points(trace, _DEVICE_COST)
     for position, tag in enumerate(tags):
         anchors = _own_points(
             traces[position][_away_from_ends(len(traces[position]))], traces[:position] + traces[position + 1 :]

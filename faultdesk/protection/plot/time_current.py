@@ -208,8 +208,9 @@ def _margins(topology: ZoneMap, marks: tuple[CurrentMark, ...], faults: Sequence
             primary_s = mark.clearing_s if isinstance(primary, Fuse) else own_s
             if primary_s is None or mark.is_overtaken or not _has_fault_ahead(topology, primary, faults):
                 continue
-            short = backup_s - primary_s < _wanted_s(study, primary, backup, behind) - ROUNDING_S
-            is_judged = not (short and mark.melts and behind.fast_s is not None)
+            wanted_s = _wanted_s(study, primary, backup, behind) - ROUNDING_S
+            short = backup_s - primary_s < wanted_s
+            is_judged = not (short and mark.melts and behind.fast_s is not None and backup_s >= wanted_s)
             yield Margin(ahead, name, mark.amps, primary_s, backup_s, short and is_judged, is_judged)
 
 
