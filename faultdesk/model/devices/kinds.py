@@ -10,6 +10,7 @@ from faultdesk.model.devices.distance import DistanceFunction
 from faultdesk.model.devices.models import DeviceModel
 from faultdesk.model.devices.rules import ProtectionRules
 from faultdesk.model.devices.stages import PointCurve, Quantity, SettingGroup, Stage
+from faultdesk.model.devices.unit import UnitFunctions
 from faultdesk.model.element import Device
 from faultdesk.model.fields import About, Count, Flag, Name, NonNegative, Positive, Signed
 from faultdesk.model.validation import FieldError
@@ -192,7 +193,7 @@ class Overcurrent(Device):
         return self
 
 
-class Relay(DistanceFunction, Overcurrent):
+class Relay(UnitFunctions, DistanceFunction, Overcurrent):
     list_name, noun, plural = "relays", msg("Relay"), msg("Relays")
 
     negative: Annotated[Stages, About("Negative-sequence stages", "", "They see I2.")] = ()

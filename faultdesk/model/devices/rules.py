@@ -7,6 +7,7 @@ from pydantic import Field
 from faultdesk.i18n import msg
 from faultdesk.model.cases import Method
 from faultdesk.model.devices.distance import DistanceRules
+from faultdesk.model.devices.unit import UnitRules
 from faultdesk.model.devices.utility_rules import StageRule
 from faultdesk.model.element import Element
 from faultdesk.model.equipment.buses import Bus, Switch
@@ -112,4 +113,7 @@ class ProtectionRules(Record):
     ] = 0.75
     distance: Annotated[DistanceRules, About("Distance zones", "", "The rules that they are calculated by.")] = Field(
         default_factory=DistanceRules
+    )
+    unit: Annotated[UnitRules, About("Unit protection", "", "The rules that it is set and checked by.")] = Field(
+        default_factory=UnitRules
     )

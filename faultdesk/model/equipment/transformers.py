@@ -36,6 +36,9 @@ TapPosition = Annotated[
 TapStepPercent = Annotated[
     Signed, About("Tap step", "%", "Of the tapped winding's rated voltage.", (-15, 15), advanced=True)
 ]
+_RANGE_HELP = msg("In steps from the rated voltage. A differential is checked on both ends of the range.")
+TapLowest = Annotated[Whole, About("Lowest tap", "", _RANGE_HELP, (-35, 0), advanced=True)]
+TapHighest = Annotated[Whole, About("Highest tap", "", _RANGE_HELP, (0, 35), advanced=True)]
 _TAP_SIDE = About("Tapped winding", "", "The winding whose voltage the taps change.", advanced=True)
 NoLoadLossKw = Annotated[NonNegative, About("No-load loss", "kW", "Used by the load flow only.", advanced=True)]
 NoLoadCurrentPercent = Annotated[
@@ -60,6 +63,13 @@ def check_resistive_part(field: str, resistive_percent: float | None, whole_perc
 def check_tap(position: float, step_percent: float, field: str = "tap_position") -> None:
     if abs(position * step_percent) >= 100:
         raise FieldError(field, tr("This tap changes the voltage by 100 % or more. Check the position and step."))
+
+
+def _check_taps(transformer: "Transformer | ThreeWindingTransformer") -> None:
+    for field in ("tap_position", "tap_lowest", "tap_highest"):
+        check_tap(getattr(transformer, field), transformer.tap_step_percent, field)
+    if transformer.tap_lowest > transformer.tap_highest:
+        raise FieldError("tap_lowest", tr("The lower limit is above the upper one. Swap them."))
 
 
 class Transformer(Equipment):
@@ -94,6 +104,8 @@ class Transformer(Equipment):
     tap_side: Annotated[Literal["hv", "lv"], _TAP_SIDE] = "hv"
     tap_position: TapPosition = 0
     tap_step_percent: TapStepPercent = 0.0
+    tap_lowest: TapLowest = 0
+    tap_highest: TapHighest = 0
     on_load_taps: Annotated[
         Flag, About("On-load tap changer", "", "For a power station unit under IEC 60909.", advanced=True)
     ] = False
@@ -135,7 +147,7 @@ class Transformer(Equipment):
         check_resistive_part("ur_percent", self.ur_percent, self.uk_percent)
         if self.z0_z1 is not None:
             check_resistive_part("ur0_percent", self.ur0_percent, self.uk_percent * self.z0_z1)
-        check_tap(self.tap_position, self.tap_step_percent)
+        _check_taps(self)
         return self
 
 
@@ -183,6 +195,8 @@ class ThreeWindingTransformer(Equipment):
     tap_side: Annotated[Literal["hv", "mv", "lv"], _TAP_SIDE] = "hv"
     tap_position: TapPosition = 0
     tap_step_percent: TapStepPercent = 0.0
+    tap_lowest: TapLowest = 0
+    tap_highest: TapHighest = 0
     no_load_loss_kw: NoLoadLossKw = 0.0
     no_load_current_percent: NoLoadCurrentPercent = 0.0
 
@@ -205,5 +219,5 @@ class ThreeWindingTransformer(Equipment):
             for prefix, zero_sequence in (("ur", False), ("ur0", True)):
                 whole, resistive = self.pair_percent(pair, zero_sequence)
                 check_resistive_part(f"{prefix}_{pair}_percent", resistive, whole)
-        check_tap(self.tap_position, self.tap_step_percent)
+        _check_taps(self)
         return self

@@ -12,7 +12,8 @@ from faultdesk.protection.check.findings import Finding
 from faultdesk.protection.check.normal_currents import NormalCurrents
 from faultdesk.protection.check.reach import blind_remedy
 from faultdesk.protection.check.remedies import back_feed_remedy, primary_remedy
-from faultdesk.protection.devices.elements import DistanceElement, ProtectionElement, StageElement
+from faultdesk.protection.check.units import sensitivity_remedy
+from faultdesk.protection.devices.elements import DistanceElement, ProtectionElement, Role, StageElement, UnitElement
 from faultdesk.protection.sweep.played import Overheating, PlayedSweep
 from faultdesk.protection.sweep.sections import BranchEnd
 from faultdesk.solver.phasors import Indices
@@ -30,7 +31,7 @@ _DAMAGE_TEXTS = {
 
 def elements_at(played: PlayedSweep, end: BranchEnd) -> list[ProtectionElement]:
     scheme = played.scheme
-    rows = np.flatnonzero(np.isin(scheme.breaker, played.sections.breakers_at[end]))
+    rows = np.flatnonzero(np.isin(scheme.breaker, played.sections.breakers_at[end]) & (scheme.role != Role.WATCHES))
     return list(dict.fromkeys(scheme.elements[row] for row in rows.tolist()))
 
 
@@ -38,6 +39,10 @@ def mend_primary(
     played: PlayedSweep, currents: NormalCurrents, end: BranchEnd, run: int, open_set: int, within_s: float
 ) -> str:
     """What would make the breaker at this end clear that fault, all its shots together, within this time."""
+    place, is_earth = played.places.names[run], quantity_of(played, run) == "earth"
+    if place in played.sections.in_differential:
+        units = [item.unit for item in played.scheme.elements if isinstance(item, UnitElement) and place in item.zone]
+        return sensitivity_remedy(units, is_earth)
     if isinstance(first := next(iter(elements_at(played, end)), None), DistanceElement):
         return blind_remedy(played, first.device, run, open_set)
     rows = played.sections.breakers_at[end]

@@ -11,7 +11,7 @@ from faultdesk.model.problems import Problem
 
 FindingKind = Literal[
     "not_cleared", "slow", "damage", "blind_spot", "margin", "load", "motor_start", "inrush", "pickup_order",
-    "sectionaliser", "backup", "fuse_saving", "setting", "over_reach", "under_reach",
+    "sectionaliser", "backup", "fuse_saving", "setting", "over_reach", "under_reach", "stability", "winding", "ct",
 ]  # fmt: skip
 FINDING_NAMES: dict[FindingKind, str] = {
     "not_cleared": msg("Not cleared"),
@@ -20,6 +20,8 @@ FINDING_NAMES: dict[FindingKind, str] = {
     "blind_spot": msg("Blind spot"),
     "over_reach": msg("Over-reach"),
     "under_reach": msg("Under-reach"),
+    "stability": msg("Trips for an outside fault"),
+    "winding": msg("Winding not covered"),
     "margin": msg("Short margin"),
     "load": msg("Trips on load"),
     "motor_start": msg("Trips on starting"),
@@ -28,6 +30,7 @@ FINDING_NAMES: dict[FindingKind, str] = {
     "sectionaliser": msg("Sectionaliser mismatch"),
     "backup": msg("No backup"),
     "fuse_saving": msg("Fuse not saved"),
+    "ct": msg("CT saturates"),
     "setting": msg("Setting"),
 }
 """The worst first."""

@@ -22,6 +22,7 @@ from faultdesk.protection.check.reach import (
 from faultdesk.protection.check.reclosing import judge_fuse_saving, judge_sectionalisers
 from faultdesk.protection.check.selectivity import judge_selectivity
 from faultdesk.protection.check.unfaulted import judge_normal_currents, judge_pickup_order
+from faultdesk.protection.check.units import judge_units, units_tried
 from faultdesk.protection.devices.checks import check_devices
 from faultdesk.protection.sweep.played import PlayedSweep
 from faultdesk.protection.sweep.refinement import refined
@@ -83,6 +84,7 @@ def _check(study: Study, progress: Progress) -> CheckResult:
                 coverage.add_missing_data(network)
     judge_own_cases(study, evidence, held_at(progress, 0.99))
     judge_distance_settings(study, evidence)
+    judge_units(study, evidence)
     coverage.finish()
     if not faults_tried and not evidence.unchecked():
         evidence.leave_unchecked("", tr("There was no fault to try."))
@@ -90,7 +92,7 @@ def _check(study: Study, progress: Progress) -> CheckResult:
         severity: Severity = "error" if problem.code == "voltage-class" else "warning"
         finding = Finding("setting", str(problem), "", (problem.element,), severity=severity)
         evidence.add_finding(problem, finding)
-    tried = (*what_was_tried(study, states), *distance_tried(study))
+    tried = (*what_was_tried(study, states), *distance_tried(study), *units_tried(study))
     findings, margins = evidence.findings(), evidence.margins()
     progress(1.0)
     return CheckResult(findings, evidence.unchecked(), margins, faults_tried, tried, evidence.clearing_s)

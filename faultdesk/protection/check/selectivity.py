@@ -20,7 +20,14 @@ from faultdesk.protection.check.findings import Finding, PairMargin
 from faultdesk.protection.check.normal_currents import NormalCurrents
 from faultdesk.protection.check.reach import over_reach_remedy
 from faultdesk.protection.check.remedies import angle_for, lag_deg, seen_by, tidy_up
-from faultdesk.protection.devices.elements import DistanceElement, FuseElement, ProtectionElement, StageElement
+from faultdesk.protection.check.units import stability_remedy
+from faultdesk.protection.devices.elements import (
+    DistanceElement,
+    FuseElement,
+    ProtectionElement,
+    StageElement,
+    UnitElement,
+)
 from faultdesk.protection.devices.ranges import delay_on_step, tms_on_step
 from faultdesk.protection.sweep.margins import ROUNDING_S, Margins, settings_needed
 from faultdesk.protection.sweep.played import PlayedSweep, last_openings, too_slow
@@ -174,6 +181,8 @@ class _Judge:
             return tr("Use a larger fuse for “{backup}”, or make “{primary}” faster.", **values)
         if isinstance(element, DistanceElement):
             return over_reach_remedy(self._played, element, run, pair.primary_s + pair.wanted_s)
+        if isinstance(element, UnitElement):
+            return stability_remedy(self._study, element.unit)
         if not isinstance(element, StageElement):
             return tr("Shorten the reach of {stage} of “{backup}”, or delay it.", **values)
         breaker = int(self._scheme.breaker[margins.element[row]])

@@ -25,6 +25,7 @@ from faultdesk.protection.devices.library import shipped
 from faultdesk.protection.devices.menus import menu_of
 from faultdesk.protection.devices.point_curves import name_problem
 from faultdesk.protection.devices.ranges import delay_on_step, pickup_on_step, tms_on_step
+from faultdesk.protection.unit.functions import unit_problems
 
 
 def check_devices(study: Study) -> list[Problem]:
@@ -84,6 +85,9 @@ def _reference_problems(study: Study, device: Overcurrent) -> Iterator[Problem]:
     named: list[tuple[str, str, tuple[type, ...]]] = [
         ("trips", name, (Overcurrent, Switch)) for name in getattr(device, "trips", ())
     ]
+    if isinstance(device, Relay):
+        named += [("breaker_failure_trips", name, (Overcurrent, Switch)) for name in device.breaker_failure_trips]
+        yield from unit_problems(study, device)
     for field, stages in device.stage_lists.items():
         for position, stage in enumerate(stages, start=1):
             named += [(f"{field} #{position} blocked_by", name, (Device,)) for name in stage.blocked_by]

@@ -16,6 +16,14 @@ from faultdesk.protection.devices.curves import formula_of, reset_constant_s, st
 from faultdesk.protection.devices.fuses import Band
 from faultdesk.protection.devices.measuring import COLUMNS, Meter, Seen, flows
 from faultdesk.protection.distance.units import DistanceUnit, Phasors, distance_units
+from faultdesk.protection.unit.functions import (
+    UnitFunction,
+    breaker_failure_a,
+    breaker_failure_targets,
+    operates,
+    sharing_its_breaker,
+    unit_functions,
+)
 from faultdesk.solver.phasors import Floats
 
 _STAGE_NAMES = {
@@ -27,6 +35,8 @@ _STAGE_NAMES = {
 }
 # A smaller share of the pickup slows an inverse reset by less than a quarter of a percent.
 _RESET_FELT_FROM = 0.05
+# A unit protection adds its currents up, so it must be shown even small ones.
+_UNIT_FELT_FROM = 1e-3
 
 
 class Role(IntEnum):
@@ -36,6 +46,8 @@ class Role(IntEnum):
     """A sectionaliser. A finite time means that it is armed."""
     HEATS = 3
     """Equipment that is being damaged. Its time is how long it withstands."""
+    WATCHES = 4
+    """Breaker failure. Its time runs from a trip of its own breaker, and it trips only others."""
 
 
 class Response(NamedTuple):
@@ -66,6 +78,14 @@ class ProtectionElement:
     fast = False
     """Active on the fast shots only."""
     blocked_by: tuple[str, ...] = ()
+    started_by: tuple[str, ...] = ()
+    """It runs only once one of these has been tripped, and has not yet opened."""
+    trips: tuple[str, ...] = ()
+    """Other breakers that it opens, whatever the state of its own."""
+    zone: frozenset[str] = frozenset()
+    """For unit protection: the buses and equipment whose faults it is there for."""
+    clears_zone = False
+    """Whether it is there for every kind of fault in that zone."""
     # What it remembers once the current has gone:
     hold_s = 0.0
     reset_s = 0.0
@@ -183,6 +203,42 @@ class DistanceElement(ProtectionElement):
         return Response(self.unit.times(Phasors(seen.amps, seen.kv, seen.kv_before)), seen.sizes_a[:, 0, 0])
 
 
+class UnitElement(ProtectionElement):
+    """A transformer differential, or restricted earth fault."""
+
+    def __init__(self, unit: UnitFunction) -> None:
+        self.unit, self.owner, self.part, self.delay_s = unit, unit.relay.id, unit.part, unit.setting.delay_s
+        self.meters = tuple(Meter(*meter) for meter in unit.meters)
+        self.trips, self.zone, self.clears_zone = unit.zone.breakers, unit.nodes, unit.part == "differential"
+        self.quantity = "phase" if self.clears_zone else "earth"
+        self.least_a = _UNIT_FELT_FROM * unit.pickup * unit.amps_per_unit
+
+    @property
+    def name(self) -> str:
+        return self.unit.name
+
+    def respond(self, seen: Seen) -> Response:
+        trips, amps = operates(self.unit, seen.amps)
+        return Response(np.where(trips, self.unit.setting.delay_s, np.inf), amps)
+
+
+class BreakerFailureElement(ProtectionElement):
+    role, part = Role.WATCHES, "breaker failure"
+
+    def __init__(self, study: Study, relay: Relay, delay_s: float) -> None:
+        self.owner, self.meters, self.least_a = relay.id, (device_meter(relay),), breaker_failure_a(relay)
+        self.started_by = tuple(item.id for item in sharing_its_breaker(study, relay))
+        self.trips, self._delay_s = breaker_failure_targets(study, relay), delay_s
+
+    @property
+    def name(self) -> str:
+        return tr("breaker-failure protection")
+
+    def respond(self, seen: Seen) -> Response:
+        amps = seen.sizes_a[:, 0, :2].max(axis=1)
+        return Response(np.where(amps > self.least_a, self._delay_s, np.inf), amps)
+
+
 def group_in_use(study: Study, device: Overcurrent, switching: Mapping[str, bool]) -> str:
     """The first of its setting groups whose switching state holds, or "" for the usual one."""
     for group in device.groups:
@@ -200,6 +256,10 @@ def elements_of(study: Study, device: Device, switching: Mapping[str, bool]) -> 
                 yield StageElement(study, device, field, index, stage)
         if isinstance(device, Relay) and device.distance:
             yield from map(DistanceElement, distance_units(study, device))
+        if isinstance(device, Relay) and device.has_unit_protection:
+            yield from map(UnitElement, unit_functions(study, device))
+        if isinstance(device, Relay) and device.breaker_failure_s:
+            yield BreakerFailureElement(study, device, device.breaker_failure_s)
     elif isinstance(device, Fuse):
         yield FuseElement(study, device)
     elif isinstance(device, Sectionaliser):

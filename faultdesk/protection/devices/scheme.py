@@ -8,9 +8,10 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from faultdesk.model.devices.kinds import Overcurrent, Recloser, Sectionaliser
-from faultdesk.model.element import Device, Element
+from faultdesk.model.element import Element
 from faultdesk.model.study import Study
-from faultdesk.protection.devices.elements import ProtectionElement, elements_of
+from faultdesk.model.switching import is_closed
+from faultdesk.protection.devices.elements import ProtectionElement, Role, elements_of
 from faultdesk.protection.devices.measuring import Meter, Seen, magnitudes
 from faultdesk.protection.devices.poles import Opened, poles_of
 from faultdesk.solver.phasors import Complexes, Floats, Indices
@@ -96,7 +97,10 @@ class Scheme:
     ) -> None:
         """Each pole of a device that opens `phase_by_phase` is a breaker, with the device's elements once more."""
         self.study = study
-        tripped = (study.elements[name] for relay in study.relays for name in relay.trips)
+        own_elements = {device.id: list(elements_of(study, device, switching)) for device in study.devices}
+        trips = {relay.id: relay.trips for relay in study.relays if relay.trips}
+        named = (*trips.values(), *(item.trips for own in own_elements.values() for item in own))
+        tripped = (study.elements[name] for names in named for name in names)
         self.breakers: list[Element] = []
         self.poles: list[str] = []
         """For each breaker, its phase or "" for all."""
@@ -104,7 +108,7 @@ class Scheme:
         rows_of: dict[str, list[int]] = {}
         own_breakers = []
         for breaker in {item.id: item for item in (*study.devices, *tripped)}.values():
-            own = list(elements_of(study, breaker, switching)) if isinstance(breaker, Device) else []
+            own = own_elements.get(breaker.id, [])
             for pole in poles_of(study, breaker) if breaker.id in phase_by_phase else ("",):
                 rows_of.setdefault(breaker.id, []).append(len(self.breakers))
                 own_breakers += [len(self.breakers)] * len(own)
@@ -113,13 +117,26 @@ class Scheme:
                 self.poles.append(pole)
         self.elements += heating
         self.breaker_rows = {name: rows[0] for name, rows in rows_of.items()}
-        self.also_trips = {
-            self.breaker_rows[relay.id]: [row for name in relay.trips if name != relay.id for row in rows_of[name]]
-            for relay in study.relays
-            if relay.trips
-        }
 
         elements = self.elements
+        self.also_trips = {
+            row: [
+                other
+                for name in dict.fromkeys((*item.trips, *trips.get(item.owner, ()) * (item.role == Role.TRIPS)))
+                if name != item.owner and is_closed(study.elements[name], switching)
+                for other in rows_of[name]
+            ]
+            for row, item in enumerate(elements)
+            if item.trips or item.owner in trips
+        }
+        """By element: the other breakers that it opens."""
+        self.sends = np.array([bool(item.trips) for item in elements], dtype=bool)
+        """Whether it goes on timing while its own breaker is not free to trip."""
+        self.starters = {
+            row: [other for name in item.started_by for other in rows_of[name]]
+            for row, item in enumerate(elements)
+            if item.started_by
+        }
         self.role = np.array([item.role for item in elements], dtype=np.intp)
         self.breaker: Indices = np.array(own_breakers + [-1] * (len(elements) - len(own_breakers)), dtype=np.intp)
         """Of each element's own device."""
@@ -181,4 +198,4 @@ class Scheme:
     def opened_by(self, row: int) -> list[Element]:
         """The breakers that an element opens."""
         own = int(self.breaker[row])
-        return [self.breakers[k] for k in (own, *self.also_trips.get(own, ()))]
+        return [self.breakers[k] for k in (own, *self.also_trips.get(row, ()))]

@@ -145,6 +145,8 @@ class _PlayedCase:
             text = tr_count(
                 "“{name}” locks out after {count} trip.", "“{name}” locks out after {count} trips.", count, name=name
             )
+        elif note.kind == "trip" and (sender := self.scheme.elements[note.element]).owner != name:
+            text = tr("“{name}” is tripped by “{relay}” ({stage}).", name=name, relay=sender.owner, stage=sender.name)
         else:
             values = {"amps": figures(note.amps), "count": count, "counts": int(self.scheme.counts[note.breaker])}
             text = tr(_TEXTS[note.kind], name=name, stage=self.scheme.elements[note.element].name, **values)

@@ -70,6 +70,8 @@ class _Simulation:
         self._gate()
         timers, breakers, role = self.timers, self.breakers, self.scheme.role[self.timers.item]
         timing = timers.acts & (role <= Role.MELTS) & self._at_own(breakers.free())
+        if self.scheme.also_trips:
+            timing |= timers.acts & self.scheme.sends[timers.item] & (timers.travel < 1)
         left_s = np.where(timing, timers.remaining_s(), np.inf)
         span_s = np.full(len(self.now_s), np.inf)
         np.minimum.at(span_s, timers.run, left_s)
@@ -109,6 +111,8 @@ class _Simulation:
     def _any_of_breaker(self, chosen: Mask) -> Mask:
         """For each breaker, whether any of its device's timers is chosen."""
         found = np.zeros(len(self.breakers.key) + 1, dtype=bool)
+        if self.scheme.starters:
+            chosen = chosen & (self.scheme.role[self.timers.item] != Role.WATCHES)
         found[self._own[chosen]] = True
         return found[:-1]
 
@@ -138,8 +142,8 @@ class _Simulation:
             timers.acts = self._acts(timers.run, timers.item)
         breaker = self.scheme.breaker[timers.item]
         wanted = [row_keys(timers.run, breaker)[breaker >= 0]]
-        for own, others in self.scheme.also_trips.items():
-            wanted += [row_keys(timers.run[breaker == own], other) for other in others]
+        for element, others in self.scheme.also_trips.items():
+            wanted += [row_keys(timers.run[timers.item == element], other) for other in others]
         self.breakers = self.breakers.with_keys(np.concatenate(wanted))
         self._find_own_breakers()
 
@@ -172,7 +176,7 @@ class _Simulation:
         self._open(rows[breakers.trips[rows] >= scheme.counts[breakers.item[rows]]], "open")
 
     def _gate(self) -> None:
-        """Hold back the fast stages whose shots are over, and the stages that others block."""
+        """Hold back fast stages whose shots are over, blocked stages, and breaker failure until there is a trip."""
         scheme, timers, breakers = self.scheme, self.timers, self.breakers
         held = scheme.fast[timers.item] & self._at_own(breakers.trips >= scheme.fast_shots[breakers.item])
         if scheme.blockers:
@@ -181,6 +185,10 @@ class _Simulation:
                 rows = np.flatnonzero(timers.item == element)
                 for blocker in blockers:
                     held[rows] |= started[breakers.rows_of(row_keys(timers.run[rows], blocker))]
+        for element, starters in scheme.starters.items():
+            rows = np.flatnonzero(timers.item == element)
+            tripped = np.append(breakers.stuck | (breakers.opening_at_s < np.inf), False)
+            held[rows] = ~np.any([tripped[breakers.rows_of(row_keys(timers.run[rows], k))] for k in starters], axis=0)
         timers.running_s = np.where(held, np.inf, np.maximum(timers.time_s, AT_ONCE_S))
 
     def _advance(self, span_s: Floats) -> None:
@@ -203,6 +211,9 @@ class _Simulation:
     def _finish(self, rows: Indices) -> None:
         """These timers have run their course."""
         scheme, timers, breakers = self.scheme, self.timers, self.breakers
+        finished = rows
+        if scheme.also_trips:
+            rows = rows[self._at_own(breakers.free())[rows] & (scheme.role[timers.item[rows]] != Role.WATCHES)]
         # Of stages that finish together, the first is named.
         rows = rows[np.unique(self._own[rows], return_index=True)[1]]
         own, melts, arcing = self._own[rows], scheme.role[timers.item[rows]] == Role.MELTS, timers.melted[rows]
@@ -213,17 +224,25 @@ class _Simulation:
         tripping = own[~melts]
         self._note("trip", tripping)
         self._start_opening(tripping)
-        for number, others in scheme.also_trips.items():
-            senders = tripping[breakers.item[tripping] == number]
-            for other in others:
-                targets = breakers.rows_of(row_keys(breakers.run[senders], other))
+        if scheme.also_trips:
+            self._trip_others(finished)
+        self._open(own[arcing], "blow")
+
+    def _trip_others(self, finished: Indices) -> None:
+        scheme, timers, breakers = self.scheme, self.timers, self.breakers
+        for element in np.unique(timers.item[finished]).tolist():
+            senders = finished[timers.item[finished] == element]
+            if scheme.sends[element]:
+                timers.travel[senders] = 1.0
+            for other in scheme.also_trips.get(element, ()):
+                targets = breakers.rows_of(row_keys(timers.run[senders], other))
                 # A trip from another relay also stops a reclosing.
                 breakers.closing_at_s[targets], breakers.trips[targets] = np.inf, scheme.shots[other]
                 free = breakers.free()[targets]
-                breakers.tripped_by[targets[free]] = breakers.tripped_by[senders[free]]
-                breakers.trip_amps[targets[free]] = breakers.trip_amps[senders[free]]
+                breakers.tripped_by[targets[free]] = element
+                breakers.trip_amps[targets[free]] = timers.amps[senders[free]]
+                self._note("trip", targets[free])
                 self._start_opening(targets[free])
-        self._open(own[arcing], "blow")
 
     def _start_opening(self, rows: Indices) -> None:
         breakers = self.breakers

@@ -23,6 +23,7 @@ from faultdesk.protection.settings.high_sets import decide_high_sets
 from faultdesk.protection.settings.pickups import PickupDecision, decide_pickups
 from faultdesk.protection.settings.stages import StageKey, key_of, with_stage_values
 from faultdesk.protection.settings.time_decision import LeastTime, TimeDecision
+from faultdesk.protection.settings.unit_settings import UnitDecision, decide_units
 from faultdesk.protection.settings.utility import RuledStage, ruled_pickup, ruled_stages, ruled_times, with_ruled_stages
 from faultdesk.protection.settings.zone_currents import StageCurrents, stage_currents
 from faultdesk.protection.sweep.states import switching_states
@@ -62,6 +63,7 @@ class Proposal:
     conflicts: tuple[str, ...]
     check: CheckResult
     zones: tuple[ZoneDecision, ...] = ()
+    units: tuple[UnitDecision, ...] = ()
 
     def applied_to(self, study: Study) -> Study:
         """For a study that differs from `before` in nothing that results depend on."""
@@ -73,11 +75,13 @@ class Proposal:
         pickups = (change.pickup for change in self.changes if change.pickup)
         own = [f"“{item.key.device}”, {item.element.name}: {note}" for item in pickups for note in item.notes]
         own += [f"“{item.new.id}”: {note}" for item in self.zones for note in item.notes]
+        own += [f"“{item.new.relay.id}”, {item.new.name}: {note}" for item in self.units for note in item.notes]
         return [*own, *self.conflicts]
 
     @property
     def changes_anything(self) -> bool:
-        return any(item.old != item.new for item in self.changes) or any(item.changed_zones for item in self.zones)
+        others = any(item.changed_zones for item in self.zones) or any(item.changes_anything for item in self.units)
+        return others or any(item.old != item.new for item in self.changes)
 
 
 _recent: list[tuple[str, Proposal]] = []
@@ -89,11 +93,13 @@ def propose_settings(study: Study, progress: Progress = no_progress) -> Proposal
         if code == language() and checks_alike(known.before, study):
             return known if known.before is study else replace(known, before=study, study=known.applied_to(study))
     raise_errors(problem for problem in check_devices(study) if problem.code != "no-tms")
-    proposal = _propose(study, with_ruled_stages(_with_missing_stages(study)), progress)
+    with_units, units = decide_units(study)
+    proposal = _propose(study, with_ruled_stages(_with_missing_stages(with_units)), progress)
     with_more = _with_high_sets_against_damage(proposal)
     if with_more is not proposal.study:
         second = _propose(study, with_more, held_at(progress, 0.99))
         proposal = min(proposal, second, key=_harm)
+    proposal = replace(proposal, units=tuple(units))
     _recent[:] = [(language(), proposal)]
     return proposal
 

@@ -62,12 +62,25 @@ class Sections:
         self._stops_from_bus: set[BranchEnd] = set()
         for row, element in enumerate(scheme.elements):
             for breaker in scheme.opened_by(row) if element.role <= Role.MELTS else ():
+                if element.zone:
+                    # Unit protection opens its breakers for faults on their inner side alone.
+                    on_branch, on_bus = (node in element.zone for node in end_of(breaker))
+                    self._stops_from_branch.update([end_of(breaker)] * on_branch)
+                    self._stops_from_bus.update([end_of(breaker)] * on_bus)
+                    continue
                 self._stops_from_branch.add(end_of(breaker))
                 if element.sees_bus or breaker.id != element.owner:
                     self._stops_from_bus.add(end_of(breaker))
         self.zones = [self._zone(section) for section in range(len(self.members))]
         self._list_rightful()
         self._sees_bus = np.array([element.sees_bus for element in scheme.elements], dtype=bool)
+        self._is_unit = np.array([bool(element.zone) for element in scheme.elements], dtype=bool)
+        inside = [(name, row) for row, item in enumerate(scheme.elements) for name in item.zone if name in self.section]
+        self._unit_keys = row_keys(
+            np.array([self.section[name] for name, _ in inside], dtype=np.intp),
+            np.array([row for _, row in inside], dtype=np.intp),
+        )
+        self.in_differential = {name for name, row in inside if scheme.elements[row].clears_zone}
         self._scheme = scheme
         self._is_radial: dict[BranchEnd, bool] = {}
         self._supplied: dict[frozenset[BranchEnd], dict[int, bool]] = {}
@@ -153,7 +166,11 @@ class Sections:
     def is_rightful(self, sections: Indices, elements: Indices) -> Mask:
         """Whether each element is one that should clear a fault in its section."""
         bounds, on_branch = self._look_up(sections, self._scheme.breaker[elements])
-        return np.asarray(bounds & (on_branch | self._sees_bus[elements]))
+        rightful = np.asarray(bounds & (on_branch | self._sees_bus[elements]))
+        if len(self._unit_keys):
+            units = self._is_unit[elements]
+            rightful[units] = np.isin(row_keys(sections, elements)[units], self._unit_keys)
+        return rightful
 
     def may_act(self, sections: Indices, elements: Indices) -> Mask:
         """The rightful elements, sectionalisers, and the fast shots of a recloser that the fault lies beyond."""

@@ -28,7 +28,8 @@ class Places:
     """The id of the bus or equipment that each is on."""
     section: Indices
     needs_unit_protection: Mask
-    """Inside equipment, where overcurrent devices cannot be expected to tell it from a fault outside."""
+    """Inside equipment, where overcurrent devices cannot be expected to tell it from a fault outside,
+    and no differential protects it."""
 
     def __len__(self) -> int:
         return len(self.faults)
@@ -89,7 +90,9 @@ def first_places(table: EquipmentTable, sections: Sections) -> Places:
             rows += [(table[Line].positions[name], share, -1, -1, section, False) for share in (0.0, 1.0)]
         elif not isinstance(item, Switch) or len(sections.members[section]) == 1:
             for end in ((name, bus) for bus in item.terminals if (name, bus) in sections.breakers_at):
-                is_plain = isinstance(item, Switch) or sections.feeding(section) == [end]
+                is_plain = (
+                    isinstance(item, Switch) or sections.feeding(section) == [end] or name in sections.in_differential
+                )
                 rows.append((-1, 0.0, table.terminal_rows[end], -1, section, not is_plain))
                 present.append(phasing.of(*end))
         names += [name] * (len(rows) - len(names))

@@ -1,0 +1,1 @@
+"""Transformer differential, restricted earth fault, breaker failure and CT adequacy, on plain arrays."""
