@@ -1,5 +1,6 @@
 """Fits a table to the page: column widths, and parts where it is too wide."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import groupby
@@ -67,6 +68,7 @@ class Part:
 def lay_out(table: Table) -> list[Part]:
     rows = table.rows[: table.most_rows]
     columns: list[PrintedColumn] = []
+    spans = Counter(column.group for column in table.columns)
     for position, column in enumerate(table.columns):
         values = [value_of(row[position]) for row in rows]
         cells = []
@@ -75,7 +77,7 @@ def lay_out(table: Table) -> list[Part]:
         is_numeric = column.right or any(isinstance(value, int | float) for value in values)
         is_numeric |= all(value is None for value in values)
         follows_numbers = bool(columns) and columns[-1].is_numeric and not is_numeric
-        columns.append(_measured(column, cells, is_numeric, _TEXT_INDENT * follows_numbers))
+        columns.append(_measured(column, cells, is_numeric, _TEXT_INDENT * follows_numbers, spans[column.group]))
     keys = columns[: table.key_columns]
     runs = _runs(columns[table.key_columns :], TEXT_WIDTH - sum(column.least for column in keys))
     return [Part([*keys, *run], _widths([*keys, *run], len(runs) > 1)) for run in runs]
@@ -100,14 +102,19 @@ def _widest(texts: Sequence[str], bold: bool) -> float:
     return max((text_width(text, FONT_SIZE, bold) for text in texts), default=0.0)
 
 
-def _measured(column: Column, cells: list[Printed], is_numeric: bool, indent: float) -> PrintedColumn:
+def _measured(column: Column, cells: list[Printed], is_numeric: bool, indent: float, span: int) -> PrintedColumn:
+    """`span` columns share the width of its group's heading."""
     unit = f"({column.unit})" if column.unit else ""
     heading = printable("\n".join(filter(None, (column.heading, unit))))
     is_bold = any(cell.mark for cell in cells)
     lines = list({line for cell in cells for line in cell.text.splitlines()} | {NO_VALUE})
     body = _widest(lines, is_bold)
     # A heading may take three lines before its column grows.
-    head = max(_widest([*heading.split(), *column.group.split()[:1]], True), _widest([column.heading], True) / 2.6)
+    head = max(
+        _widest(heading.split(), True),
+        _widest([column.heading], True) / 2.6,
+        _widest(column.group.split(), True) / span,
+    )
     least = min(max(body, head), _WRAPPING_WIDTH)
     wanted = max(body, _widest(heading.splitlines(), True), least)
     slack = _SLACK + indent

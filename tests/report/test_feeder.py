@@ -24,6 +24,7 @@ from tests.studies.feeder.designs import godean, with_recloser
 from tests.studies.worked.networks import reference
 
 OFFICE = shutil.which("soffice") or shutil.which("libreoffice")
+YELLOW = "FFFFF8D6"
 
 
 def chapter(study, key, **request):
@@ -59,7 +60,7 @@ def rows_under(sheet, title):
     return rows[start : next((k for k in range(start, len(rows)) if not any(rows[k])), None)]
 
 
-def assert_sheet_equals_solver(sheet, study):
+def assert_sheet_equals_solver(sheet, study, settings_of=None):
     result = run_feeder(study, feeders_of(study)[0])
     profile = result.profile
     # A changed length may move a step past a device, so rows are matched by distance.
@@ -71,9 +72,10 @@ def assert_sheet_equals_solver(sheet, study):
         for row, times in zip(rows, profile.times(profile.stations, kind), strict=True):
             found = [float("nan") if cell == "–" else cell for cell in row[3 : 3 + len(times)]]
             assert found == pytest.approx(list(times), rel=1e-9, nan_ok=True)
+    calculated = run_feeder(settings_of or study, feeders_of(study)[0]).settings
     pairs = pairwise(sheet.iter_rows(values_only=True))
     multipliers = [row[2] for row, below in pairs if (row[1], below[1]) == ("TMS", "t")]
-    assert multipliers == pytest.approx([item.new.tms for item in result.settings.worked if item.new.is_inverse])
+    assert multipliers == pytest.approx([item.new.tms for item in calculated.worked if item.new.is_inverse])
 
 
 def with_inputs_changed(study, path, changed_path):
@@ -135,7 +137,9 @@ def test_recalculated_formulas_equal_the_solver_also_after_inputs_change(tmp_pat
     files = [str(tmp_path / f"{name}.xlsx") for name in studies]
     subprocess.run([*command, "--outdir", str(tmp_path / "out"), *files], check=True, capture_output=True, timeout=300)
     for name, study in studies.items():
-        assert_sheet_equals_solver(live_sheet(tmp_path / "out" / f"{name}.xlsx", data_only=True), study)
+        sheet = live_sheet(tmp_path / "out" / f"{name}.xlsx", data_only=True)
+        # The sheet says that its calculated settings stay those of the network that it was written for.
+        assert_sheet_equals_solver(sheet, study, studies["plain"] if name == "changed" else None)
 
 
 def test_every_input_feeds_a_formula_and_names_stay_text(tmp_path):
@@ -144,7 +148,7 @@ def test_every_input_feeds_a_formula_and_names_stay_text(tmp_path):
     used = {
         name for cell in cells if cell.data_type == "f" for name in re.findall(r"[A-Z]\d+", cell.value.replace("$", ""))
     }
-    inputs = {cell.coordinate for cell in cells if cell.data_type == "n" and cell.value is not None}
+    inputs = {cell.coordinate for cell in cells if cell.fill.fgColor.rgb == YELLOW}
     assert len(inputs) > 20
     assert inputs <= used
     assert {cell.data_type for cell in cells if cell.value == "=1+1"} == {"s"}

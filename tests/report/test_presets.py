@@ -7,8 +7,11 @@ import pytest
 from faultdesk.cli import main
 from faultdesk.files.study_file import dumps, load, loads
 from faultdesk.graphics.primitives import Text
+from faultdesk.model.devices.distance import DistanceZone
 from faultdesk.model.editing.edits import put
 from faultdesk.model.equipment.branches import Line
+from faultdesk.model.equipment.constructions import usual_constructions
+from faultdesk.protection.settings.utility_presets import UTILITY_PRESETS
 from faultdesk.report.blocks import Bullets, Figure, Heading, Marked, Paragraph, SignOff, SymbolList
 from faultdesk.report.compose import compose
 from faultdesk.report.context import ReportRequest
@@ -66,7 +69,7 @@ def test_the_verdict_names_assumed_data_and_claims_nothing_without_devices():
     study = example("alternator")
     found = report(put(study, study.lines[0].changed(assumed=("length_km",))), "settings")
     assert "no protection was checked" in words(found, "verdict")
-    assert table_of(found, "verdict", "Typical and assumed").rows == [["L", "Assumed: Length."]]
+    assert table_of(found, "verdict", "Typical and assumed").rows == [("L", "Assumed: Length.")]
 
 
 def test_the_checksum_follows_the_data_and_nothing_else():
@@ -140,6 +143,31 @@ def test_an_unbalanced_study_has_results_but_no_sequence_working():
     assert "Phases" in [column.heading for column in table_of(found, "input", Line.plural).columns]
     tip = table_of(found, "cases", "Bus voltages of the cases").rows[-1]
     assert tip[0] == "Tip" and tip[7] == pytest.approx(6.351, abs=1e-3) and tip[8] != tip[8]
+
+
+def test_constructions_stand_in_for_their_lines_sequence_values_and_a_feeder_is_not_worked_as_balanced():
+    study, pole = example("godean"), next(item for item in usual_constructions() if item.positions == 3)
+    study = put(study.replace(line_constructions=(pole,)), study.lines[0].changed(construction=pole.id))
+    found = report(study, "full", "input", "levels", "feeder", "working")
+    assert found.warnings == () and "hand method does not apply" in words(found, "feeder")
+    assert not [block for key in ("feeder", "working") for block in blocks_of(found, key, Step)]
+    assert len(table_of(found, "input", "Line constructions").rows) == len(pole.wires)
+    assert 0.1344 not in [cell for row in table_of(found, "input", "Lines").rows for cell in row]
+
+
+def test_the_sheet_says_when_a_relay_has_more_than_overcurrent_stages():
+    study = example("godean")
+    study = put(study, study.relays[0].changed(distance=(DistanceZone(reach_ohm=1.5),)))
+    assert "other functions of “Feeder relay”" in words(report(study, "settings", "setting-sheet"), "setting-sheet")
+
+
+def test_the_settings_working_lists_the_utilitys_rules():
+    study, rules = example("substation"), UTILITY_PRESETS["pln-java"][1]
+    found = report(
+        study.replace(protection=study.protection.changed(utility_rules=rules)), "thesis", "settings-working"
+    )
+    table = table_of(found, "settings-working", "Utility's rules")
+    assert len(table.rows) == len(rules) and "working file" in table.note
 
 
 def test_the_fitting_preset():

@@ -48,7 +48,7 @@ def test_the_example_shows_fuse_saving_and_lockout_in_indonesian_too(example):
     rows = rows_of(chapters(example, "sequence", language="id")["sequence"], "Hasil akhir")
     assert [(row[3], round(row[4], 6)) for row in rows] == [
         (None, 0),
-        ("Fuse", 0.6),
+        ("Fuse (a)", 0.6),
         ("Recloser", 2.6),
         ("Incomer", 6.6),
     ]

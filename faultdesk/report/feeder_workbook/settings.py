@@ -1,9 +1,6 @@
-"""The workbook's calculated settings: the working's own steps, as formulas over the fault currents."""
-
-import math
+"""The workbook's calculated settings: the working's own steps, as formulas over the currents that decided them."""
 
 from faultdesk.i18n import msg, tr
-from faultdesk.report.feeder_workbook.currents import StationCells
 from faultdesk.report.feeder_workbook.formulas import Parts
 from faultdesk.report.feeder_workbook.live_sheet import LiveSheet
 from faultdesk.studies.feeder.settings import FeederSettings
@@ -25,49 +22,32 @@ _LABELS = {
 }
 
 
-def write_calculated(sheet: LiveSheet, calculated: FeederSettings, stations: list[StationCells]) -> None:
+def write_calculated(sheet: LiveSheet, calculated: FeederSettings) -> None:
     working = Working()
     work_settings(working, calculated.study, calculated.worked)
-    ratings = {
-        (s.unit, s.value): parts for s, parts in sheet.cells.items() if s.unit in ("MVA", "kV") and s.sub in ("r", "LV")
-    }
-    # Device stations come first: they stay with the zone's ends when a length changes.
-    ranked = sorted(stations, key=lambda station: not station.point.place.devices)
-    currents = [(station.point.amps[kind], cell) for station in ranked for kind, cell in station.amps.items()]
-    currents += [station.llg_earth[::-1] for station in ranked if station.llg_earth]
+    sheet.gap()
+    # Following only those currents that the tables above hold would give settings for a network that never was.
+    text = tr(
+        "The settings below do not follow the cells above: their deciding faults were found by simulation. "
+        "After a change to the network, calculate them again in FaultDesk."
+    )
+    sheet.paragraph(text, "caution")
     inputs: dict[tuple[str, str, float], Parts] = {}
     for block in working.blocks:
         if isinstance(block, WorkingHeading):
             sheet.title(tr("Calculated setting, {element}", element=block.text))
             sheet.symbol_headings()
             inputs = {}
-        elif isinstance(block, Step) and block.formula is None:
-            _write_given(sheet, block, currents)
-        elif isinstance(block, Step) and block.formula is not None:
-            for symbol in symbols_in(block.formula):
+        elif isinstance(block, Step):
+            for symbol in symbols_in(block.formula) if block.formula else ():
                 if symbol not in sheet.cells:
-                    _place(sheet, symbol, ratings, inputs)
+                    _place(sheet, symbol, inputs)
             sheet.add_step(block)
 
 
-def _write_given(sheet: LiveSheet, step: Step, currents: list[tuple[float, str]]) -> None:
-    """A fault current that the table holds follows it. One on a spur, or from another method, is fixed."""
-    symbol = step.result
-    cell = next((cell for amps, cell in currents if symbol.unit == "A" and math.isclose(amps, symbol.value)), "")
-    if cell:
-        sheet.add_formula(step.label, symbol, Parts(cell))
-    else:
-        sheet.add_step(step)
-
-
-def _place(
-    sheet: LiveSheet,
-    symbol: Symbol,
-    ratings: dict[tuple[str, float], Parts],
-    inputs: dict[tuple[str, str, float], Parts],
-) -> None:
+def _place(sheet: LiveSheet, symbol: Symbol, inputs: dict[tuple[str, str, float], Parts]) -> None:
     key = (symbol.name, symbol.sub, symbol.value)
-    if known := inputs.get(key) or ratings.get((symbol.unit, symbol.value)):
+    if known := inputs.get(key):
         sheet.cells[symbol] = known
     elif symbol.name == "t" and symbol.sub != "min":
         sheet.add_fixed(tr("Time"), symbol)

@@ -17,7 +17,7 @@ from faultdesk.studies.worked.equivalent import not_in_series
 
 
 def add_feeder_sheets(workbook: Any, study: Study, sheet_name: Callable[[str], str]) -> None:
-    for feeder in feeders_of(study):
+    for feeder in () if study.unbalanced else feeders_of(study):
         try:
             result = run_feeder(study, feeder)
         except StudyError:
@@ -47,4 +47,4 @@ def _fill(sheet: LiveSheet, result: FeederResult) -> None:
     if profile.timed:
         write_times(sheet, profile, stations, sections, stages)
     if result.settings:
-        write_calculated(sheet, result.settings, stations)
+        write_calculated(sheet, result.settings)

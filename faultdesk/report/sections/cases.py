@@ -11,9 +11,10 @@ from faultdesk.i18n import msg, tr
 from faultdesk.model.cases import METHOD_NAMES, Case
 from faultdesk.model.equipment.branches import Line
 from faultdesk.model.equipment.buses import Bus
-from faultdesk.model.phase_names import PhaseStyle, phase_symbols
+from faultdesk.model.phase_names import phase_symbols
 from faultdesk.model.phasing import phasing_of
 from faultdesk.model.problems import StudyError
+from faultdesk.model.study import Study
 from faultdesk.report.blocks import Block, Cell, Column, Facts, Figure, Heading, Marked, Paragraph, SummaryLine, Table
 from faultdesk.report.context import MOST_DETAILED_CASES, Context, carries_current
 from faultdesk.report.paper import has_own_sheet, placing
@@ -164,9 +165,7 @@ def _results(context: Context, result: CaseResult) -> Iterator[Block]:
             yield case_tables.fault_table(context, caption, amps, kv, nominal_kv)
         if fault.energised and not is_idle:
             caption = _in_case(tr("Phasors at {fault}", fault=which), result)
-            yield _phasors(
-                caption, fault, context.study.phase_names, phasing_of(context.study).at_fault(fault.fault) == "abc"
-            )
+            yield _phasors(caption, fault, context.study)
     if len(result.faults) > _MOST_FAULTS_IN_DETAIL:
         text = tr("Abridged: the first {shown} faults are shown in detail.", shown=_MOST_FAULTS_IN_DETAIL)
         yield Paragraph(text, "note")
@@ -188,14 +187,19 @@ def _in_case(caption: str, result: CaseResult) -> str:
     return tr("{caption}, case “{name}”", caption=caption, name=result.case.id)
 
 
-def _phasors(caption: str, fault: FaultResult, style: PhaseStyle, has_all_phases: bool) -> Figure:
-    sets = [
-        PhasorSet(tr("Phase currents"), phase_symbols("I", style), fault.amps, "A"),
-        PhasorSet(tr("Sequence currents"), ("I0", "I1", "I2"), to_sequences(fault.amps), "A", _SEQUENCE_COLOURS),
-        PhasorSet(tr("Phase voltages"), phase_symbols("V", style), fault.kv, "kV"),
-        PhasorSet(tr("Sequence voltages"), ("V0", "V1", "V2"), to_sequences(fault.kv), "kV", _SEQUENCE_COLOURS),
-    ]
-    return Figure(caption, phasor_diagram(sets if has_all_phases else sets[::2]))
+def _phasors(caption: str, fault: FaultResult, study: Study) -> Figure:
+    present = ["abc".index(phase) for phase in sorted(phasing_of(study).at_fault(fault.fault))]
+    colours, sets = [PhasorSet.colours[k] for k in present], []
+    titles = ((tr("Phase currents"), tr("Sequence currents")), (tr("Phase voltages"), tr("Sequence voltages")))
+    for (of_phases, of_sequences), symbol, values, unit in zip(
+        titles, "IV", (fault.amps, fault.kv), ("A", "kV"), strict=True
+    ):
+        names = phase_symbols(symbol, study.phase_names)
+        sets.append(PhasorSet(of_phases, [names[k] for k in present], values[present], unit, colours))
+        if len(present) == len(names):
+            sequences = [symbol + sequence for sequence in "012"]
+            sets.append(PhasorSet(of_sequences, sequences, to_sequences(values), unit, _SEQUENCE_COLOURS))
+    return Figure(caption, phasor_diagram(sets))
 
 
 def _overview(context: Context) -> Table:

@@ -34,9 +34,9 @@ class CircuitSketch:
     def symbol(self, x: float, y: float, name: str, sub: str) -> None:
         self.parts += [Text(x, y, name, size=13, anchor="end"), Text(x + 0.5, y + 3, sub, size=9)]
 
-    def value(self, x: float, y: float, key: str) -> None:
+    def value(self, x: float, y: float, key: str, before: str = "") -> None:
         if key in self.values:
-            self.parts.append(Text(x, y, self.values[key], "result", 10.5, anchor="middle"))
+            self.parts.append(Text(x, y, before + self.values[key], "result", 10.5, anchor="middle"))
 
     def source(self, x: float, y: float, radius: float) -> None:
         self.circle(x, y, radius, filled=False)
@@ -50,4 +50,4 @@ class CircuitSketch:
         self.frame(middle - 15, y - 5, 30, 10)
         self.wire((middle + 15, y), (right, y))
         self.symbol(middle + 3, y + 20, name, sub)
-        self.value(middle, y + 36, "Z" + sub)
+        self.value(middle, y + 36, "Z" + sub, "3 × " * (name == "3Z"))

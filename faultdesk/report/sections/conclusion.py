@@ -36,6 +36,11 @@ def _of_the_cases(context: Context) -> Iterator[str]:
     if not context.includes("cases", "working"):
         return
     live = [result for result in context.results if carries_current(result)]
+    live = [
+        result
+        for result in live
+        if not (any(result is other for other in context.detailed) and context.same_as(result))
+    ]
     faults = [(result, fault) for result in live for fault in result.faults if fault.fault.type != "open"]
     faults.sort(key=lambda pair: fault_amps(pair[1]), reverse=True)
     texts = (

@@ -1,6 +1,6 @@
 """The data that are typical or assumed, gathered from the whole study."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from faultdesk.i18n import tr
 from faultdesk.model.element import Device, Element
@@ -18,13 +18,17 @@ def marked(element: Element, field: str) -> Cell:
     return Marked(value, "assumed") if field in element.assumed else value
 
 
-def doubtful_table(study: Study) -> Table:
-    """Elements that share a doubt share a row."""
+def doubts_of(study: Study, elements: Iterable[Element]) -> list[tuple[str, str]]:
+    """Each doubt, after the names of those that share it."""
     names: dict[str, list[str]] = {}
-    for element in study.all_elements():
+    for element in elements:
         for doubt in _doubts(study, element):
             names.setdefault(doubt, []).append(element.id)
-    rows: list[list[Cell]] = [[_listed(ids), doubt] for doubt, ids in names.items()]
+    return [(_listed(ids), doubt) for doubt, ids in names.items()]
+
+
+def doubtful_table(study: Study) -> Table:
+    rows = doubts_of(study, study.all_elements())
     columns = (Column(tr("Where")), Column(tr("Data")))
     return Table(tr("Typical and assumed data, to be confirmed"), columns, rows, most_rows=_MOST_ROWS)
 

@@ -17,18 +17,24 @@ from faultdesk.report.section import Section, failure
 from faultdesk.report.sections import feeder_tables as tables
 from faultdesk.report.sections.doubtful_data import marked
 from faultdesk.report.sections.protection_tables import changes_table
+from faultdesk.report.sections.rule_tables import rule_tables
 from faultdesk.report.sections.working_blocks import report_blocks
 from faultdesk.studies.feeder.finding import feeders_of
 from faultdesk.studies.feeder.profile import KINDS, Profile
 from faultdesk.studies.feeder.run import FeederResult, run_feeder
-from faultdesk.studies.feeder.verdicts import FeederVerdict, feeder_verdicts
+from faultdesk.studies.feeder.verdicts import feeder_verdicts
 from faultdesk.studies.feeder.working import fault_working, setting_working
+from faultdesk.studies.worked.case import why_not_by_sequence
 
 _CHARTED: tuple[FaultType, ...] = ("3ph", "slg")
 _LINE_FIELDS = ("length_km", "r1_ohm_km", "x1_ohm_km", "r0_ohm_km", "x0_ohm_km")
 
 
 def _blocks(context: Context) -> Iterator[Block | SummaryLine]:
+    if context.study.unbalanced:
+        reason = why_not_by_sequence(context.study)
+        yield Paragraph(tr("The feeder's hand method does not apply. {reason}", reason=reason), "caution")
+        return
     feeders = feeders_of(context.study)
     # One feeder's parts are the chapter's sections. Of several, each is a section.
     level = 2 if len(feeders) == 1 else 3
@@ -53,11 +59,18 @@ def _blocks(context: Context) -> Iterator[Block | SummaryLine]:
 def worked_places(context: Context) -> set[str]:
     """The buses and lines whose faults this report works by the feeder's hand method."""
     places: set[str] = set()
-    for feeder in feeders_of(context.study) if context.includes(SECTION.key) else ():
+    for feeder in feeders_of(context.study) if context.includes(SECTION.key) and not context.study.unbalanced else ():
         # This chapter says why a feeder failed.
         with suppress(StudyError):
             places.update(run_feeder(context.study, feeder).profile.path.ids)
-    return places
+    study = context.study
+    is_radial = len(study.lines) + len(study.transformers) + len(study.reactors) < len(study.buses)
+    # From one source, a spur's faults take the same formulas as the main line's.
+    return (
+        set(study.elements)
+        if places and is_radial and len((*study.grids, *study.generators, *study.motors)) == 1
+        else places
+    )
 
 
 def _feeder(
@@ -81,6 +94,7 @@ def _feeder(
     yield _figure(tables.current_chart(profile))
     if worked and (blocks := setting_working(example).blocks):
         yield Heading(tr("Calculation of the settings"), level)
+        yield from rule_tables(context.study.protection) if result.settings else ()
         yield from report_blocks(blocks, level + 1)
     if profile.timed:
         yield Heading(tr("Settings and operating times"), level)
@@ -89,11 +103,11 @@ def _feeder(
         yield from (tables.time_table(result, kind) for kind in KINDS if kind in profile.stations[0].amps)
         charts = (tables.time_chart(result, kind) for kind in _CHARTED)
         yield from (_figure(chart) for chart in charts if chart.series)
-    verdicts = feeder_verdicts(result)
     if context.includes("conclusion"):
-        yield from _for_the_conclusion(context, verdicts, title, result)
+        yield from _for_the_conclusion(context, title, result)
         return
     yield Heading(tr("Conclusions"), level)
+    verdicts = feeder_verdicts(result)
     yield Bullets([verdict.text for verdict in verdicts if verdict.tone == "plain"])
     yield from (Paragraph(verdict.text, verdict.tone) for verdict in verdicts if verdict.tone != "plain")
     method = tr("classical method, c = 1")
@@ -101,11 +115,9 @@ def _feeder(
     yield from (SummaryLine(f"{title} ({method}). {verdict.text}", verdict.tone) for verdict in headlines)
 
 
-def _for_the_conclusion(
-    context: Context, verdicts: list[FeederVerdict], title: str, result: FeederResult
-) -> Iterator[SummaryLine]:
-    # The last verdict of a checked feeder is the whole study's, which the check's own chapter gives.
-    own = verdicts[:-1] if result.check and context.includes("coordination") else verdicts
+def _for_the_conclusion(context: Context, title: str, result: FeederResult) -> Iterator[SummaryLine]:
+    # The check's own chapter gives its margins and its verdict.
+    own = feeder_verdicts(replace(result, check=None) if context.includes("coordination") else result)
     currents = [verdict.text for verdict in own[: len(result.profile.stations[-1].amps)]]
     yield SummaryLine(" ".join([f"{title}.", *currents]))
     yield from (SummaryLine(verdict.text, verdict.tone) for verdict in own[len(currents) :])

@@ -65,26 +65,27 @@ def current_table(profile: Profile) -> Table:
 
 
 def time_table(result: FeederResult, kind: FaultType) -> Table:
-    """With the calculated settings' times beside the present ones, where they differ."""
-    profile, columns = result.profile, list[Column]()
-    rows = [[*_place_cells(profile, point), point.amps.get(kind)] for point in profile.stations]
+    """The calculated settings' times follow the present ones, where they differ."""
+    profile, rows = result.profile, list[list[Cell]]()
     present, calculated = _times(result, profile.stations, kind)
-    for k, timed in enumerate(profile.timed):
-        versions = [(timed.label, "", present, profile.path.study)]
-        if result.settings and not np.allclose(present[:, k], calculated[:, k], equal_nan=True):
-            versions = [(tr("Present"), timed.label, present, profile.path.study)]
-            versions.append((tr("Calculated"), timed.label, calculated, result.settings.study))
-        for heading, group, times, study in versions:
-            columns.append(Column(heading, "s", 3, group))
-            for row, point, time_s in zip(rows, profile.stations, times[:, k].tolist(), strict=True):
-                is_timed = not math.isnan(time_s)
-                row.append(Marked(time_s, "", _sign(study, timed, point.seen[kind][k])) if is_timed else None)
+    versions = [(tr("Present"), present, profile.path.study)]
+    if result.settings and not np.allclose(present, calculated, equal_nan=True):
+        versions.append((tr("Calculated"), calculated, result.settings.study))
+    for name, times, study in versions:
+        for point, own in zip(profile.stations, times.tolist(), strict=True):
+            cells = (
+                None if math.isnan(time_s) else Marked(time_s, "", _sign(study, timed, point.seen[kind][k]))
+                for k, (timed, time_s) in enumerate(zip(profile.timed, own, strict=True))
+            )
+            rows.append([*[name] * (len(versions) - 1), *_place_cells(profile, point), point.amps.get(kind), *cells])
+    columns = [*[Column(tr("Settings"))] * (len(versions) - 1), *_place_columns(), Column(tr("Current"), "A", 1)]
+    columns += [Column(timed.label, "s", 3) for timed in profile.timed]
     caption = tr("Operating times: {fault}", fault=tr(FAULT_NAMES[kind]).lower())
     note = tr(
         "Each time is that of the device's fastest element: P phase, E earth, N negative sequence, with the stage's "
         "number where there are several, or M for a fuse's melting. Without breaker time. A dash: it does not operate."
     )
-    return Table(caption, (*_place_columns(), Column(tr("Current"), "A", 1), *columns), rows, note)
+    return Table(caption, columns, rows, note, key_columns=len(versions))
 
 
 def _sign(study: Study, timed: Timed, seen: Floats) -> str:

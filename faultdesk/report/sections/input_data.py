@@ -5,18 +5,22 @@ from collections.abc import Iterator, Sequence
 from faultdesk.i18n import msg, number, tr
 from faultdesk.model.choice_names import choice_name
 from faultdesk.model.conductors import contradiction
+from faultdesk.model.devices.distance import DistanceFunction
 from faultdesk.model.devices.kinds import STAGE_FIELDS, Overcurrent, Stage
-from faultdesk.model.element import Element
+from faultdesk.model.element import Device, Element
 from faultdesk.model.equipment.branches import Line
 from faultdesk.model.fields import FieldSpec, Record, field_specs
 from faultdesk.model.phase_names import PhaseStyle
 from faultdesk.model.study import ELEMENT_TYPES, Study
 from faultdesk.protection.devices.curves import stage_curve_names
+from faultdesk.protection.devices.library import shipped
 from faultdesk.report.blocks import Block, Cell, Column, Marked, Paragraph, Table, Value
 from faultdesk.report.cells import text_of
 from faultdesk.report.context import Context
 from faultdesk.report.section import Section
+from faultdesk.report.sections.construction_tables import construction_tables
 from faultdesk.report.sections.doubtful_data import doubtful_table
+from faultdesk.report.sections.protection_tables import points_table
 
 _MOST_SIDE_BY_SIDE = 4
 _MOST_FIELDS_ACROSS = 9
@@ -30,6 +34,9 @@ _QUALIFIERS = {
     "phase_angle_deg": "direction",
     "earth_angle_deg": "direction",
 }
+# The distance chapter lists these.
+_OF_DISTANCE = DistanceFunction.model_fields.keys() - Device.model_fields.keys()
+_OF_A_CONDUCTOR = ("r1_ohm_km", "x1_ohm_km", "r0_ohm_km", "x0_ohm_km", "c1_nf_km", "c0_nf_km")
 
 
 def _blocks(context: Context) -> Iterator[Block]:
@@ -43,17 +50,15 @@ def _blocks(context: Context) -> Iterator[Block]:
             yield _element_table(elements, context)
         if element_type is Line:
             yield from _misnamed_lines(study)
+            yield from construction_tables(study)
     if stages := _stage_table(study):
         yield stages
     # The settings sheet lists the doubtful data and the curves' points too.
     if not context.includes("settings", "verdict", "conclusion") and (doubts := doubtful_table(study)).rows:
         yield doubts
-    for curve in () if context.includes("settings") else study.curves:
-        unit = "A" if curve.current == "amperes" else tr("multiples")
-        parts = ((tr("Melting or operating"), curve.points), (tr("Total clearing"), curve.clearing_points))
-        columns = [Column(tr("Curve")), Column(tr("Current"), unit, exact=True), Column(tr("Time"), "s", exact=True)]
-        rows: list[list[Cell]] = [[name, *point] for name, points in parts for point in points]
-        yield Table(tr("Points of the curve “{name}”", name=curve.id), columns, rows, most_rows=60)
+    if not context.includes("settings"):
+        own = (curve for curve in study.curves if curve != shipped().curves.get(curve.id))
+        yield from map(points_table, own)
 
 
 def _misnamed_lines(study: Study) -> Iterator[Block]:
@@ -79,6 +84,9 @@ def _value(record: Record, spec: FieldSpec, style: PhaseStyle = "abc") -> Value:
 
 
 def _cell(element: Element, spec: FieldSpec, style: PhaseStyle) -> Cell:
+    if isinstance(element, Line) and element.construction and spec.name in _OF_A_CONDUCTOR:
+        # The construction is used in their place.
+        return None
     value = _value(element, spec, style)
     return Marked(value, "assumed") if spec.name in element.assumed else value
 
@@ -96,7 +104,7 @@ def _element_table(elements: Sequence[Element], context: Context) -> Table:
     style = context.study.phase_names
     shown, left_out, common = [], [], []
     for spec in field_specs(type(elements[0])).values():
-        if spec.name in ("assumed", "route_lon_lat") or spec.name in STAGE_FIELDS:
+        if spec.name in ("assumed", "route_lon_lat") or spec.name in STAGE_FIELDS or spec.name in _OF_DISTANCE:
             continue
         is_minor = spec.about.advanced or spec.name in _USUAL or (spec.kind != "flag" and not spec.default)
         if spec.name in assumed or not (is_minor and _is_untouched(elements, spec)):

@@ -91,6 +91,13 @@ def _table(
     return Table(f"{caption} ({levels.caption})", columns, rows, note)
 
 
+def _unbalanced_note() -> str:
+    return tr(
+        "Each is the largest phase current, over the phases that the bus has. A dash: the bus lacks the phases for it. "
+        "There Ib and Ith are those of its worst fault."
+    )
+
+
 def _method_blocks(context: Context, method: Method, drawn: bool) -> Iterator[Block | SummaryLine]:
     study = context.study
     levels = fault_levels(study, method)
@@ -115,6 +122,8 @@ def _method_blocks(context: Context, method: Method, drawn: bool) -> Iterator[Bl
     # On paper a large study's tables are cut short.
     table = partial(_table, context.is_large and context.request.on_paper)
     note = tr("LLG is the larger phase current. ip, Ib and Ith are three-phase.")
+    if study.unbalanced:
+        note = _unbalanced_note()
     tables = [
         table(levels, tr("Fault currents"), CURRENTS, note),
         table(levels, tr("Impedances at each bus"), IMPEDANCES),
@@ -150,8 +159,10 @@ def _for_settings(context: Context) -> Iterator[Block | SummaryLine]:
     """By the method that the protection is checked with, for the strongest supply and the weakest."""
     study, method = context.study, context.study.protection.method
     most, least = fault_levels(study, method), fault_levels(study, method, minimum=True)
+    note = tr("A dash: the bus lacks the phases for it.") if study.unbalanced else ""
+    note = " ".join(filter(None, (tr("LLG is the larger phase current."), note)))
     table = partial(_table, context.is_large and context.request.on_paper)
-    yield table(most, tr("Fault currents"), dict(list(CURRENTS.items())[:6]), tr("LLG is the larger phase current."))
+    yield table(most, tr("Fault currents"), dict(list(CURRENTS.items())[:6]), note)
     shown = dict(list(CURRENTS.items())[:5])
     if all(np.allclose(most.columns[name], least.columns[name], equal_nan=True) for name in shown):
         yield Paragraph(tr("The study gives no weaker supply, so the minimum levels are the same."), "note")
@@ -169,6 +180,9 @@ def _blocks(context: Context) -> Iterator[Block | SummaryLine]:
     if any(case.method == "iec60909" for case in context.study.cases):
         methods.reverse()
     methods = methods[:1] if context.preset == "thesis" else methods
+    if context.study.unbalanced:
+        methods = ["classical"]
+        yield Paragraph(tr("IEC 60909 is left out, since it needs a balanced study."), "note")
     for position, method in enumerate(methods):
         context.progress(position / len(methods))
         yield from _method_blocks(context, method, drawn=position == 0)

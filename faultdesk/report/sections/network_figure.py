@@ -15,7 +15,8 @@ _TITLES = {1: msg("Positive sequence"), 2: msg("Negative sequence"), 0: msg("Zer
 _SIZE = 10.0
 _LONGEST_NAME = 84.0
 _LEAST_PITCH = 84.0
-_TRACK, _DROP, _MARGIN, _TITLE_ROOM = 36.0, 92.0, 30.0, 50.0
+_TRACK, _DROP, _MARGIN, _TITLE_ROOM = 44.0, 92.0, 30.0, 58.0
+_LINE = 11.0
 _RISER_GAP = 9.0
 
 
@@ -26,7 +27,7 @@ def networks_picture(networks: SequenceNetworks) -> VectorImage:
         titles[1] = msg("Positive sequence. The negative sequence is the same, without the sources")
     lists = list(shown.values())
     order = _in_a_row(networks.buses, [branch for branch in lists[0] if branch.end])
-    labels = [text for branches in lists for branch in branches for text in (_short(branch.name), branch.value)]
+    labels = [text for branches in lists for branch in branches for text in (_short(branch.name), *_lines(branch))]
     pitch = max(_LEAST_PITCH, 26 + max(text_width(text, _SIZE) for text in labels))
     # A bus is as wide as its shunts need, and in the same place in every sequence.
     slots = [max(1, *(len(_shunts(branches, bus)) for branches in lists)) for bus in order]
@@ -56,6 +57,11 @@ def networks_picture(networks: SequenceNetworks) -> VectorImage:
 
 def _short(name: str) -> str:
     return shortened(one_line(name), _SIZE, _LONGEST_NAME)
+
+
+def _lines(branch: DrawnBranch) -> list[str]:
+    """A real part stands above the imaginary one, which keeps the figure narrow."""
+    return branch.value.split(" ", 1)
 
 
 def _shunts(branches: Sequence[DrawnBranch], bus: str) -> list[DrawnBranch]:
@@ -108,17 +114,17 @@ def _draw_series(
         draft.wire((left, level), (left + lean, y), (middle - 15, y))
         draft.frame(middle - 15, y - 5, 30, 10)
         draft.wire((middle + 15, y), (right - lean, y), (right, level))
-        draft.parts.append(Text(middle, y - 19, _short(branch.name), "muted", 9, anchor="middle"))
-        draft.text(middle, y - 9, branch.value, _SIZE)
+        lines = _lines(branch)
+        draft.parts.append(Text(middle, y - 9 - _LINE * len(lines), _short(branch.name), "muted", 9, anchor="middle"))
+        for count, line in enumerate(reversed(lines)):
+            draft.text(middle, y - 9 - _LINE * count, line, _SIZE)
 
 
 def _draw_shunt(draft: CircuitSketch, branch: DrawnBranch, x: float, level: float, has_source: bool) -> None:
     draft.wire((x, level), (x, level + 25))
     draft.frame(x - 5, level + 25, 10, 28)
-    draft.parts += [
-        Text(x + 9, level + 37, _short(branch.name), "muted", 9),
-        Text(x + 9, level + 49, branch.value, size=_SIZE),
-    ]
+    draft.parts.append(Text(x + 9, level + 35, _short(branch.name), "muted", 9))
+    draft.parts += [Text(x + 9, level + 46 + _LINE * k, line, size=_SIZE) for k, line in enumerate(_lines(branch))]
     if has_source:
         draft.wire((x, level + 53), (x, level + 62))
         draft.source(x, level + 72, 10)

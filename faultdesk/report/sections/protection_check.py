@@ -1,10 +1,10 @@
 """The coordination check. Its verdict, its errors and what it left unchecked go to the summary."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
-from faultdesk.i18n import msg, tr
+from faultdesk.i18n import msg, number, tr
 from faultdesk.protection.check.evidence import named
-from faultdesk.protection.check.findings import FINDING_NAMES, VERDICT_TONES
+from faultdesk.protection.check.findings import FINDING_NAMES, VERDICT_TONES, PairMargin
 from faultdesk.protection.check.run import check
 from faultdesk.report.blocks import Block, Bullets, Heading, Paragraph, SummaryLine
 from faultdesk.report.context import Context
@@ -32,8 +32,25 @@ def _blocks(context: Context) -> Iterator[Block | SummaryLine]:
         yield SummaryLine(tr("Not checked in full: {names}.", names=names or "–"), "caution")
     if result.margins:
         yield margins_table(result.margins)
-    yield Heading(tr("What was tried"))
-    yield Bullets(result.tried)
+        if context.includes("conclusion"):
+            yield _least_margin(result.margins)
+    if not is_in_verdict:
+        yield Heading(tr("What was tried, and what was not"))
+        yield Bullets(result.tried)
+
+
+def _least_margin(margins: Sequence[PairMargin]) -> SummaryLine:
+    least = min(margins, key=lambda item: item.margin_s - item.wanted_s)
+    text = tr(
+        "With the present settings the closest pair is “{primary}” and “{backup}”: {margin} s where {wanted} s is "
+        "needed ({fault}).",
+        primary=least.primary,
+        backup=least.backup,
+        margin=number(least.margin_s, 3),
+        wanted=number(least.wanted_s, 3),
+        fault=least.where,
+    )
+    return SummaryLine(text)
 
 
 SECTION = Section(

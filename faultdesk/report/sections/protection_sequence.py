@@ -59,7 +59,7 @@ def _outcomes(operations: list[Operation], has_loads: bool) -> Table:
         Column(tr("Load lost"), "MW", 3),
     )
     rows: list[list[Cell]] = [
-        [item.case.id, _outcome_cell(item.outcome), item.cleared_s, ", ".join(item.open_devices) or None, item.lost_mw]
+        [item.case.id, _outcome_cell(item.outcome), item.cleared_s, item.open_text or None, item.lost_mw]
         for item in operations
     ]
     note = tr("The network is solved again after each opening and reclosing. Times include the breakers'.")

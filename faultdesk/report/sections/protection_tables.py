@@ -36,7 +36,8 @@ def margins_table(margins: Sequence[PairMargin]) -> Table:
     ]  # fmt: skip
     note = tr(
         "The closest call of each pair, over all the faults tried. The element is the backup's. "
-        "Behind a recloser, the primary's time includes the travel that the backup kept from earlier shots."
+        "Behind a recloser, the primary's time includes the travel that the backup kept from earlier shots, and "
+        "a fuse's time allows for the heat that it kept."
     )
     return Table(tr("Margins between primary and backup devices"), columns, rows, note, key_columns=3)
 

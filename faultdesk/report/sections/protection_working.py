@@ -11,6 +11,7 @@ from faultdesk.report.context import Context
 from faultdesk.report.section import Section
 from faultdesk.report.sections import feeder
 from faultdesk.report.sections.protection_tables import changes_table
+from faultdesk.report.sections.rule_tables import rule_tables
 from faultdesk.report.sections.working_blocks import report_blocks
 from faultdesk.studies.feeder.finding import feeders_of
 from faultdesk.studies.feeder.run import run_feeder
@@ -29,6 +30,7 @@ def _blocks(context: Context) -> Iterator[Block | SummaryLine]:
         "They are a proposal. The other chapters use the study's present values."
     )
     yield Paragraph(text)
+    yield from () if covered else rule_tables(context.study.protection)
     sheet, worked = Working(), rest.worked if context.request.abridge else rest.changes
     work_settings(sheet, proposal.study, worked)
     if len(worked) < len(rest.changes):
@@ -41,7 +43,7 @@ def _blocks(context: Context) -> Iterator[Block | SummaryLine]:
 
 
 def _in_feeder_studies(context: Context) -> Iterator[str]:
-    if context.includes(feeder.SECTION.key):
+    if context.includes(feeder.SECTION.key) and not context.study.unbalanced:
         for item in feeders_of(context.study):
             # The feeder study's own chapter says why it failed.
             with suppress(StudyError):

@@ -41,7 +41,9 @@ def pairs_table(found: Screening, style: PhaseStyle) -> Table:
         Column(tr("Seen")),
     ]
     note = tr("Moving both faults on by one phase gives the same sizes, so each pair is listed once.")
-    return Table(tr("Worst pairs: {ranking}", ranking=tr(RANKINGS[found.ranking][0])), columns, rows, note)
+    return Table(
+        tr("Worst pairs: {ranking}", ranking=tr(RANKINGS[found.ranking][0])), columns, rows, note * (found.turns > 1)
+    )
 
 
 def screening_summary(found: Screening) -> str:

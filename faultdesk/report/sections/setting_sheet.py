@@ -12,7 +12,7 @@ from faultdesk.protection.check.run import check
 from faultdesk.protection.devices import wording
 from faultdesk.protection.devices.checks import check_devices
 from faultdesk.protection.devices.curves import curve_name
-from faultdesk.protection.devices.data_grades import data_caveat
+from faultdesk.protection.devices.elements import StageElement, elements_of
 from faultdesk.protection.devices.fuses import fuse_curve_names, fuse_marking
 from faultdesk.protection.devices.menus import menu_of
 from faultdesk.protection.settings.flow import propose_settings
@@ -20,6 +20,7 @@ from faultdesk.report import identity
 from faultdesk.report.blocks import Block, Cell, Column, Facts, Marked, Paragraph, SummaryLine, Table
 from faultdesk.report.context import Context
 from faultdesk.report.section import Section
+from faultdesk.report.sections.doubtful_data import doubts_of
 
 _MOST_ROWS = 3000
 _MOST_PROBLEMS = 10
@@ -34,6 +35,7 @@ def _blocks(context: Context) -> Iterator[Block | SummaryLine]:
     for problem in check_devices(study)[:_MOST_PROBLEMS]:
         yield Paragraph(str(problem), "fail" if problem.severity == "error" else "caution")
     yield from (table for table in (_stages(study), _devices(study)) if table.rows)
+    yield from _other_functions(study)
     yield from _other_values(context)
     yield identity.sign_off(study)
 
@@ -62,6 +64,21 @@ def _verdict(context: Context) -> Paragraph:
     else:
         text = tr("Set the values in bold. They are the study's present ones, on which the check was run.")
     return Paragraph(f"{text} {result.summary}", VERDICT_TONES[result.verdict])
+
+
+def _other_functions(study: Study) -> Iterator[Paragraph]:
+    """So that nobody takes a relay for set when only its overcurrent stages are."""
+    names = [
+        f"“{relay.id}”"
+        for relay in study.relays
+        if not all(isinstance(item, StageElement) for item in elements_of(study, relay, {}))
+    ]
+    if names:
+        text = tr(
+            "This sheet holds overcurrent stages only. Set the other functions of {names} from their own chapters.",
+            names=", ".join(names),
+        )
+        yield Paragraph(text, "caution")
 
 
 def _other_values(context: Context) -> Iterator[Paragraph]:
@@ -103,6 +120,8 @@ def _stages(study: Study) -> Table:
 
 def _stage_row(study: Study, device: Overcurrent, field: str, index: int, stage: Stage) -> list[Cell]:
     menu = menu_of(device, stage, field)
+    # Where a model's curves start and flatten is the maker's doing, and nothing to set.
+    settable = stage.model_copy(update={"start_multiple": 1.0, "max_multiple": None}) if device.model else stage
     curve, code = curve_name(stage, study), menu.curve_code(stage)
     return [
         device.id,
@@ -111,15 +130,14 @@ def _stage_row(study: Study, device: Overcurrent, field: str, index: int, stage:
         _to_set(menu.pickup_text(stage)),
         _to_set(menu.setting_text(stage)),
         stage.pickup_a,
-        "; ".join(wording.stage_remarks(device, stage)),
+        "; ".join(wording.stage_remarks(device, settable)),
     ]
 
 
 def _devices(study: Study) -> Table:
-    caveats = {device.id: caveat for device in study.devices if (caveat := data_caveat(study, device))}
     rows: list[list[Cell]] = [
         [
-            device.id + f"\xa0{_DOUBT_SIGN}" * (device.id in caveats),
+            device.id + f"\xa0{_DOUBT_SIGN}" * bool(doubts_of(study, [device])),
             tr("{branch} next to {bus}", branch=device.branch, bus=device.bus),
             kind,
             _to_set("; ".join(values)),
@@ -127,7 +145,7 @@ def _devices(study: Study) -> Table:
         for device, kind, values in _whole_device_values(study)
     ]
     columns = (Column(tr("Device")), Column(tr("Place")), Column(tr("Type")), Column(tr("Set or fit")))
-    note = " ".join(f"{_DOUBT_SIGN}\xa0{caveat}" for caveat in list(dict.fromkeys(caveats.values()))[:_MOST_NAMES])
+    note = "\n".join(f"{_DOUBT_SIGN}\xa0{names} – {caveat}" for names, caveat in doubts_of(study, study.devices))
     return Table(tr("CTs, reclosing and fuses"), columns, rows, note, most_rows=_MOST_ROWS)
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from faultdesk.i18n import msg, tr
 from faultdesk.protection.check.findings import VERDICT_TONES
 from faultdesk.protection.check.run import check
-from faultdesk.report.blocks import Block, Paragraph, SummaryLine
+from faultdesk.report.blocks import Block, Bullets, Heading, Paragraph, SummaryLine
 from faultdesk.report.context import Context
 from faultdesk.report.section import Section
 from faultdesk.report.sections.doubtful_data import doubtful_table
@@ -13,7 +13,7 @@ from faultdesk.report.sections.protection_tables import findings_table, unchecke
 
 _MOST_OTHER_FINDINGS = 12
 _MEANINGS = {
-    "pass": msg("With the values on the setting sheet, no fault that was tried breaks the study's protection rules."),
+    "pass": msg("With the values on the setting sheet, no error was found in the faults that were tried."),
     "incomplete": msg(
         "With the values on the setting sheet, no error was found. But part of the network could not be checked, "
         "so this is not a pass."
@@ -39,6 +39,8 @@ def _blocks(context: Context) -> Iterator[Block | SummaryLine]:
     if (table := doubtful_table(context.study)).rows:
         yield table
     if context.study.devices:
+        yield Heading(tr("What was tried, and what was not"))
+        yield Bullets(check(context.study).tried)
         text = tr(
             "Beyond the check: CT saturation, wiring, relay tolerances beyond the grading margin, and any switching "
             "state or fault that is not listed as tried."

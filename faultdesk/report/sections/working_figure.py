@@ -38,7 +38,7 @@ def _connection_picture(connection: NetworkConnection) -> VectorImage:
             _terminals(draft, edge, outward, place, name)
         start = edge + outward * (84 if two_ports else _LEAD)
         _join(draft, start, outward, connection.joinings[port], connection.has_impedance[port], name)
-    width, height = right + (190 if two_ports else _LEAD + 125), _top(count - 1) + _RAIL_GAP + 30
+    width, height = right + (190 if two_ports else _LEAD + 135), _top(count - 1) + _RAIL_GAP + 30
     return VectorImage(width, height, tuple(draft.parts))
 
 

@@ -34,8 +34,8 @@ MEANINGS: tuple[Meaning, ...] = (
         "I_(3ph|LL|SLG|LLG)", msg("Current of a three-phase, line-to-line, line-to-earth or double line-to-earth fault")
     ),
     Meaning(r"\*I_.*", msg("The three phase currents")),
-    Meaning("I_B", msg("Base current, or the pickup of the device nearer the source")),
-    Meaning("I_E", msg("Current to earth, or the rating of the weakest equipment")),
+    Meaning("I_B", msg("Base current")),
+    Meaning("I_E", msg("Current to earth")),
     Meaning("I_(max|min)", msg("Largest or smallest fault current in a device's zone")),
     Meaning("I_pre.*", msg("Current before the fault")),
     Meaning("I_r", msg("Rated current")),

@@ -19,8 +19,8 @@ from faultdesk.studies.worked.stage_formulas import deciding_figures, multiplier
 
 _LOWEST_USUAL_SHARE = 0.05
 TERM_NAMES: dict[Basis, tuple[str, str]] = {
-    "transformer": ("T", msg("By the rated current of “{name}”")),
-    "equipment": ("E", msg("By the weakest series equipment, “{name}”")),
+    "transformer": ("tr", msg("By the rated current of “{name}”")),
+    "equipment": ("eq", msg("By the weakest series equipment, “{name}”")),
     "rated": ("r", msg("By the rated current of “{name}”")),
     "load": ("L", msg("By the largest load current through “{name}”")),
     "earth_fault": ("G", msg("By a share of the smallest earth fault")),
@@ -28,7 +28,7 @@ TERM_NAMES: dict[Basis, tuple[str, str]] = {
     "start": ("M", msg("Above the starting current of “{name}”")),
     "charging": ("C", msg("Above what its healthy feeder gives to a {name}")),
     "ahead": ("A", msg("Above the least pickup of “{name}”")),
-    "behind": ("B", msg("Under the pickup of “{name}”, nearer the source")),
+    "behind": ("up", msg("Under the pickup of “{name}”, nearer the source")),
     "ct": ("CT", msg("Within the rating of its CT")),
     "sensitivity": ("F", msg("Low enough for a {name}")),
     "reach": ("F", msg("Low enough to be the backup for a {name}")),
@@ -41,6 +41,8 @@ TERM_NAMES: dict[Basis, tuple[str, str]] = {
 
 _Worked = dict[StageKey, tuple[Symbol, Symbol]]
 """The pickup and multiplier of each stage that has been worked."""
+_Rated = dict[tuple[str, float], Symbol]
+"""The rated currents that have been worked, by equipment and voltage."""
 
 
 def term_text(term: Term) -> str:
@@ -50,13 +52,14 @@ def term_text(term: Term) -> str:
 def work_settings(sheet: Working, study: Study, changes: Iterable[StageChange]) -> None:
     """`study` has the new settings. From the far end back, because each multiplier waits for the device beyond it."""
     worked: _Worked = {}
+    rated: _Rated = {}
     for change in changes:
         if change.pickup or change.time:
             device = study.get(Overcurrent, change.key.device)
             sheet.heading(stage_title(change))
             pickup = Symbol("I", "s", change.new.pickup_a, "A")
             if change.pickup:
-                pickup = write_pickup(sheet, device, change.pickup)
+                pickup = write_pickup(sheet, device, change.pickup, rated)
             if change.time and (tms := write_time(sheet, study, change.time, pickup, worked)):
                 worked[change.key] = pickup, tms
 
@@ -71,9 +74,9 @@ def stage_title(change: StageChange) -> str:
     return tr("“{name}”: earth element (GFR)", name=name)
 
 
-def write_pickup(sheet: Working, device: Overcurrent, decision: PickupDecision) -> Symbol:
+def write_pickup(sheet: Working, device: Overcurrent, decision: PickupDecision, known: _Rated) -> Symbol:
     """Returns the pickup to set, in primary amperes."""
-    rated = _write_rating(sheet, decision)
+    rated = _write_rating(sheet, decision, known)
     smallest = Symbol("I", "min", decision.smallest.amps, "A", figures=5) if decision.smallest else None
     label = tr("Smallest fault in its zone: {fault}", fault=decision.smallest.where) if decision.smallest else ""
     if smallest and decision.quantity == "earth":
@@ -109,12 +112,13 @@ def write_pickup(sheet: Working, device: Overcurrent, decision: PickupDecision) 
     return pickup
 
 
-def _write_rating(sheet: Working, decision: PickupDecision) -> Symbol | None:
+def _write_rating(sheet: Working, decision: PickupDecision, known: _Rated) -> Symbol | None:
     rating, rated = decision.rating, None
     if rating and any(way.basis in ("transformer", "rated") for way in decision.candidates):
         mva, kv = Symbol("S", "r", rating.mva, "MVA"), Symbol("V", "r", rating.kv, "kV")
         label = tr("Rated current of “{name}”", name=rating.element)
-        rated = sheet.step(label, "I", "r", 1000 * mva / (sqrt(3) * kv), "A")
+        rated = known.get((rating.element, rating.kv)) or sheet.step(label, "I", "r", 1000 * mva / (sqrt(3) * kv), "A")
+        known[rating.element, rating.kv] = rated
     if decision.suggested_ct_primary_a not in (None, decision.element.device.ct_primary_a):
         text = tr(
             "For the circuit's weakest rating, or its load if larger, the next standard CT primary is {amps} A.",

@@ -31,7 +31,6 @@ def work_single_fault(
     sheet.heading(tr("Connection of the sequence networks"))
     zf = fault_impedance(sheet, fault, bases)
     sheet.remark(_conditions(fault, joining, PHASE_NAMES[sheet.phase_names]))
-    figure_place = len(sheet.blocks)
     voltage = equivalent.voltage
     if reference:
         phase = PHASE_NAMES[sheet.phase_names][reference]
@@ -40,6 +39,7 @@ def work_single_fault(
             phase=phase,
         )
         voltage = sheet.step(label, "V", f"F,{phase}", turn(reference, 1) * voltage, "pu", "polar")
+    figure_place = len(sheet.blocks)
 
     sheet.heading(tr("Sequence currents and voltages"))
     if zero_is_open and joining in ("series", "parallel"):
@@ -57,7 +57,11 @@ def work_single_fault(
     impedances = {"Z1": equivalent.z1, "Z2": equivalent.z2, "Z0": equivalent.z0, "Zf": zf}
     phasors = {"VF": voltage, "I0": i0, "I1": i1, "I2": i2, "V0": v0, "V1": v1, "V2": v2}
     values = tuple((key, value_text(item.value, item.form)) for key, item in (impedances | phasors).items() if item)
-    caption = tr("{caption}, with per-unit values", caption=_caption(joining))
+    caption = tr(
+        "{caption}, with the per-unit values of phase {phase}",
+        caption=_caption(joining),
+        phase=PHASE_NAMES[sheet.phase_names][reference],
+    )
     sheet.blocks.insert(figure_place, NetworkConnection(caption, (joining,), (zf is not None,), zero_is_open, values))
 
     sheet.heading(tr("Phase and line-to-line values"))
