@@ -8,6 +8,7 @@ from itertools import cycle
 import numpy as np
 
 from faultdesk.charts.axes import Axis, Frame
+from faultdesk.charts.drawn_charts import DRAWN_CHARTS, with_notes
 from faultdesk.charts.line_chart import ChartBand, ChartMark, Gap, Rule, Series, annotations, line_chart
 from faultdesk.charts.time_colours import device_colours
 from faultdesk.charts.time_labels import TimeLabel, label_shapes
@@ -134,6 +135,8 @@ def plot_picture(study: Study, plot_id: str, width: float, height: float, case: 
         except StudyError:
             title = tr("{plot} – “{case}” has no result", plot=plot.id, case=case.id)
     try:
+        if plot.shows in DRAWN_CHARTS:
+            return with_notes(DRAWN_CHARTS[plot.shows](study, plot, result), width, height, title)
         return chart_of(study, plot, result).picture(width, height, title)
     except StudyError as refusal:
         return _message(plot_id, str(refusal.problems[0]), width, height)

@@ -9,7 +9,7 @@ from faultdesk.diagram.placement import BAR_HALF_WIDTH, DOT_RADIUS, Placement, b
 from faultdesk.diagram.shapes import ElementShape
 from faultdesk.diagram.symbols.equipment import ROTATION_FACING
 from faultdesk.diagram.symbols.glyphs import THIN, coloured, letter
-from faultdesk.diagram.symbols.switchgear import LENGTHS, gear_kind, gear_shapes
+from faultdesk.diagram.symbols.switchgear import LENGTHS, gear_kind, gear_shapes, relay_letters
 from faultdesk.diagram.wiring.routing import Route
 from faultdesk.diagram.wiring.wires import Seat, Wiring
 from faultdesk.graphics.geometry import (
@@ -149,7 +149,8 @@ class ShapeBuilder:
         own = next(filter(None, (colours.get(gear.id) for colours in self._state.colours)), None)
         (x, y), way = point_along(self._wiring.routes(carrier)[terminal], (start + end) / 2)
         kind, closed = gear_kind(gear), is_closed(gear, self._state.switching)
-        shapes, box = _coloured_gear(kind, closed, ROTATION_FACING[opposite(way)], own or sides[0], own or sides[1])
+        rotation_deg, letters = ROTATION_FACING[opposite(way)], relay_letters(gear)
+        shapes, box = _coloured_gear(kind, closed, rotation_deg, own or sides[0], own or sides[1], letters)
         scale = (end - start) / LENGTHS[kind]
         body = x + box[0] * scale, y + box[1] * scale, x + box[2] * scale, y + box[3] * scale
         return ElementShape(tuple(moved(shapes, x, y, scale)), body, (x, y), grown(body, -0.8), (), (body,))
@@ -177,11 +178,11 @@ class ShapeBuilder:
 
 @lru_cache(maxsize=1024)
 def _coloured_gear(
-    kind: str, closed: bool, rotation_deg: int, near: str, far: str
+    kind: str, closed: bool, rotation_deg: int, near: str, far: str, letters: str
 ) -> tuple[tuple[Primitive, ...], Box]:
     # One box for both states, so that labels stay put when it is switched.
-    box = extent([*gear_shapes(kind, True, rotation_deg), *gear_shapes(kind, False, rotation_deg)])
-    return coloured(gear_shapes(kind, closed, rotation_deg), (near, far)), box
+    box = extent([*gear_shapes(kind, True, rotation_deg, letters), *gear_shapes(kind, False, rotation_deg, letters)])
+    return coloured(gear_shapes(kind, closed, rotation_deg, letters), (near, far)), box
 
 
 def _facing_points(first: Route, second: Route) -> tuple[Point, Point]:

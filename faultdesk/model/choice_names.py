@@ -2,10 +2,12 @@
 
 from faultdesk.i18n import msg, tr
 from faultdesk.model.cases import FAULT_NAMES, METHOD_NAMES
+from faultdesk.model.devices.distance import DISTANCE_CHOICES
 from faultdesk.model.devices.grades import GRADE_NAMES
 from faultdesk.model.devices.kinds import QUANTITY_NAMES
 from faultdesk.model.devices.rules import PICKUP_RULE_NAMES
 from faultdesk.model.phase_names import PHASE_NAMES, PhaseStyle, phase_name
+from faultdesk.model.plots import PLOT_NAMES
 
 _PICKUP_UNITS: dict[object, str] = {
     "in": msg("Multiples of In"),
@@ -13,6 +15,8 @@ _PICKUP_UNITS: dict[object, str] = {
     "primary": msg("Primary amperes"),
 }
 _NAMES: dict[str, dict[object, str]] = {
+    **DISTANCE_CHOICES,
+    "shows": dict(PLOT_NAMES.items()),
     "grade": dict(GRADE_NAMES.items()),
     "quantity": dict(QUANTITY_NAMES.items()),
     "pickup_unit": _PICKUP_UNITS,

@@ -1,9 +1,17 @@
-"""Saved time-current plots."""
+"""Saved plots."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
+from faultdesk.i18n import msg
 from faultdesk.model.devices.kinds import Quantity
 from faultdesk.model.fields import About, Flag, Name, Positive, Record
+
+PlotKind = Literal["time_current", "impedance", "time_distance"]
+PLOT_NAMES: dict[PlotKind, str] = {
+    "time_current": msg("Time-current"),
+    "impedance": msg("R-X"),
+    "time_distance": msg("Time-distance"),
+}
 
 
 class Plot(Record):
@@ -17,3 +25,6 @@ class Plot(Record):
         str, About("Case", "", "Its currents and times are marked. Empty: the case that is being shown.", ref="case")
     ] = ""
     limits: Annotated[Flag, About("Inrush and damage", "", "Also show what the protected equipment withstands.")] = True
+    shows: Annotated[
+        PlotKind, About("Kind of plot", "", "The distance plots start at the first device that has zones.")
+    ] = "time_current"

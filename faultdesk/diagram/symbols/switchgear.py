@@ -5,6 +5,7 @@ from functools import cache
 from faultdesk.diagram.symbols.glyphs import THIN, letter, rotated, stroke
 from faultdesk.graphics.geometry import Point, turned
 from faultdesk.graphics.primitives import Circle, Path, Primitive, box_of, rectangle
+from faultdesk.model.devices.kinds import Relay
 from faultdesk.model.element import Element
 from faultdesk.model.equipment.buses import Switch
 
@@ -22,8 +23,15 @@ def gear_kind(element: Element) -> str:
     return element.kind if isinstance(element, Switch) else _KINDS[element.list_name]
 
 
+def relay_letters(element: Element) -> str:
+    """What a relay's box says of its functions."""
+    if not isinstance(element, Relay) or not element.distance:
+        return "I>"
+    return "Z< I>" if any(element.stage_lists.values()) else "Z<"
+
+
 @cache
-def gear_shapes(kind: str, closed: bool, rotation_deg: int) -> tuple[Primitive, ...]:
+def gear_shapes(kind: str, closed: bool, rotation_deg: int, letters: str = "I>") -> tuple[Primitive, ...]:
     """About its centre. At rotation 0 the bus is above. Boxes stand to the left of the wire, or above it."""
     half = LENGTHS[kind] / 2
     side = -1 if rotation_deg in (0, 90) else 1
@@ -38,7 +46,7 @@ def gear_shapes(kind: str, closed: bool, rotation_deg: int) -> tuple[Primitive, 
         shapes.append(
             Path(((side * 23, box_top), (side * 23, -8), (side * (3 if closed else 7), -8)), "1", 0.9, dash=(2.5, 2))
         )
-        boxed = (side * 14, 12), "I>"
+        boxed = (side * 14, 12), letters
     else:
         shapes = _contact({"recloser": "breaker"}.get(kind, kind), -half, half, closed, side)
         if kind in ("recloser", "sectionaliser"):

@@ -4,16 +4,19 @@ from functools import partial
 
 from PySide6.QtCore import QByteArray, Qt
 from PySide6.QtGui import QGuiApplication, QImage
-from PySide6.QtWidgets import QMenu, QSplitter, QTabWidget, QWidget
+from PySide6.QtWidgets import QMenu, QSplitter, QStackedWidget, QTabWidget, QWidget
 
+from faultdesk.charts.drawn_charts import DRAWN_CHARTS, with_notes
 from faultdesk.charts.line_chart import legend_entries
-from faultdesk.charts.time_current import chart_of
+from faultdesk.charts.time_current import chart_of, plot_title
 from faultdesk.diagram.plot_sheet import plot_figure, plot_sheet
+from faultdesk.diagram.sheet import on_sheet as framed_sheet
 from faultdesk.files.atomic import write_atomically
 from faultdesk.files.diagram_export import picture_bytes
 from faultdesk.graphics.display_options import method_text
 from faultdesk.graphics.primitives import VectorImage
 from faultdesk.gui.panels.properties import PropertiesPanel
+from faultdesk.gui.plots.drawn_plot import DrawnPlot
 from faultdesk.gui.plots.time_current_drag import CurveDragger
 from faultdesk.gui.plots.time_current_legend import Legend
 from faultdesk.gui.plots.time_current_plot import TimeCurrentPlot
@@ -30,12 +33,14 @@ from faultdesk.gui.widgets.status_label import StatusLabel
 from faultdesk.gui.workbench import Workbench
 from faultdesk.i18n import tr
 from faultdesk.model.cases import Case
-from faultdesk.model.devices.kinds import STAGE_FIELDS, Quantity
+from faultdesk.model.devices.kinds import QUANTITY_NAMES, STAGE_FIELDS, Quantity
+from faultdesk.model.plots import PLOT_NAMES, Plot
 from faultdesk.model.problems import Problem, StudyError
 from faultdesk.protection.plot.dragging import Grip
 from faultdesk.solver.results import CaseResult
 
 _COPY_SIZE = (760.0, 720.0)
+_SHEET_SIZE = (900.0, 560.0)
 _WIDTHS_PX, _HEIGHTS_PX = [470, 450], [385, 250]
 _KINDS = ("png", "svg", "pdf")
 
@@ -46,16 +51,19 @@ class CurvesPanel(QWidget):
         self._bench, self._document = bench, bench.document
         self.choice, self._marked = PlotChoice(bench.document, self), MarkedResult(bench, self)
         self.plot, self.legend, self.status = TimeCurrentPlot(), Legend(), StatusLabel()
+        self.drawn = DrawnPlot(bench.document)
         self._result: CaseResult | None = None
         self._note = ("", "muted")
         self._hint = ""
-        fit = tool_button("mdi6.fit-to-screen-outline", tr("Fit the axes to the curves"), self.plot.fit)
+        fit = tool_button("mdi6.fit-to-screen-outline", tr("Fit the axes to the curves"), self._fit)
         self.export_button = menu_button("mdi6.export-variant", tr("Export"), self._fill_export_menu)
         self.bar = PlotBar(bench, self.choice, fit, self.export_button)
         # A hint of another length must not resize the plot under the pointer.
         self.status.setFixedHeight(2 * self.fontMetrics().lineSpacing() + 4)
-        sheet = QWidget()
-        stack_in(sheet, self.plot, self.legend, grows=self.plot, margin=0).setSpacing(0)
+        self._sheets, curves = QStackedWidget(), QWidget()
+        stack_in(curves, self.plot, self.legend, grows=self.plot, margin=0).setSpacing(0)
+        self._sheets.addWidget(curves)
+        self._sheets.addWidget(self.drawn)
         self.settings, self.properties = SettingsPage(bench), PropertiesPanel(bench)
         bench.field_wanted.disconnect(self.properties.focus_field)
         self.verdict = CoordinationPanel(bench)
@@ -63,7 +71,7 @@ class CurvesPanel(QWidget):
         self.tabs.addTab(self.settings, tr("Stages"))
         self.tabs.addTab(self.properties, tr("Device"))
         left, right, both = QWidget(), QSplitter(Qt.Orientation.Vertical), QSplitter()
-        stack_in(left, self.bar, sheet, self.status, grows=sheet, margin=0)
+        stack_in(left, self.bar, self._sheets, self.status, grows=self._sheets, margin=0)
         right.addWidget(self.tabs)
         right.addWidget(self.verdict)
         right.setSizes(_HEIGHTS_PX)
@@ -76,24 +84,35 @@ class CurvesPanel(QWidget):
 
         self.dragger = CurveDragger(self.plot, bench.document)
         self.dragger.hint.connect(self._show_hint)
+        self.drawn.hint.connect(self._show_hint)
         self.dragger.picked.connect(self._pick)
         self.dragger.opened.connect(self._edit)
         signals = (self.choice.changed, self._marked.arrived, bench.document.selection_changed, bench.theme_changed)
         self.refresher = Refresher(self, self._refresh, *signals, bench.document.undo_stack.indexChanged)
-        bench.document.replaced.connect(self.plot.fit)
+        bench.document.replaced.connect(self._fit)
 
     def open_plot(self, plot_id: str | None) -> None:
         self.choice.open(plot_id)
-        self.plot.fit()
+        self._fit()
 
     def show_fault(self, devices: tuple[str, ...], case: Case | None, quantity: Quantity) -> None:
         self.choice.show_fault(devices, case, quantity)
+        self._fit()
+
+    def _fit(self) -> None:
         self.plot.fit()
+        self.drawn.fit()
 
     def export(self, kind: str) -> None:
         """On an A4 sheet, with the axes as they are zoomed."""
         picture = self._picture(on_sheet=True)
-        name = "".join(letter if letter.isalnum() or letter in " -" else "-" for letter in self.choice.plot.id)
+        plot = self.choice.plot
+        title = (
+            f"{plot.devices[0]} {tr(PLOT_NAMES[plot.shows])}"
+            if plot.shows in DRAWN_CHARTS and not self.choice.saved
+            else plot.id
+        )
+        name = "".join(letter if letter.isalnum() or letter in " -" else "-" for letter in title)
         path = self._bench.dialogs.save_path(tr("Export the plot"), f"{name}.{kind}", f"{kind.upper()} (*.{kind})")
         if path:
             self._bench.run_task(
@@ -108,6 +127,11 @@ class CurvesPanel(QWidget):
 
     def _picture(self, on_sheet: bool) -> VectorImage:
         self.refresher.flush()
+        if (drawn := self.drawn.chart_as_shown()) and not self.drawn.stale:
+            plot = self.choice.plot
+            name = plot.id if self.choice.saved else f"{plot.devices[0]} – {tr(QUANTITY_NAMES[plot.quantity])}"
+            figure = with_notes(drawn, *_SHEET_SIZE, plot_title(plot.changed(id=name), self._result))
+            return framed_sheet(figure, self._document.study, "A4", name) if on_sheet else figure
         chart = self.plot.chart_as_shown()
         if chart is None or self.plot.stale:
             raise StudyError(Problem("nothing-to-export", self._note[0]))
@@ -155,6 +179,11 @@ class CurvesPanel(QWidget):
         self.bar.show_choice()
         self.settings.show_devices(plot.devices)
         self._result, stale = self._marked.result_for(case)
+        if plot.shows in DRAWN_CHARTS:
+            self._show_drawn(plot, stale)
+            return
+        self._sheets.setCurrentIndex(0)
+        self.drawn.show_chart(None)
         try:
             chart = chart_of(study, plot, self._result)
             self._note = self._describe(case, stale) if chart.source.curves else (self._why_empty(), "muted")
@@ -165,6 +194,21 @@ class CurvesPanel(QWidget):
         # The devices' own curves carry tags.
         others = chart.series[sum(bool(curve.field) for curve in chart.source.curves) :] if chart else ()
         self.legend.show_entries(legend_entries(others, (), chart.marks) if chart else ())
+        self._show_hint(self._hint)
+
+    def _show_drawn(self, plot: Plot, stale: bool) -> None:
+        if self._sheets.currentWidget() is not self.drawn:
+            self._sheets.setCurrentWidget(self.drawn)
+            self.plot.show_chart(None)
+            self.tabs.setCurrentWidget(self.properties)
+        try:
+            chart = DRAWN_CHARTS[plot.shows](self._document.study, plot, self._result)
+            advice = tr("Drag a zone's edge to set it, or a fault on the drawing to follow it.")
+            self._note = " ".join((*chart.notes, advice * (plot.shows == "impedance"))).strip(), "muted"
+            self._note = (tr("The marks are out of date."), "warning") if stale else self._note
+        except StudyError as refusal:
+            chart, self._note = None, (str(refusal.problems[0]), "fault")
+        self.drawn.show_chart(chart, stale)
         self._show_hint(self._hint)
 
     def _why_empty(self) -> str:

@@ -35,6 +35,12 @@ def overcurrent_editor(bench: Workbench) -> QWidget:
     return OvercurrentEditor(bench)
 
 
+def distance_editor(bench: Workbench) -> QWidget:
+    from faultdesk.gui.protection.distance.editor import DistanceEditor
+
+    return DistanceEditor(bench)
+
+
 def fuse_editor(bench: Workbench) -> QWidget:
     from faultdesk.gui.protection.fuse_editor import FuseEditor
 

@@ -15,7 +15,7 @@ from faultdesk.i18n import number, tr
 from faultdesk.model.devices.kinds import QUANTITY_NAMES
 from faultdesk.model.editing.edits import fresh_name
 from faultdesk.model.editing.plot_edits import is_pinned, put_plot, remove_plot, rename_plot, unpin_plot
-from faultdesk.model.plots import Plot
+from faultdesk.model.plots import PLOT_NAMES, Plot
 from faultdesk.protection.devices.zones import can_trip
 
 _MOST_OFFERED = 25
@@ -26,11 +26,12 @@ class PlotBar(QWidget):
     def __init__(self, bench: Workbench, choice: PlotChoice, *more_buttons: QToolButton) -> None:
         super().__init__()
         self._bench, self._choice = bench, choice
-        self.plots, self.quantity, self.reference, self.case = (ChoiceBox() for _ in range(4))
+        self.plots, self.kind, self.quantity, self.reference, self.case = (ChoiceBox() for _ in range(5))
         self.name = TextField()
         for box, text in (
             (self.plots, tr("Plot")),
             (self.name, tr("Name")),
+            (self.kind, tr("Kind of plot")),
             (self.quantity, tr("Phase or earth elements")),
             (self.reference, tr("The voltage to which currents are referred")),
             (self.case, tr("The case whose currents and times are marked")),
@@ -38,6 +39,7 @@ class PlotBar(QWidget):
             box.setAccessibleName(text)
             box.setToolTip(plain_tip(text))
         self.plots.edited.connect(choice.open)
+        self.kind.edited.connect(self._choose_kind)
         self.quantity.edited.connect(lambda value: choice.alter(quantity=value))
         self.reference.edited.connect(lambda value: choice.alter(reference_kv=value))
         self.case.edited.connect(self._choose_case)
@@ -50,8 +52,11 @@ class PlotBar(QWidget):
         self.pin_button.setCheckable(True)
         self.contents = menu_button("mdi6.format-list-checks", tr("Show"), self._fill_contents)
         buttons = (self.save_button, self.rename_button, self.delete_button, self.pin_button, *more_buttons)
-        top, second = row_of(self.plots, self.name, *buttons), row_of(self.quantity, self.reference, self.case)
-        for row, stretches in ((top, (1, 1)), (second, (7, 6, 9))):
+        top, second = (
+            row_of(self.plots, self.name, self.kind, *buttons),
+            row_of(self.quantity, self.reference, self.case),
+        )
+        for row, stretches in ((top, (5, 5, 4)), (second, (7, 6, 9))):
             for index, stretch in enumerate(stretches):
                 row.setStretch(index, stretch)
         second.addWidget(self.contents)
@@ -62,7 +67,13 @@ class PlotBar(QWidget):
         study, plot, saved = self._bench.document.study, self._choice.plot, self._choice.saved
         plots: dict[str | None, str] = {None: tr("Selection, back to the source")}
         self.plots.set_choices(plots | {item.id: item.id for item in study.plots}, saved and saved.id)
-        self.quantity.set_choices({key: tr(name) for key, name in QUANTITY_NAMES.items()}, plot.quantity)
+        self.kind.set_choices({key: tr(name) for key, name in PLOT_NAMES.items()}, plot.shows)
+        self.kind.setVisible(plot.shows != "time_current" or any(relay.distance for relay in study.relays))
+        by_current = plot.shows == "time_current"
+        quantities = {key: tr(name) for key, name in QUANTITY_NAMES.items() if by_current or key != "negative"}
+        self.quantity.set_choices(quantities, plot.quantity if plot.quantity in quantities else "phase")
+        self.reference.setVisible(by_current)
+        self.contents.setVisible(by_current)
         levels = sorted({bus.kv for bus in study.buses} | {plot.reference_kv or 0.0}, reverse=True)
         voltages: dict[float | None, str] = {None: tr("Automatic kV")}
         self.reference.set_choices(voltages | {kv: f"{number(kv)} kV" for kv in levels if kv}, plot.reference_kv)
@@ -104,6 +115,7 @@ class PlotBar(QWidget):
     def _new_plot(self) -> Plot:
         study, plot = self._bench.document.study, self._choice.plot
         name = f"{plot.devices[0]} – {tr(QUANTITY_NAMES[plot.quantity])}"
+        name += f", {tr(PLOT_NAMES[plot.shows])}" * (plot.shows != "time_current")
         case = plot.case * any(known.id == plot.case for known in study.cases)
         return plot.changed(id=fresh_name({item.id for item in study.plots}, name), case=case)
 
@@ -123,6 +135,12 @@ class PlotBar(QWidget):
         if saved:
             text = tr("Rename the plot {name}", name=saved.id)
             self._bench.edit(text, lambda study: rename_plot(study, saved.id, name or saved.id))
+
+    def _choose_kind(self, kind: object) -> None:
+        """A saved plot stays what it is."""
+        if self._choice.saved:
+            self._choice.open(None)
+        self._choice.alter(shows=kind)
 
     def _choose_case(self, case_id: object) -> None:
         if case_id != _OTHER_CASE:

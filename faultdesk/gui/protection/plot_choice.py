@@ -1,5 +1,6 @@
 """Which plot the curves panel shows: a saved one, or one that follows the selection."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from PySide6.QtCore import QObject, Signal
@@ -8,12 +9,15 @@ from faultdesk.gui.document import Document
 from faultdesk.i18n import tr
 from faultdesk.model.cases import Case
 from faultdesk.model.change import Change
-from faultdesk.model.devices.kinds import Quantity
+from faultdesk.model.devices.kinds import Quantity, Relay
 from faultdesk.model.editing.plot_edits import find_plot, put_plot
-from faultdesk.model.plots import Plot
+from faultdesk.model.element import Device
+from faultdesk.model.plots import Plot, PlotKind
 from faultdesk.protection.devices.same_currents import same_currents
+from faultdesk.protection.devices.zones import can_trip
 from faultdesk.protection.plot.devices import devices_for, quantity_for
 from faultdesk.report.sections.case_words import fault_description
+from faultdesk.studies.distance.paths import distance_relay_for
 
 
 class PlotChoice(QObject):
@@ -62,10 +66,13 @@ class PlotChoice(QObject):
         """These devices and their backups, at a fault that need not be one of the study's cases."""
         if case and case.faults:
             case = case.changed(id=fault_description(case.faults[0]))
-        chain = devices_for(self._document.study, devices, case.switching if case else None)
-        devices = tuple(dict.fromkeys((*chain, *devices)))
+        study, shows = self._document.study, self._kind_for(devices[:1], "time_current")
+        if shows == "time_current":
+            devices = tuple(dict.fromkeys((*devices_for(study, devices, case.switching if case else None), *devices)))
+        elif case and case.faults:
+            quantity = "earth" if case.faults[0].type == "slg" else "phase"
         self._saved_id, self.other_case = None, case
-        self._draft = self._draft.changed(devices=devices, quantity=quantity)
+        self._draft = self._draft.changed(devices=devices, quantity=quantity, shows=shows)
         self._devices_are_due, self._is_picked = False, True
         self.changed.emit()
 
@@ -79,6 +86,8 @@ class PlotChoice(QObject):
         else:
             self._draft = self.plot.changed(**values)
             self._is_picked |= "devices" in values
+            if "shows" in values:
+                self._devices_are_due, self._is_picked, self._kind_is_chosen = True, False, True
         self.changed.emit()
 
     def _reset(self) -> None:
@@ -88,7 +97,7 @@ class PlotChoice(QObject):
 
     def _follow_selection(self) -> None:
         if not self.ignores_selection:
-            self._starts = self._document.selection
+            self._starts, self._kind_is_chosen = self._document.selection, False
             self._devices_are_due, self._is_picked, self.other_case = True, False, None
             self.changed.emit()
 
@@ -107,6 +116,15 @@ class PlotChoice(QObject):
         is_preview = self._document.study is not self._document.committed
         return is_preview and "cases" not in change.sections and same_currents(change.before, change.after)
 
+    def _kind_for(self, names: Sequence[str], present: PlotKind) -> PlotKind:
+        """The present kind, unless it could show nothing of these devices, or of the study's."""
+        study = self._document.study
+        devices = [item for item in map(study.elements.get, names) if isinstance(item, Device)] or study.devices
+        has_zones = any(isinstance(item, Relay) and item.distance for item in devices)
+        if present == "time_current":
+            return "impedance" if has_zones and not any(map(can_trip, devices)) else present
+        return present if has_zones else "time_current"
+
     def _find_devices(self) -> None:
         document, case = self._document, self._document.active_case
         study, faults = document.study, case.faults if case else ()
@@ -114,8 +132,13 @@ class PlotChoice(QObject):
             faults = (faults[document.selected_fault],)
         switching = case.switching if case else None
         devices = devices_for(study, self._starts, switching) or devices_for(study, faults, switching)
-        values: dict[str, Any] = {"devices": devices or devices_for(study, None, switching)}
+        shows = self._draft.shows if self._kind_is_chosen else self._kind_for(self._starts, self._draft.shows)
+        values: dict[str, Any] = {"devices": devices or devices_for(study, None, switching), "shows": shows}
+        quantity = quantity_for(study, faults[0], devices) if faults else None
+        if shows != "time_current":
+            values["devices"] = distance_relay_for(study, self._starts, self._draft.devices, faults)
+            quantity = ("earth" if faults[0].type == "slg" else "phase") if faults else None
         # The user's own choice of phase or earth holds until the kind of fault changes.
-        if faults and (quantity := quantity_for(study, faults[0], devices)) != self._fault_quantity:
+        if quantity and quantity != self._fault_quantity:
             values["quantity"] = self._fault_quantity = quantity
         self._draft, self._devices_are_due = self._draft.changed(**values), False

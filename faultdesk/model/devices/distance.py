@@ -166,6 +166,13 @@ class DistanceFunction(Device):
             return tr("zone {number}", number=alike.index(index) + 1)
         return tr("reverse zone {number}", number=alike.index(index) + 1) if len(alike) > 1 else tr("reverse zone")
 
+    def zone_tag(self, index: int) -> str:
+        """Such as Z2, or Zr for a reverse zone."""
+        direction = self.distance[index].direction
+        alike = self.zone_numbers(direction)
+        number = alike.index(index) + 1
+        return f"Z{number}" if direction == "forward" else f"Zr{number if len(alike) > 1 else ''}"
+
     def with_zone(self, index: int, zone: DistanceZone) -> Self:
         return self.changed(distance=(*self.distance[:index], zone, *self.distance[index + 1 :]))
 
@@ -175,6 +182,8 @@ class DistanceFunction(Device):
             raise FieldError("distance", tr("A relay on a neutral cannot measure distance. Use the line CTs."))
         return self
 
+
+DISTANCE_FIELDS = tuple(name for name in DistanceFunction.model_fields if name not in Device.model_fields)
 
 Percentage = Annotated[float, Field(strict=True, ge=1, le=1000)]
 

@@ -71,6 +71,12 @@ def ruled_relay(study: Study, relay: Relay, load_a: float = 0.0, arc_ohm: float 
     return RuledRelay(relay.changed(distance=tuple(zones), **given), around, ruled, kv, largest_a, arc_ohm)
 
 
+def with_first_zones(study: Study, relay: Relay) -> Relay:
+    """By the rules. Off a line there is nothing to go by, so it gets one zone to be filled in."""
+    ruled = ruled_relay(study, relay)
+    return ruled.relay if ruled else relay.changed(distance=(DistanceZone(reach_ohm=1.0),))
+
+
 def resistive_reach_ohm(study: Study, load: float, arc: float, position: int, reach_ohm: float, earth: bool) -> float:
     """Of the zone at this position, from 0. `load` and `arc` are in ohms. The load wins over the least value."""
     rules = study.protection.distance

@@ -39,7 +39,7 @@ _PHASE_FAULTS = ("3ph", "3phg", "ll")
 
 def _blocks(context: Context) -> Iterator[Block | SummaryLine]:
     study = context.study
-    plots = [(plot, "") for plot in study.plots if plot.devices]
+    plots = [(plot, "") for plot in study.plots if plot.devices and plot.shows == "time_current"]
     if not plots:
         ends = _furthest_devices(study)
         shown = ends[:_MOST_CHAINS] if context.request.abridge else ends

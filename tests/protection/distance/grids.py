@@ -3,8 +3,10 @@
 import cmath
 import math
 
+from faultdesk.model.editing.edits import put
 from faultdesk.model.study import Study
 from faultdesk.model.validation import build
+from faultdesk.protection.distance.ruled_relay import with_first_zones
 
 Z1, Z0 = 0.1 + 0.4j, 0.3 + 1.2j
 """Per km, so that k0 is 2/3."""
@@ -50,3 +52,8 @@ def meshed(**each):
     """A ring with a coupled double circuit, a short line after a long one, infeed at C and a weak end at E."""
     lengths = {"AB": 60, "AB2": 60, "BC": 8, "CD": 35, "DA": 45, "DE": 25}
     return grid(lengths, {"A": 6000, "C": 2500, "E": 150}, each=each, couplings=coupled())
+
+
+def by_rule(study):
+    """With the zones that the rules give, before any fault is tried."""
+    return put(study, *(with_first_zones(study, item) for item in study.relays))

@@ -1,0 +1,1 @@
+"""Distance zones in the window."""

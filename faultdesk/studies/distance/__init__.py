@@ -1,0 +1,1 @@
+"""What the distance plots show, and the working of the zones."""
