@@ -38,6 +38,7 @@ class WorkingPanel(WorkingView):
         Refresher(self, self._refresh, bench.results.changed, self._tasks.changed, bench.document.changed)
         self.options = WorkingOptionsForm(bench.document)
         self.options.setParent(self)
+        self.options.setContentsMargins(12, 6, 0, 2)
         self.setViewportMargins(0, self.options.sizeHint().height(), 0, 0)
 
     def resizeEvent(self, event: QResizeEvent) -> None:

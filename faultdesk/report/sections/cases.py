@@ -53,8 +53,8 @@ def _blocks(context: Context) -> Iterator[Block | SummaryLine]:
     if compared:
         yield comparison.faults_table(context, compared)
     if _is_side_by_side(context):
-        distinct = [result for result in compared if not context.same_as(result)]
-        yield from (make(context, distinct) for make in (comparison.bus_table, comparison.equipment_table))
+        distinct = [result for result in compared if carries_current(result) and not context.same_as(result)]
+        yield from (make(context, distinct or compared) for make in (comparison.bus_table, comparison.equipment_table))
     shown = {result.case.id for result in context.detailed} | set(list(context.failures)[:_MOST_FAILURES_IN_DETAIL])
     cases = [case for case in context.cases if case.id in shown]
     for done, case in enumerate(cases):

@@ -159,14 +159,14 @@ def _for_settings(context: Context) -> Iterator[Block | SummaryLine]:
     """By the method that the protection is checked with, for the strongest supply and the weakest."""
     study, method = context.study, context.study.protection.method
     most, least = fault_levels(study, method), fault_levels(study, method, minimum=True)
-    note = tr("A dash: the bus lacks the phases for it.") if study.unbalanced else ""
-    note = " ".join(filter(None, (tr("LLG is the larger phase current."), note)))
-    table = partial(_table, context.is_large and context.request.on_paper)
-    yield table(most, tr("Fault currents"), dict(list(CURRENTS.items())[:6]), note)
     shown = dict(list(CURRENTS.items())[:5])
-    if all(np.allclose(most.columns[name], least.columns[name], equal_nan=True) for name in shown):
-        yield Paragraph(tr("The study gives no weaker supply, so the minimum levels are the same."), "note")
-    else:
+    is_same = all(np.allclose(most.columns[name], least.columns[name], equal_nan=True) for name in shown)
+    notes = [tr("LLG is the larger phase current.")]
+    notes += [tr("A dash: the bus lacks the phases for it.")] * study.unbalanced
+    notes += [tr("The study gives no weaker supply, so the minimum levels are the same.")] * is_same
+    table = partial(_table, context.is_large and context.request.on_paper)
+    yield table(most, tr("Fault currents"), shown | {"peak_ka": CURRENTS["peak_ka"]}, " ".join(notes))
+    if not is_same:
         yield table(least, tr("Fault currents"), shown)
     yield from (Paragraph(str(warning), "caution") for warning in most.warnings)
     yield from _ratings(most)

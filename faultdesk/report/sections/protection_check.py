@@ -17,9 +17,10 @@ _MOST_IN_THE_SUMMARY = 8
 def _blocks(context: Context) -> Iterator[Block | SummaryLine]:
     result = check(context.study, context.progress)
     tone = VERDICT_TONES[result.verdict]
-    yield Paragraph(result.summary, tone)
-    yield SummaryLine(tr("Coordination check. {verdict}", verdict=result.summary), tone)
     is_in_verdict = context.includes("verdict")
+    if not is_in_verdict:
+        yield Paragraph(result.summary, tone)
+    yield SummaryLine(tr("Coordination check. {verdict}", verdict=result.summary), tone)
     if result.findings and not is_in_verdict:
         yield findings_table(result.findings)
     for finding in result.errors[:_MOST_IN_THE_SUMMARY]:

@@ -27,6 +27,7 @@ from faultdesk.report.sections.case_words import fault_description
 from faultdesk.report.sections.protection_tables import events_table
 
 _MOST_NAMES = 30
+_EVENTS_OF_ONE_TRIP = 3
 
 
 def _blocks(context: Context) -> Iterator[Block | SummaryLine]:
@@ -42,7 +43,10 @@ def _blocks(context: Context) -> Iterator[Block | SummaryLine]:
         yield from context.abridged_note()
         yield _outcomes(operations, has_loads=bool(context.study.loads or context.study.motors))
     for operation in operations:
-        yield from _one_case(operation, context.study.phase_names)
+        # The outcomes' table says all there is of one trip and one opening.
+        is_plain = len(operation.events) <= _EVENTS_OF_ONE_TRIP and operation.outcome != "not_cleared"
+        if not (is_plain and context.preset == "thesis" and operation is not operations[0]):
+            yield from _one_case(operation, context.study.phase_names)
 
 
 def _outcome_cell(outcome: Outcome) -> Marked:

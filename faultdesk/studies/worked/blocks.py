@@ -92,6 +92,10 @@ class Working:
             self.remark(tr("What an earlier case has already worked out is not repeated here."))
         self.shown.update(dict.fromkeys(map(_identity, fresh), ""))
 
+    def add_once(self, block: Block) -> None:
+        """For what explains a method, which a report's later cases need not repeat."""
+        self.add_unless_shown("", [block])
+
     def add_whole_once(self, heading: str, blocks: list[Block], case: str) -> None:
         """A later case that needs the very same steps is referred to the first."""
         self.heading(heading)

@@ -73,7 +73,7 @@ def _per_unit_current(sheet: Working, generator: Generator, result: CaseResult, 
     sheet.heading(tr("Generator “{name}”: negative-sequence duty", name=generator.id))
     mva, kv = Symbol("S", "r", generator.mva, "MVA"), Symbol("V", "r", generator.kv, "kV")
     step = work(tr("Rated current"), "I", "r", 1000 * mva / (sqrt(3) * kv), "A")
-    sheet.add_unless_shown("", [step])
+    sheet.add_once(step)
     rated = step.result
     if by_hand is None:
         solved = float(abs(result.terminal_sequence_amps[result.terminal_rows[generator.id, generator.bus], 2]))

@@ -26,7 +26,7 @@ MEANINGS: tuple[Meaning, ...] = (
     Meaning("H_", msg("I2²t that the generator takes")),
     Meaning("I_[012]", msg("Sequence current at the fault")),
     Meaning(r"\*?I_\d?\(\d\)", msg("Current of a sequence, in brackets, at the ports"), "pu"),
-    Meaning(r"\*?[IVX]′_\d?z?", msg("Port current, voltage or source behind the phase shifters"), "pu"),
+    Meaning(r"\*?[ISVX]′_\d?z?", msg("Port current, voltage or source behind the phase shifters"), "pu"),
     Meaning(r"\*?[IS]_\d?z", msg("Source of the ports in their admittance or hybrid form"), "pu"),
     Meaning("I_2,G", msg("Negative-sequence current of a generator")),
     Meaning("i_2.*", msg("Negative-sequence current on the generator's own rating"), "pu"),

@@ -15,7 +15,7 @@ from faultdesk.model.problems import StudyError
 from faultdesk.solver.phasors import Complexes, to_sequences
 from faultdesk.solver.solve import Solver
 from faultdesk.studies.maths import Expr, Number, Symbol, column, matrix
-from faultdesk.studies.worked.blocks import Working
+from faultdesk.studies.worked.blocks import Remark, Working
 from faultdesk.studies.worked.bus_matrices import BusMatrix
 from faultdesk.studies.worked.impedance_network import ImpedanceNetwork
 from faultdesk.studies.worked.scales import Bases
@@ -52,7 +52,7 @@ class PortDerivation:
         self.solver, self.case, self.faults, self.network, self.buses = solver, case, faults, network, buses
         self.ports = [self._port(fault) for fault in faults]
         self._gaps = [place for place, port in enumerate(self.ports) if port.is_gap]
-        self._turn, self._is_introduced = turn, False
+        self._turn = turn
         self._positive: Symbol | None = None
         self._shares: dict[int, Symbol] = {}
 
@@ -75,9 +75,7 @@ class PortDerivation:
         except (LookupError, ZeroDivisionError, np.linalg.LinAlgError):
             # A bus or a branch is not in this sequence's network, or no current can cross the gap.
             return None
-        if not self._is_introduced:
-            self._is_introduced = True
-            self._introduce(sheet)
+        self._introduce(sheet)
         sub = f"({sequence})" if len(self.ports) == 2 else str(sequence)
         if steps.blocks:
             sheet.remark(label + ":")
@@ -88,7 +86,7 @@ class PortDerivation:
         return result
 
     def _introduce(self, sheet: Working) -> None:
-        sheet.remark(tr("Z with two buses in its subscript is that entry of this sequence's Zbus."))
+        sheet.add_once(Remark(tr("Z with two buses in its subscript is that entry of this sequence's Zbus.")))
         if self._gaps:
             text = tr(
                 "A gap in a branch of impedance z, from bus m to bus n, is a voltage V in series with the branch. To "
@@ -96,26 +94,26 @@ class PortDerivation:
                 "by Zth·V/z. The branch's current therefore changes by (Zth·V/z − V)/z. So the gap has the admittance "
                 "(z − Zth)/z², and the impedance z²/(z − Zth)."
             )
-            sheet.remark(text)
+            sheet.add_once(Remark(text))
         if len(self._gaps) == 1 and len(self.ports) == 2:
             text = tr(
                 "The same currents raise the voltage at the other fault by d·V, and a current drawn there takes the "
                 "share d out of the branch. With the gap open, the mutual impedance is therefore d times the gap's, "
                 "and the other fault's own impedance grows by d² times it."
             )
-            sheet.remark(text)
+            sheet.add_once(Remark(text))
         if len(self._gaps) == 2:
             text = tr(
                 "One gap's currents also put a voltage Zm·V/z across the other branch, which gives the mutual "
                 "admittance. The inverse of the admittance matrix is Z."
             )
-            sheet.remark(text)
+            sheet.add_once(Remark(text))
         if any(port.share is not None for port in self.ports):
             text = tr(
                 "A current drawn at the share q of a line of impedance z acts on the network as 1 − q of it drawn at "
                 "the line's start and q at its end. Within the line it also meets q(1 − q)z."
             )
-            sheet.remark(text)
+            sheet.add_once(Remark(text))
 
     def _formula(self, sheet: Working, sequence: int) -> Expr:
         if len(self._gaps) == 2:

@@ -14,7 +14,7 @@ from faultdesk.model.phase_names import PHASE_NAMES
 from faultdesk.solver.phasors import Complexes
 from faultdesk.solver.thevenin import PortEquivalent
 from faultdesk.studies.maths import Expr, Number, Symbol, column, matrix, total
-from faultdesk.studies.worked.blocks import BALANCED, WITHOUT_ZERO, NetworkConnection, Working
+from faultdesk.studies.worked.blocks import BALANCED, WITHOUT_ZERO, NetworkConnection, Remark, Working
 from faultdesk.studies.worked.port_matrices import PortDerivation
 from faultdesk.studies.worked.ports import (
     SEQUENCE_NAMES,
@@ -110,16 +110,15 @@ class _TwoPort:
             )
         self.zf = [fault_impedance(sheet, self.faults[p], self.bases[p], f"f{p + 1}") for p in _PORTS]
         caption = (tr("Parallel-parallel connection"), tr("Series-parallel connection"), tr("Series-series connection"))
-        sheet.blocks.append(
+        sheet.add_once(
             NetworkConnection(caption[self.series_count], self.joinings, tuple(z is not None for z in self.zf))
         )
-        sheet.remark(
-            tr(
-                "With the currents flowing out of the network into the faults, each sequence obeys V = Vz − Z I, and "
-                "only the positive sequence has a source. Any gap is open in all three phases. A subscript in round "
-                "brackets is the sequence."
-            )
+        law = tr(
+            "With the currents flowing out of the network into the faults, each sequence obeys V = Vz − Z I, and "
+            "only the positive sequence has a source. Any gap is open in all three phases. A subscript in round "
+            "brackets is the sequence."
         )
+        sheet.add_once(Remark(law))
         for sequence in _ORDER:
             self.z[sequence] = self._write_impedances(derivation, sequence)
         if self.one_loop:
