@@ -194,6 +194,8 @@ def test_a_balanced_script_makes_a_balanced_study(tmp_path):
         ("New Transformer.t windings=4 buses=[a b c d]", "cannot hold"),
         ("Edit Vsource.source mvasc1=900", "negative Z0"),
         (TRANSFORMER + "buses=[a b] xhl=0", "reactance of zero"),
+        (TRANSFORMER + "buses=[a b]\nOpen Transformer.t 2 4", "open neutral"),
+        (TRANSFORMER + "buses=[a b] basefreq=60", "another frequency"),
         ("Open Line.main 1 2", "one by one"),
     ],
 )

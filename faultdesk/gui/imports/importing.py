@@ -46,6 +46,7 @@ class Importer:
             tr("All that FaultDesk reads"): IMPORT_SUFFIXES,
             tr("Spreadsheets"): TABLE_SUFFIXES,
             tr("Routes on a map"): (*MAP_SUFFIXES, ".json"),
+            "OpenDSS": (".dss",),
             "pandapower": (".json",),
             "MATPOWER": (".m",),
             "PSS/E": (".raw",),

@@ -41,7 +41,7 @@ def read_opendss(path: Path, encoding: str | None = None, progress: Progress = n
         circuit.notes.add(note.kind, note.text, *note.elements)
     with blaming(path.name):
         conversion = Conversion(circuit, _frequency_hz(circuit))
-        _list_omissions(circuit)
+        _list_omissions(circuit, conversion.hz)
         follow_switch_controls(conversion)
         progress(0.6)
         source_pu = add_voltage_sources(conversion)
@@ -92,7 +92,7 @@ def _frequency_hz(circuit: Circuit) -> float:
     return 60.0
 
 
-def _list_omissions(circuit: Circuit) -> None:
+def _list_omissions(circuit: Circuit, hz: float) -> None:
     for kind, named in circuit.objects.items():
         labels = [item.label for item in named.values() if item.enabled]
         if not labels or kind in names.PROPERTIES:
@@ -107,6 +107,10 @@ def _list_omissions(circuit: Circuit) -> None:
             circuit.notes.add("to-mend", tr("FaultDesk has no model of these, so results will differ."), *labels)
     if unlike := [item.label for item in circuit.objects["reactor"].values() if _has_own_z2(item)]:
         circuit.notes.add("to-mend", tr("These reactors' Z2 was taken as their Z1. Results will differ."), *unlike)
+    for item in (item for kind in ("vsource", "transformer", "autotrans") for item in circuit.objects[kind].values()):
+        if {item.number("basefreq", hz), item.number("frequency", hz)} != {hz}:
+            text = tr("These have another frequency than the circuit, which was passed over. Results will differ.")
+            circuit.notes.add("to-mend", text, item.label)
     if words.flag(circuit.options.get("longlinecorrection", "")):
         circuit.notes.add("to-mend", tr("The long-line correction was left out: each line is one pi section."))
     if circuit.option("year", 0) > 1 or circuit.options.get("loadmodel", "").lower().startswith("a"):

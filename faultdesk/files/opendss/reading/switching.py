@@ -18,6 +18,7 @@ from faultdesk.model.equipment.phases import spelled
 from faultdesk.model.validation import build
 
 _SOME_PHASES = msg("Conductors that are open one by one are open in the script's case only, and closed elsewhere.")
+_ODD_CONDUCTOR = msg("An open neutral was left closed, or one open phase took a whole load or source out of service.")
 _IDLE_FAULTS = msg("Faults that are disabled, or on no phase.")
 _BOLTED_OHM = 1e-4
 
@@ -43,6 +44,9 @@ def add_switches(conversion: Conversion) -> list[Fault]:
             phases = spelled(phase_of(node) for node in opened if conversion.wiring.is_phase(at, node))
             is_whole = set(phases) >= set(element.phases_at(element.terminals.index(bus)))
             closed = not is_whole and (item.enabled or terminal > 1)
+            is_partly_out = isinstance(element, OnePort) and phases and not is_whole
+            if is_partly_out or (not is_whole and any(conversion.wiring.is_neutral(at, node) for node in opened)):
+                conversion.note("to-mend", _ODD_CONDUCTOR, item)
             if isinstance(element, OnePort) or (name, bus) in done:
                 continue
             done.add((name, bus))
