@@ -15,7 +15,7 @@ _TITLES = {1: msg("Positive sequence"), 2: msg("Negative sequence"), 0: msg("Zer
 _SIZE = 10.0
 _LONGEST_NAME = 84.0
 _LEAST_PITCH = 84.0
-_TRACK, _DROP, _MARGIN, _TITLE_ROOM = 44.0, 92.0, 30.0, 58.0
+_TRACK, _DROP, _MARGIN, _TITLE_ROOM = 54.0, 92.0, 30.0, 66.0
 _LINE = 11.0
 _RISER_GAP = 9.0
 

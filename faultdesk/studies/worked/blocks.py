@@ -86,6 +86,7 @@ class Working:
     phase_names: PhaseStyle = "abc"
 
     def add_unless_shown(self, heading: str, blocks: list[Block]) -> None:
+        blocks = list({_identity(block): block for block in blocks}.values())
         fresh = [block for block in blocks if _identity(block) not in self.shown]
         self.blocks += [WorkingHeading(heading)] * bool(heading and fresh) + fresh
         if 0 < len(fresh) < len(blocks):
