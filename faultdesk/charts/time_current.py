@@ -188,7 +188,7 @@ def _bands(source: TimeCurrent, colours: dict[str, str]) -> Iterator[ChartBand]:
     for curve in source.curves:
         if curve.part == "melting":
             upper = clearing.get(curve.device, curve)
-            label = tr("{name} melting to clearing", name=curve.device)
+            label = tr("{name} operating band", name=curve.device)
             yield ChartBand(label, curve.amps, curve.seconds, upper.amps, upper.seconds, colours[curve.device])
 
 
@@ -222,7 +222,11 @@ def _time_labels(
         own = "" if math.isclose(mark.own_amps, mark.amps, rel_tol=1e-3) else f" ({_amps_text(mark.own_amps)})"
         for time_s, words, star in (
             (mark.fast_s, tr("fast"), ""),
-            (mark.time_s, tr("melts") if mark.clearing_s else "", " *" * (mark.device in overtaken)),
+            (
+                mark.time_s,
+                tr("melts") if mark.melts else tr("at the earliest") if mark.clearing_s else "",
+                " *" * (mark.device in overtaken),
+            ),
             (mark.clearing_s, tr("clears"), ""),
         ):
             if time_s is not None:
@@ -237,6 +241,8 @@ def _margin_labels(source: TimeCurrent, low_s: float) -> Iterator[TimeLabel]:
         is_near = margin.short and margin.margin_s > 0
         text = f"Δt {number(math.floor(1000 * margin.margin_s) / 1000 if is_near else margin.margin_s, 3)} s"
         text, colour = (tr("{margin}, short", margin=text), "fault") if margin.short else (text, "ink")
+        if not margin.is_judged:
+            text, colour = tr("{margin}, cold fuse", margin=text), "warning"
         between_s = math.sqrt(max(margin.primary_s, low_s) * max(margin.backup_s, low_s))
         # It is named where the labels above and below it are not those of its pair.
         low, high = sorted((margin.primary_s, margin.backup_s))

@@ -2,8 +2,8 @@
 
 from functools import partial
 
-from PySide6.QtCore import QByteArray, Qt
-from PySide6.QtGui import QGuiApplication, QImage
+from PySide6.QtCore import QByteArray, Qt, QTimer
+from PySide6.QtGui import QGuiApplication, QImage, QShowEvent
 from PySide6.QtWidgets import QMenu, QSplitter, QStackedWidget, QTabWidget, QWidget
 
 from faultdesk.charts.drawn_charts import DRAWN_CHARTS, with_notes
@@ -90,6 +90,12 @@ class CurvesPanel(QWidget):
         signals = (self.choice.changed, self._marked.arrived, bench.document.selection_changed, bench.theme_changed)
         self.refresher = Refresher(self, self._refresh, *signals, bench.document.undo_stack.indexChanged)
         bench.document.replaced.connect(self._fit)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        # The drawing has just become narrow, and should still show what is being worked on.
+        QTimer.singleShot(
+            0, self, lambda: self._bench.canvas.reveal(self._document.selection or self.choice.plot.devices[:1])
+        )
 
     def open_plot(self, plot_id: str | None) -> None:
         self.choice.open(plot_id)

@@ -14,7 +14,7 @@ from faultdesk.model.study import Study
 from faultdesk.protection.devices.response import element_stages
 from faultdesk.protection.devices.zones import ZoneMap
 from faultdesk.protection.plot.devices import devices_for
-from faultdesk.protection.plot.time_current import TimeCurrent, time_current
+from faultdesk.protection.plot.time_current import Margin, TimeCurrent, time_current
 from faultdesk.report.blocks import (
     FIGURE_WIDTH,
     Block,
@@ -32,7 +32,8 @@ from faultdesk.report.section import Section, failure
 from faultdesk.solver.results import CaseResult
 from faultdesk.studies.case_run import run
 
-_HEIGHT = 560.0
+# Low enough to share a page with its headings and its table.
+_HEIGHT = 530.0
 _MOST_CHAINS = 6
 _PHASE_FAULTS = ("3ph", "3phg", "ll")
 
@@ -109,6 +110,7 @@ def _marks_table(plot: Plot, source: TimeCurrent, result: CaseResult) -> Table:
         Column(tr("Device")),
         Column(tr("Current seen"), "A"),
         Column(tr("Operates or melts"), "s", 3),
+        Column(tr("Stage")),
         *(Column(optional[field], "s", 3) for field in used),
         Column(tr("Backup device")),
         Column(tr("Margin"), "s", 3),
@@ -118,14 +120,20 @@ def _marks_table(plot: Plot, source: TimeCurrent, result: CaseResult) -> Table:
     for mark in source.marks:
         time = tr("does not operate") if mark.time_s is None else mark.time_s
         margin = margins.get(mark.device)
-        behind = (
-            (margin.backup, Marked(margin.margin_s, "fail" if margin.short else "pass")) if margin else (None, None)
+        behind = (margin.backup, _margin_cell(margin)) if margin else (None, None)
+        rows.append(
+            [mark.device, mark.own_amps, time, mark.stage or None, *(getattr(mark, field) for field in used), *behind]
         )
-        rows.append([mark.device, mark.own_amps, time, *(getattr(mark, field) for field in used), *behind])
     note = f"{method_text(result)}. " + tr("Currents are at each device's own voltage. Times leave out the breaker's.")
+    if not all(margin.is_judged for margin in source.margins):
+        note += " " + tr("A margin over a cold fuse is not judged here. The check counts the heat of the fast shots.")
     return Table(
         tr("Currents and times on “{plot}” for “{case}”", plot=plot.id, case=result.case.id), columns, rows, note
     )
+
+
+def _margin_cell(margin: Margin) -> Cell:
+    return Marked(margin.margin_s, "fail" if margin.short else "pass" if margin.is_judged else "caution")
 
 
 SECTION = Section("curves", msg("Time-current curves"), _blocks, applies=lambda context: bool(context.study.devices))

@@ -93,7 +93,7 @@ def test_the_slider_replays_fuse_saving_on_the_drawing(bench, overlays):
     choose(panel.nature, False)
     assert overlays["sequence"] is None
     settle(bench.window)
-    assert "Open: Fuse. Load lost: 0.6 MW" in panel.status.text()
+    assert "Open: Fuse (a). Load lost: 0.6 MW" in panel.status.text()
     assert overlays["sequence"].elements["Farm"].lines == ("supply lost",)
     opened(bench, "results")
     assert overlays["sequence"] is None
