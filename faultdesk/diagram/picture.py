@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 
 from faultdesk.diagram.annotations import caption_picture, note_shapes, plot_shapes
 from faultdesk.diagram.overlays.overlay import Overlay
+from faultdesk.diagram.phase_marks import phase_legend
 from faultdesk.diagram.scene import Scene
 from faultdesk.diagram.shapes import ElementShape, Label, Marker
 from faultdesk.graphics.geometry import Box, grown, union
@@ -57,7 +58,8 @@ def diagram_picture(
     left, top, right, bottom = grown(box, MARGIN)
     width, height = right - left, bottom - top
     shapes = moved(shapes, -left, -top)
-    if caption and (words := caption_picture(overlays, max(width - 2 * MARGIN, 360.0))).primitives:
+    captioned = [*(overlays if caption else ()), *phase_legend(study, overlays)]
+    if (words := caption_picture(captioned, max(width - 2 * MARGIN, 360.0))).primitives:
         shapes += moved(words.primitives, MARGIN, height)
         width, height = max(width, words.width + 2 * MARGIN), height + words.height + MARGIN
     return VectorImage(width, height, tuple(shapes))

@@ -9,6 +9,7 @@ from faultdesk.diagram.labels.markers import WirePositions
 from faultdesk.diagram.layout import plan_of
 from faultdesk.diagram.layout.fill_in import fill_in
 from faultdesk.diagram.overlays.overlay import Overlay
+from faultdesk.diagram.phase_marks import PhaseColours
 from faultdesk.diagram.placement import carriers
 from faultdesk.diagram.shape_builder import ElementState, ShapeBuilder
 from faultdesk.diagram.shapes import ElementShape, Label, Marker
@@ -29,7 +30,7 @@ from faultdesk.progress import Progress, no_progress
 if TYPE_CHECKING:
     from faultdesk.solver.phasors import Floats
 
-_IN_EVERY_LABEL = frozenset({"frequency_hz", "phase_names", "settings_on_drawing"})
+_IN_EVERY_LABEL = frozenset({"frequency_hz", "phase_names", "settings_on_drawing", "colour_by_phase"})
 _LABEL_REACH = 160.0
 _MOST_BUSES_LAID_OUT_ANEW = 200
 _MOST_REDRAWN_AT_ONCE = 400
@@ -59,6 +60,7 @@ class Scene:
 
     def _start(self, progress: Progress, with_details: bool) -> None:
         self._placement, found = plan_of(self.study, progress)
+        self._choose_colours()
         self._automatic = {place.id: place for place in found}
         self._wiring = Wiring(self._placement, self._rough)
         self._positions = WirePositions(self._wiring)
@@ -143,7 +145,7 @@ class Scene:
         if overlay:
             self.overlays[key] = overlay
         self._label_cache.show_overlay(key, overlay)
-        self._state.colours = [shown.colours for shown in reversed(self.overlays.values()) if shown.colours]
+        self._choose_colours()
         recoloured: set[str] = set()
         if (old and old.colours) or (overlay and overlay.colours):
             self._skeleton.forget_colours()
@@ -167,13 +169,31 @@ class Scene:
             self._start(no_progress, self._label_cache.with_details)
             self._restate(rewired=True)
             return {*old, *self.study.elements}
+        by_phase = self._by_phase
+        if by_phase is not None and edited:
+            self._choose_colours()
         touched = self._follow_places(change, edited, rewired)
         was, now = before.drawing or NO_DRAWING, self.study.drawing or NO_DRAWING
         if (was.notes, was.pinned_plots) != (now.notes, now.pinned_plots):
             reserved = annotation_boxes(now)
             touched |= self._label_cache.disturb((), set(reserved) ^ set(self._placement.reserved))
             self._placement.reserved = reserved
-        return touched | self._restate(bool(rewired))
+        return touched | self._restate(bool(rewired)) | self._recolour_phases(by_phase)
+
+    def _choose_colours(self) -> None:
+        colours = [shown.colours for shown in reversed(self.overlays.values()) if shown.colours]
+        self._by_phase = PhaseColours(self.study, self.is_live) if self.study.colour_by_phase else None
+        self._state.colours = colours if self._by_phase is None else [*colours, self._by_phase]
+
+    def _recolour_phases(self, old: PhaseColours | None) -> set[str]:
+        """An edit may change the phases of buses that it never touched."""
+        if old is None or self._by_phase is None or old.phasing is self._by_phase.phasing:
+            return set()
+        before, now = old.phasing, self._by_phase.phasing
+        buses = {bus.id for bus in self.study.buses if before.by_bus.get(bus.id, "abc") != now.of(bus.id)}
+        names = buses.union(*(self._placement.connections.at_bus.get(bus, ()) for bus in buses))
+        self._skeleton.forget_colours(names)
+        return self._redraw(names.union(self._mounted_on(names)), geometry_changed=False)
 
     def _follow_places(self, change: Change, edited: frozenset[str], rewired: set[str]) -> set[str]:
         placement, old = self._placement, self._placement.elements

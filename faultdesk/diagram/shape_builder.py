@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import pairwise
 
+from faultdesk.diagram.phase_marks import conductor_strokes
 from faultdesk.diagram.placement import BAR_HALF_WIDTH, DOT_RADIUS, Placement, bar_point, bus_box, carriers
 from faultdesk.diagram.shapes import ElementShape
 from faultdesk.diagram.symbols.equipment import ROTATION_FACING
@@ -117,6 +118,8 @@ class ShapeBuilder:
             length = path_length(routes[0])
             shapes.append(Path(part_of(routes[0], rests[0][0], length - rests[1][0]), rests[0][1], dash=dash))
             centre = point_along(routes[0], length / 2)[0]
+            if element.phases != "abc":
+                shapes += conductor_strokes(routes[0], len(element.phases), rests[0][1])
         else:
             for route, (start, colour) in zip(routes, rests, strict=True):
                 shapes.append(Path(part_of(route, start, path_length(route)), colour, dash=dash))

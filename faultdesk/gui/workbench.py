@@ -48,6 +48,8 @@ class Workbench(QObject):
     theme_changed = Signal()
     field_wanted = Signal(str)
     """The property panel is to focus this field of the selection."""
+    poles_wanted = Signal()
+    """The editor of line constructions is to open, for the selected lines."""
 
     def __init__(self, window: QMainWindow, document: Document) -> None:
         super().__init__(window)

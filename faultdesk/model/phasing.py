@@ -159,12 +159,15 @@ def impossible_fault(study: Study, fault: Fault) -> Iterator[tuple[str, str]]:
     for field, phases, place, present in sides:
         # Opening all three is how a breaker opens, whatever phases it has.
         if not set(phases) <= set(present) and not (fault.type == "open" and phases == "abc"):
-            message = tr(
-                "This fault cannot happen at “{place}”, which has only {present}. Choose another type or phase.",
-                place=place,
-                present=phase_name(present, study.phase_names),
-            )
-            yield field, message
+            yield field, cannot_happen(study, place, present)
+
+
+def cannot_happen(study: Study, place: str, present: str) -> str:
+    return tr(
+        "This fault cannot happen at “{place}”, which has only {present}. Choose another type or phase.",
+        place=place,
+        present=phase_name(present, study.phase_names),
+    )
 
 
 def require_balanced(study: Study, method: str) -> None:

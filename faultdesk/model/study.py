@@ -32,7 +32,7 @@ from faultdesk.model.working_options import WorkingOptions
 MOST_BUSES = 200_000
 
 COSMETIC_SECTIONS = frozenset(
-    {"title", "title_block", "working", "plots", "feeder_studies", "drawing", "settings_on_drawing"}
+    {"title", "title_block", "working", "plots", "feeder_studies", "drawing", "settings_on_drawing", "colour_by_phase"}
 )
 """No result depends on these."""
 BESIDE_THE_NETWORK = COSMETIC_SECTIONS | {"cases"}
@@ -69,6 +69,9 @@ class Study(Record):
     ] = "abc"
     settings_on_drawing: Annotated[
         Flag, About("Settings on the drawing", "", "Each device's stages stand under its name.")
+    ] = False
+    colour_by_phase: Annotated[
+        Flag, About("Colour by phase", "", "The drawing's colours tell phases apart, and not voltage levels.")
     ] = False
     title_block: TitleBlock = Field(default_factory=TitleBlock)
     working: WorkingOptions = Field(default_factory=WorkingOptions)

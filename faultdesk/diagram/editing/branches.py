@@ -13,6 +13,7 @@ from faultdesk.i18n import tr
 from faultdesk.model.drawing import Place, Rotation
 from faultdesk.model.editing.new_equipment import USUAL_KV, level_above, level_below, new_element, tertiary_kv
 from faultdesk.model.element import Element
+from faultdesk.model.equipment.banks import TransformerBank
 from faultdesk.model.equipment.branches import Line
 from faultdesk.model.equipment.sources import Generator
 from faultdesk.model.equipment.transformers import ThreeWindingTransformer, Transformer
@@ -46,8 +47,10 @@ def add_branch(draft: StudyDraft, element_type: type[Element], sites: Sequence[W
     named = [site.bus for site in sites if site.bus]
     if len(set(named)) < len(named) or len({site.point for site in sites}) < len(sites):
         raise StudyError(Problem("same-bus", tr("Two of its ends are on the same bus. Move one to another bus.")))
-    steps_voltage = element_type in (Transformer, ThreeWindingTransformer)
+    steps_voltage = element_type in (Transformer, ThreeWindingTransformer, TransformerBank)
     levels = _winding_levels(draft, sites) if steps_voltage else _one_level(draft, sites)
+    if element_type is TransformerBank:
+        levels = _pole_levels(draft, sites, levels)
     facing = heading(sites[0].point, sites[1].point)
     length = LONG_BAR if element_type is Transformer or (len(sites) == 2 and not draft.study.buses) else SHORT_BAR
     if len(sites) == 3:
@@ -175,6 +178,16 @@ def _winding_levels(draft: StudyDraft, sites: Sequence[WireLanding]) -> list[flo
     first = first or _other_side(draft, sites[1], sites[0], second or USUAL_KV, usually_up=True)
     second = second or _other_side(draft, sites[0], sites[1], first, usually_up=False)
     return [first, second, *(kv or tertiary_kv(min(first, second)) for kv in levels[2:])]
+
+
+def _pole_levels(draft: StudyDraft, sites: Sequence[WireLanding], levels: list[float]) -> list[float]:
+    """A pole transformer steps a feeder down, whichever way it is drawn."""
+    settled = [draft.kv_at(site) if not _is_bare(draft, site) else None for site in sites]
+    if all(settled):
+        return levels
+    kv = settled[0] or settled[1] or draft.kv_at(sites[0]) or USUAL_KV
+    other = level_below(kv) if level_below(kv) < kv else level_above(kv)
+    return [other, kv] if settled[1] else [kv, other]
 
 
 def _other_side(draft: StudyDraft, known: WireLanding, new: WireLanding, kv: float, usually_up: bool) -> float:

@@ -11,6 +11,8 @@ from faultdesk.model.cases import FAULT_PHASES, Fault, FaultType
 from faultdesk.model.equipment.branches import Line
 from faultdesk.model.equipment.buses import Bus
 from faultdesk.model.graph import NetworkGraph
+from faultdesk.model.phasing import phasing_of
+from faultdesk.model.study import Study
 
 Fallen = Literal["none", "source", "load", "both"]
 
@@ -26,6 +28,9 @@ class FaultTarget(NamedTuple):
         if fault_type == "open":
             return bool(self.branch and self.bus)
         return self.percent is not None or (fault_type != "broken" and not self.branch)
+
+    def phases(self, study: Study) -> str:
+        return phasing_of(study).of(self.branch or self.bus, self.bus)
 
     def fields(self, fault_type: FaultType, prefix: str = "") -> dict[str, Any]:
         if fault_type == "open":

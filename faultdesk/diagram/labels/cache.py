@@ -8,6 +8,7 @@ from faultdesk.diagram.labels.nameplates import details, device_settings
 from faultdesk.diagram.labels.placer import LabelPlacer, LabelRequest
 from faultdesk.diagram.labels.requests import OverlayRequests, fault_request, name_request
 from faultdesk.diagram.overlays.overlay import LineHighlight, Overlay, Tag
+from faultdesk.diagram.phase_marks import phase_words
 from faultdesk.diagram.placement import Placement
 from faultdesk.diagram.shape_builder import ElementState
 from faultdesk.diagram.shapes import ElementShape, Label, Marker
@@ -207,9 +208,10 @@ class LabelCache:
             return list(self._requests.at_ends(element, self._shape_of(element.id), layer, overlay, above))
         if kind == "name":
             closed = is_closed(element, self._state.switching)
-            ratings = details(element, self._frequency_hz) if self.with_details else []
+            ratings = details(element, self._frequency_hz, self._phase_names) if self.with_details else []
             ratings += device_settings(self.study, element) if self.with_details else []
-            return [name_request(element, self._shape_of(element.id), closed, ratings)]
+            phases = phase_words(element, self._phase_names)
+            return [name_request(element, self._shape_of(element.id), closed, ratings, phases)]
         return list(self._fault_requests(element.id) if kind == "fault" else self._element_requests(element, layer))
 
     def _fault_requests(self, owner: str) -> Iterator[LabelRequest]:

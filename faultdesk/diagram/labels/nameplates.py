@@ -5,17 +5,21 @@ from faultdesk.graphics.text_metrics import text_width
 from faultdesk.i18n import number, tr
 from faultdesk.model.conductors import conductor_label
 from faultdesk.model.devices.kinds import Fuse, Overcurrent, Relay
+from faultdesk.model.editing.bank_connections import connection_label
 from faultdesk.model.element import Element
+from faultdesk.model.equipment.banks import Regulator, TransformerBank
 from faultdesk.model.equipment.branches import Line, Reactor
 from faultdesk.model.equipment.buses import Bus
 from faultdesk.model.equipment.shunts import EarthingTransformer, Load, Shunt
 from faultdesk.model.equipment.sources import Generator, Grid, Inverter, Motor
 from faultdesk.model.equipment.transformers import ThreeWindingTransformer, Transformer
+from faultdesk.model.phase_names import PhaseStyle, phase_name
 from faultdesk.model.study import Study
 
 WIDEST_LABEL = 320.0
 _USUAL_DETAIL_WIDTHS: dict[type[Element], float] = {
     Bus: 35, Line: 40, Transformer: 80, ThreeWindingTransformer: 90, Generator: 75, Relay: 50,
+    TransformerBank: 105, Regulator: 85,
 }  # fmt: skip
 
 
@@ -41,10 +45,22 @@ def _earthed_windings(transformer: Transformer | ThreeWindingTransformer) -> lis
     return _neutrals(transformer, *(field[:3] for field, winding in sides if winding.earthed))
 
 
-def details(element: Element, frequency_hz: float) -> list[str]:
+def _bank_plate(bank: TransformerBank, style: PhaseStyle) -> list[str]:
+    count = len(bank.hv_windings.split())
+    rating = f"{count} × " * (count > 1) + f"{_rated(bank.mva, 'VA')}  {_n(bank.uk_percent)} %"
+    ratio = f"{_n(bank.hv_kv)}/{_n(bank.lv_kv)} kV"
+    if bank.centre_tap and bank.lv_kv < 1:
+        ratio = f"{_n(bank.hv_kv)} kV/{_n(500 * bank.lv_kv)}-{_n(1000 * bank.lv_kv)} V"
+    return [rating, ratio, *[connection_label(bank, style)] * (count > 1)]
+
+
+def details(element: Element, frequency_hz: float, style: PhaseStyle = "abc") -> list[str]:
     match element:
         case Bus():
             return [f"{_n(element.kv)} kV"]
+        case Line() if element.construction:
+            # A construction's name ends with its conductors, which is all that the drawing has room for.
+            return [element.construction.rpartition(", ")[2], f"{_n(element.length_km)} km"]
         case Line():
             return [*filter(None, [conductor_label(element, frequency_hz)]), f"{_n(element.length_km)} km"]
         case Load() | Motor():
@@ -58,6 +74,12 @@ def details(element: Element, frequency_hz: float) -> list[str]:
             ratings = "/".join(map(_n, (element.hv_mva, element.mv_mva, element.lv_mva)))
             ratio = "/".join(map(_n, (element.hv_kv, element.mv_kv, element.lv_kv)))
             return [f"{ratings} MVA", f"{ratio} kV", element.vector_group, *_earthed_windings(element)]
+        case TransformerBank():
+            return _bank_plate(element, style)
+        case Regulator():
+            phases = [phase for phase in element.phases if phase != element.common_phase]
+            taps = ", ".join(f"{phase_name(phase, style)} {_n(getattr(element, f'tap_{phase}'))}" for phase in phases)
+            return [tr("taps {taps}", taps=taps)]
         case Grid():
             return [f"{_n(element.sc_mva)} MVA"]
         case Generator():

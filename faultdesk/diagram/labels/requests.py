@@ -8,6 +8,7 @@ from faultdesk.diagram.labels import positions as spots
 from faultdesk.diagram.labels.markers import Sign, WirePositions
 from faultdesk.diagram.labels.placer import LabelRequest, Row
 from faultdesk.diagram.overlays.overlay import LineHighlight, Overlay, Tag
+from faultdesk.diagram.phase_marks import phase_colour
 from faultdesk.diagram.placement import DOT_RADIUS, Placement
 from faultdesk.diagram.shapes import ElementShape, Label
 from faultdesk.graphics.geometry import Box, Point, box_round, distance, path_length, point_along
@@ -75,8 +76,12 @@ def _sides(element_shape: ElementShape, body: Box) -> str:
     return "s n e w" if on_level_wire else "e w s n"
 
 
-def name_request(element: Element, element_shape: ElementShape, closed: bool, details: Sequence[str]) -> LabelRequest:
+def name_request(
+    element: Element, element_shape: ElementShape, closed: bool, details: Sequence[str], phases: str = ""
+) -> LabelRequest:
     rows: list[Row] = [(element.id, "ink", not isinstance(element, Line))]
+    if phases:
+        rows.append((phases, phase_colour(element.phases_at(0)), False))
     if not (element_shape.body and _is_dot(element, element_shape.body)):
         rows += [(text, "muted", False) for text in details]
     if not closed:

@@ -127,11 +127,14 @@ def _coupling(rotation: int) -> _Drawn:
     return _Drawn([*rotated(lines + links, rotation), letter(0, 0, "M", "0", 10)], ())
 
 
-def _bank(rotation: int, unit_count: int) -> _Drawn:
+def _bank(rotation: int, unit_count: int, centre_tap: bool) -> _Drawn:
     leads = [stroke(str(k), (0, 30 * side), (0, 24 * side)) for k, side in enumerate((-1, 1))]
     coils = [Circle(0, 10 * side, _WINDING_RADIUS, str(k)) for k, side in enumerate((-1, 1))]
     count = letter(*turned((0, -13), rotation), f"{unit_count}×1" if unit_count > 1 else "1~", "0", 9)
-    return _Drawn([*rotated([*leads, *coils], rotation), count], ((0, -30), (0, 30)))
+    x, y = turned((0, 10), rotation)
+    lead: list[Point] = [(x, _WINDING_RADIUS)] if x else [(-_WINDING_RADIUS, y), (-25, y)]
+    earthings = (earthing(lead, "solid", "1"),) if centre_tap else ()
+    return _Drawn([*rotated([*leads, *coils], rotation), count], ((0, -30), (0, 30)), earthings)
 
 
 def _regulator(rotation: int) -> _Drawn:
@@ -203,7 +206,7 @@ def _recipe(element: Element, closed: bool) -> tuple[Callable[..., _Drawn], tupl
             )
             return _transformer, ("".join(coil.connection for coil in windings), neutrals, element.group.buried_delta)
         case TransformerBank():
-            return _bank, (len(element.hv_windings.split()),)
+            return _bank, (len(element.hv_windings.split()), element.centre_tap)
         case Regulator():
             return _regulator, ()
         case Switch() | Device():

@@ -6,11 +6,13 @@ from PySide6.QtCore import QRect, Qt, Signal
 from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
+from faultdesk.diagram.phase_marks import phase_legend
 from faultdesk.graphics.primitives import Path, Primitive, Text
 from faultdesk.graphics.text_metrics import one_line, shortened, text_width
 from faultdesk.gui.canvas.editor import Editor
 from faultdesk.gui.canvas.painting import colour, paint
 from faultdesk.i18n import tr
+from faultdesk.model.change import Change
 
 _TEXT_SIZE = 11.0
 _ROW_PX = 17
@@ -34,6 +36,11 @@ class Caption(QWidget):
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         editor.display.overlays_changed.connect(self.refresh)
         editor.document.active_case_changed.connect(self.refresh)
+        editor.document.changed.connect(self._follow)
+
+    def _follow(self, change: Change) -> None:
+        if "colour_by_phase" in change.sections or (change.after.colour_by_phase and change.affects_results):
+            self.refresh()
 
     def texts(self) -> list[str]:
         return [shape.text for shape in self._shapes if isinstance(shape, Text)]
@@ -80,7 +87,8 @@ class Caption(QWidget):
 
     def _pieces(self) -> list[_Piece]:
         pieces: list[_Piece] = []
-        for overlay in (shown.overlay for shown in self._editor.display.overlays_in_view.values() if not shown.stale):
+        overlays = [shown.overlay for shown in self._editor.display.overlays_in_view.values() if not shown.stale]
+        for overlay in (*overlays, *phase_legend(self._editor.study, overlays)):
             pieces += [(line, "muted" if count else "ink", not count, "") for count, line in enumerate(overlay.caption)]
             pieces += [(meaning, "ink", False, swatch) for swatch, meaning in overlay.legend]
         notices = [tr("Faded results are out of date.")] if self._has_stale() else []

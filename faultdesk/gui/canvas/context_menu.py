@@ -19,10 +19,12 @@ from faultdesk.gui.canvas.switching import shows_closed, toggle, verb
 from faultdesk.gui.canvas.target import Target
 from faultdesk.gui.widgets.plain import menu_text
 from faultdesk.i18n import number, tr
+from faultdesk.model.editing.phase_edits import PHASED_TYPES, phases_on_offer, set_phases
 from faultdesk.model.editing.voltage_level import set_level_kv
 from faultdesk.model.element import Element
 from faultdesk.model.equipment.branches import Line
 from faultdesk.model.equipment.buses import Bus
+from faultdesk.model.phase_names import phase_name
 
 _USUAL_LEVELS_KV = (0.4, 6.3, 11.0, 13.8, 20.0, 33.0, 70.0, 110.0, 150.0, 230.0, 275.0, 500.0)
 _ON_SELECTION = ("cut", "copy", "paste", "duplicate", "rotate", "tidy", "layout_selection")
@@ -87,6 +89,7 @@ def _add_element_entries(menu: QMenu, editor: Editor, element: Element, point: P
             action.setCheckable(True)
             action.setChecked(kv == element.kv)
         return
+    _add_phase_entries(menu, editor, editor.study.elements.get(element.branch_end[0], element))
     if isinstance(element, Line):
         site = WireLanding(editor.gridded(point), line=element.id)
         split = partial(editor.build, tr("Split line"), lambda draft: draft.split(site, SHORT_BAR))
@@ -99,3 +102,18 @@ def _add_element_entries(menu: QMenu, editor: Editor, element: Element, point: P
     else:
         text = tr("{action} in a new case", action=action_text)
     menu.addAction(menu_text(text), partial(toggle, editor, [element.id], True))
+
+
+def _add_phase_entries(menu: QMenu, editor: Editor, element: Element) -> None:
+    if not isinstance(element, PHASED_TYPES):
+        return
+    study = editor.study
+    offered = phases_on_offer(study, element, editor.scene.is_live(element.id))
+    if offered in ((), (element.phases_at(0),)):
+        return
+    choices = menu.addMenu(tr("Phases from here on") if element.terminals[1:] else tr("Phases"))
+    for phases in offered:
+        change = partial(editor.attempt, tr("Change phases"), partial(set_phases, study, element.id, phases))
+        action = choices.addAction(phase_name(phases, study.phase_names), change)
+        action.setCheckable(True)
+        action.setChecked(phases == element.phases_at(0))

@@ -16,7 +16,9 @@ from faultdesk.gui.canvas.tools.fault import place_fault
 from faultdesk.gui.widgets.plain import menu_text
 from faultdesk.i18n import msg, tr
 from faultdesk.model.cases import FAULT_NAMES, FAULT_PHASES, Fault, FaultType
+from faultdesk.model.editing.phase_edits import fitted_fault
 from faultdesk.model.phase_names import phase_name
+from faultdesk.model.phasing import phasing_of, possible_phases
 
 SHORT_CIRCUITS: tuple[FaultType, ...] = ("3ph", "slg", "ll", "llg", "3phg")
 
@@ -44,6 +46,7 @@ def add_heading(menu: QMenu, text: str) -> None:
 
 def _add_types(menu: QMenu, editor: Editor, spot: FaultTarget, as_new_case: bool) -> None:
     named = partial(phase_name, style=editor.study.phase_names)
+    present = spot.phases(editor.study)
 
     def entry(parent: QMenu, text: str, fault: Fault) -> None:
         action = parent.addAction(text, partial(place_fault, editor, fault, as_new_case))
@@ -55,29 +58,32 @@ def _add_types(menu: QMenu, editor: Editor, spot: FaultTarget, as_new_case: bool
         return menu.addMenu(icon, text or tr(FAULT_NAMES[fault_type]))
 
     if spot.takes("3ph"):
-        for kind in SHORT_CIRCUITS:
-            entry(menu, _title(kind, named(FAULT_PHASES[kind][0])), fault_at(spot, kind))
-        others = menu.addMenu(tr("On other phases"))
-        for kind in SHORT_CIRCUITS:
-            for phases in FAULT_PHASES[kind][1:]:
+        possible = {kind: possible_phases(kind, present) for kind in SHORT_CIRCUITS}
+        for kind, phases in [(kind, choices[0]) for kind, choices in possible.items() if choices]:
+            entry(menu, _title(kind, named(phases)), fault_at(spot, kind, phases))
+        if rest := [(kind, phases) for kind, choices in possible.items() for phases in choices[1:]]:
+            others = menu.addMenu(tr("On other phases"))
+            for kind, phases in rest:
                 entry(others, _title(kind, named(phases)), fault_at(spot, kind, phases))
     if spot.takes("open"):
         opened = submenu("open", menu_text(tr("Open conductor at “{bus}”", bus=spot.bus)))
-        for phases in FAULT_PHASES["open"]:
+        for phases in possible_phases("open", present):
             entry(opened, f"{tr(_OPEN_COUNTS[len(phases)])} ({named(phases)})", fault_at(spot, "open", phases))
     if spot.takes("broken"):
         broken, from_start = submenu("broken"), editor.is_fed_from_start(spot.branch)
         for fallen, text in _FALLEN.items():
-            entry(broken, tr(text), fault_at(spot, "broken", down=side_down(fallen, from_start)))
+            entry(broken, tr(text), fault_at(spot, "broken", min(present), down=side_down(fallen, from_start)))
     if spot.takes("contact"):
         contact = submenu("contact")
-        for own, other in product("abc", repeat=2):
+        for own, other in product(sorted(present), "abc"):
             pick = partial(editor.tool_requested.emit, ContactTool(editor, spot, own + other, as_new_case))
             contact.addAction(tr("Phase {own} here to phase {other} of…", own=named(own), other=named(other)), pick)
 
 
 def add_fault_entries(menu: QMenu, editor: Editor, fault: Fault) -> None:
     named = partial(phase_name, style=editor.study.phase_names)
+    phasing = phasing_of(editor.study)
+    present = phasing.at_fault(fault)
 
     def choices(title: str, options: dict[str, Fault]) -> None:
         parent = menu.addMenu(title)
@@ -88,13 +94,16 @@ def add_fault_entries(menu: QMenu, editor: Editor, fault: Fault) -> None:
 
     if fault.type in SHORT_CIRCUITS:
         kinds = {
-            tr(FAULT_NAMES[kind]): fault.changed(type=kind, phases=FAULT_PHASES[kind][0]) for kind in SHORT_CIRCUITS
+            tr(FAULT_NAMES[kind]): other
+            for kind in SHORT_CIRCUITS
+            if (other := fitted_fault(fault.changed(type=kind, phases=FAULT_PHASES[kind][0]), present))
         }
         choices(tr("Type"), kinds | {tr(FAULT_NAMES[fault.type]): fault})
-    if len(FAULT_PHASES[fault.type]) > 1:
-        choices(tr("Phases"), {named(phases): fault.changed(phases=phases) for phases in FAULT_PHASES[fault.type]})
+    if (possible := possible_phases(fault.type, present)) not in ((), ("",), (fault.phases,)):
+        choices(tr("Phases"), {named(phases): fault.changed(phases=phases) for phases in possible})
     if fault.type == "contact":
-        choices(tr("Other phase"), {named(phase): fault.changed(to_phases=phase) for phase in "abc"})
+        touched = sorted(phasing.of(fault.to_line or fault.to_bus))
+        choices(tr("Other phase"), {named(phase): fault.changed(to_phases=phase) for phase in touched})
     if fault.type == "broken":
         from_start = editor.is_fed_from_start(fault.line)
         sides = {tr(text): fault.changed(down=side_down(fallen, from_start)) for fallen, text in _FALLEN.items()}

@@ -62,7 +62,7 @@ class ToolButton(QToolButton):
             painter.setFont(small)
             painter.setPen(self.palette().placeholderText().color())
             corner = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignBottom
-            painter.drawText(self.rect().adjusted(0, 0, -2, 0), corner, self.entry.key)
+            painter.drawText(self.rect().adjusted(0, 0, -2, 0), corner, self.entry.key.replace("Shift+", "⇧"))
 
 
 class Palette(QScrollArea):

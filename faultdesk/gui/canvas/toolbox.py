@@ -25,6 +25,7 @@ from faultdesk.i18n import msg
 from faultdesk.model.cases import FAULT_NAMES, FaultType
 from faultdesk.model.devices.kinds import Fuse, Recloser, Relay, Sectionaliser
 from faultdesk.model.element import Element
+from faultdesk.model.equipment.banks import BANK_PRESETS, Regulator, TransformerBank
 from faultdesk.model.equipment.branches import Coupling, Line, Reactor
 from faultdesk.model.equipment.buses import Bus, Switch
 from faultdesk.model.equipment.shunts import EarthingTransformer, Load, Shunt
@@ -52,6 +53,13 @@ def _element(
     return ToolEntry(name, title or element_type.noun, key, make, partial(icon_picture, element_type, **values))
 
 
+def _bank(name: str, key: str, title: str, connection: str) -> ToolEntry:
+    make = partial(BranchTool, element_type=TransformerBank, connection=connection)
+    high, low, centre_tap = BANK_PRESETS[connection]
+    picture = partial(icon_picture, TransformerBank, hv_windings=high, lv_windings=low, centre_tap=centre_tap)
+    return ToolEntry(name, title, key, make, picture)
+
+
 def _switch(kind: str, key: str, title: str) -> ToolEntry:
     return ToolEntry(kind, title, key, partial(SwitchTool, kind=kind), partial(icon_picture, Switch, kind=kind))
 
@@ -69,6 +77,9 @@ TOOL_GROUPS: dict[str, tuple[ToolEntry, ...]] = {
         _element("transformer", "T", BranchTool, Transformer),
         _element("three_winding", "W", BranchTool, ThreeWindingTransformer),
         _element("reactor", "X", BranchTool, Reactor),
+        _bank("single_phase_transformer", "P", msg("Single-phase transformer"), "Single-phase, centre-tapped"),
+        _bank("bank", "Shift+P", msg("Bank of single-phase transformers"), "Open star to open delta"),
+        _element("regulator", "Shift+V", BranchTool, Regulator),
         ToolEntry("junction", msg("Junction"), "J", partial(BusTool, length=0.0), junction_picture),
         ToolEntry("coupling", Coupling.noun, "U", CouplingTool, partial(icon_picture, Coupling)),
         ToolEntry("note", msg("Note"), "N", NoteTool, note_picture),

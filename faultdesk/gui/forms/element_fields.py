@@ -8,10 +8,12 @@ from faultdesk.gui.forms.earthing import is_earthed, neutral_field
 from faultdesk.gui.forms.form_field import FormField, Values, new_spec, preset_field, stored_field
 from faultdesk.gui.forms.impedance_units import ImpedanceUnit, bus_kv, grid_impedance, in_unit, needs_bus, rounded
 from faultdesk.gui.forms.load_fields import load_fields
+from faultdesk.gui.forms.phase_fields import LETTERED_FIELDS, SEQUENCE_FIELDS, bank_fields, in_phase_names
 from faultdesk.gui.forms.record_form import simple_specs
 from faultdesk.i18n import tr
 from faultdesk.model import catalogue
 from faultdesk.model.element import Element
+from faultdesk.model.equipment.banks import Regulator, TransformerBank
 from faultdesk.model.equipment.branches import Line
 from faultdesk.model.equipment.buses import Switch
 from faultdesk.model.equipment.shunts import EarthingTransformer, Load
@@ -51,8 +53,10 @@ def form_fields(kind: type[Element], chosen: ImpedanceUnit) -> list[FormField]:
     wiring = [spec for spec in specs if spec.about.ref or spec.name == "in_service"]
     wiring.sort(key=lambda spec: spec.name == "in_service")
     # A line's conductor is its catalogue picker.
-    specs.sort(key=lambda spec: spec.name != "conductor")
+    first = ("phases", "construction", "conductor") if kind is Line else ("phases",) * (kind is Regulator)
+    specs.sort(key=lambda spec: first.index(spec.name) if spec.name in first else len(first))
     fields = [stored_field(name), *([] if kind is Line else _catalogue_picker(kind))]
+    fields += bank_fields() if kind is TransformerBank else []
     for spec in [spec for spec in specs if spec not in wiring] + wiring:
         fields += _lines_for(kind, spec, chosen)
     return fields
@@ -60,6 +64,18 @@ def form_fields(kind: type[Element], chosen: ImpedanceUnit) -> list[FormField]:
 
 def _lines_for(kind: type[Element], spec: FieldSpec, chosen: ImpedanceUnit) -> list[FormField]:
     field, name = in_unit(kind, stored_field(spec), chosen), spec.name
+    if name == "phase_order":
+        return [replace(in_phase_names(field), applies=lambda line: bool(line.construction))]
+    if name in LETTERED_FIELDS:
+        return [in_phase_names(field)]
+    if kind is Line and name == "construction":
+        return [replace(field, spec=replace(spec, kind="choice"))]
+    if kind is Line and name in (*SEQUENCE_FIELDS, "conductor"):
+        return [replace(field, applies=lambda line: not line.construction)]
+    if kind is Regulator and name in ("tap_a", "tap_b", "tap_c"):
+        return [replace(field, applies=lambda unit: name[-1] in unit.phases and name[-1] != unit.common_phase)]
+    if kind is TransformerBank and "half_" in name:
+        return [replace(field, applies=lambda bank: bank.centre_tap)]
     if kind is Grid and name in _CURRENTS:
         as_impedance = [grid_impedance(chosen)] if name == "sc_mva" and chosen.unit != "nameplate" else []
         return [field, _grid_current(spec), *as_impedance]

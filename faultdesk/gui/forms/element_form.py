@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterable, Sequence
 from typing import Any
 
+from faultdesk.gui.forms.constructions import EDIT_CONSTRUCTIONS, construction_choices, use_construction
 from faultdesk.gui.forms.element_edits import edit_elements
 from faultdesk.gui.forms.element_fields import VECTOR_GROUPS, conductor_names, form_fields
 from faultdesk.gui.forms.field_text import field_label
@@ -10,18 +11,23 @@ from faultdesk.gui.forms.form_field import Values
 from faultdesk.gui.forms.impedance_units import ImpedanceUnit
 from faultdesk.gui.forms.record_form import reference_suggestions
 from faultdesk.gui.forms.spec_form import SpecForm, common_value
-from faultdesk.gui.widgets.choice_box import ChoiceBox
+from faultdesk.gui.widgets.phase_buttons import PhaseButtons
 from faultdesk.gui.widgets.text_field import TextField
 from faultdesk.gui.workbench import Workbench
 from faultdesk.i18n import tr
 from faultdesk.model import catalogue
+from faultdesk.model.editing.phase_edits import phases_on_offer, put_with_downstream, set_phases
 from faultdesk.model.editing.voltage_level import level_of, set_level_kv
 from faultdesk.model.element import Element
 from faultdesk.model.equipment.branches import Line
 from faultdesk.model.equipment.buses import Bus
+from faultdesk.model.equipment.phases import PHASE_SETS
 from faultdesk.model.phase_names import phase_name
 from faultdesk.model.plausibility import doubts_about
 from faultdesk.model.study import Study
+
+_CARRIED_ON = ("phases", "connection", "construction")
+"""The fields whose edits reach beyond the element itself."""
 
 
 class ElementForm(SpecForm):
@@ -47,12 +53,24 @@ class ElementForm(SpecForm):
         if len(elements) > 1:
             hidden.add("id")
         values = {name: common_value(field.read(study, item) for item in elements) for name, field in fields.items()}
-        if (row := self.rows.get("phases")) and isinstance(row.editor, ChoiceBox):
-            row.editor.set_choices({each: phase_name(each, study.phase_names) for each in row.spec.choices})
+        self._offer_phases(study, elements)
         self.show_values(values, self._ids, hidden, self._remarks(elements[0]) if len(elements) == 1 else {})
         for name, row in self.rows.items():
             if isinstance(row.editor, TextField):
                 row.editor.confirms = name == "conductor" or (len(elements) == 1 and name in elements[0].assumed)
+
+    def _offer_phases(self, study: Study, elements: Sequence[Element]) -> None:
+        style, is_live = study.phase_names, self._bench.canvas.display.scene.is_live
+        if (row := self.rows.get("phases")) and isinstance(row.editor, PhaseButtons):
+            only = elements[0] if len(elements) == 1 else None
+            row.editor.offer(phases_on_offer(study, only, is_live(only.id)) if only else PHASE_SETS, style)
+        if "construction" in self.rows:
+            self.editor("construction").set_choices(construction_choices(study))
+        if "common_phase" in self.rows:
+            named = {phase: phase_name(phase, style) for phase in "abc"}
+            self.editor("common_phase").set_choices({"none": "–"} | named)
+            for phase, name in named.items():
+                self.rows[f"tap_{phase}"].label.setText(tr("Tap of phase {phase}", phase=name))
 
     def focus_first_number(self) -> None:
         numbers = (name for name, row in self.rows.items() if row.spec.kind == "number" and row.is_visible)
@@ -77,8 +95,14 @@ class ElementForm(SpecForm):
     def _apply(self, entered: Values) -> None:
         document = self._bench.document
         study = document.study
+        if entered.get("construction") == EDIT_CONSTRUCTIONS:
+            self.show_elements([study.elements[name] for name in self._ids])
+            self._bench.poles_wanted.emit()
+            return
+        study = self._with_phases(study, entered)
+        typed = {name: value for name, value in entered.items() if name not in _CARRIED_ON}
         changes = {
-            name: self._stored(study, study.elements[name], entered) for name in self._ids if name in study.elements
+            name: self._stored(study, study.elements[name], typed) for name in self._ids if name in study.elements
         }
         if self._kind is Bus and "kv" in entered:
             study = self._with_levels_at(study, entered["kv"])
@@ -92,6 +116,19 @@ class ElementForm(SpecForm):
             self._bench.show_status(f"{entry.name}: {tr(entry.note)}")
         if self._ids:
             self.show_elements([document.study.elements[name] for name in self._ids])
+
+    def _with_phases(self, study: Study, entered: Values) -> Study:
+        names = [name for name in self._ids if name in study.elements]
+        if "construction" in entered:
+            study = use_construction(study, names, entered["construction"])
+        for name in names:
+            if "phases" in entered:
+                study = set_phases(study, name, entered["phases"])
+            if "connection" in entered:
+                bank = study.elements[name]
+                wiring = self._stored(study, bank, {"connection": entered["connection"]})
+                study = put_with_downstream(study, bank.changed(**wiring))
+        return study
 
     def _stored(self, study: Study, element: Any, entered: Values) -> Values:
         written = (self._fields[name].write(study, element, value) for name, value in entered.items())

@@ -6,10 +6,12 @@ from typing import Any
 from faultdesk.gui.forms.form_field import Values
 from faultdesk.i18n import number, tr
 from faultdesk.model.cases import FAULT_PHASES, Fault, FaultType
+from faultdesk.model.editing.phase_edits import fitted_fault
 from faultdesk.model.element import Element
 from faultdesk.model.equipment.branches import Line
 from faultdesk.model.equipment.buses import Bus
 from faultdesk.model.fields import About, FieldSpec, field_specs
+from faultdesk.model.phasing import cannot_happen, phasing_of, possible_phases
 from faultdesk.model.problems import Problem, StudyError
 from faultdesk.model.study import Study
 from faultdesk.model.validation import build
@@ -96,9 +98,16 @@ def place_names(study: Study, kind: FaultType) -> list[str]:
     return [element.id for element in _places(study, kind)]
 
 
+def possible_types(study: Study, fault: Fault) -> list[FaultType]:
+    present = phasing_of(study).at_fault(fault)
+    return [kind for kind in FAULT_PHASES if kind == fault.type or possible_phases(kind, present)]
+
+
 def new_fault(study: Study, kind: FaultType, near: tuple[str, ...]) -> Fault:
     """On the first of `near`, or failing that the bus drawn last."""
     start = near[0] if near else study.buses[-1].id if study.buses else ""
+    if near and not possible_phases(kind, present := phasing_of(study).of(start)):
+        raise StudyError(Problem("missing-phase", cannot_happen(study, start, present)))
     values = {"type": kind, "place": _nearest_place(study, kind, start), "to_place": "".join(near[1:2])}
     return _fault_from(study, form_values(Fault.model_construct(type=kind)) | values)
 
@@ -110,6 +119,8 @@ def edited_fault(study: Study, fault: Fault, entered: Values) -> Fault:
         values["place"] = _nearest_place(study, values["type"], values["place"])
     kinds: dict[str, FaultType] = {"place": values["type"], "to_place": "contact"}
     for field, kind in kinds.items():
+        if field in entered and not possible_phases(kind, present := phasing_of(study).of(entered[field])):
+            raise StudyError(Problem("missing-phase", cannot_happen(study, entered[field], present), field=field))
         if field in entered and entered[field] not in place_names(study, kind):
             message = tr("This fault cannot be placed on “{name}”. Choose from the list.", name=entered[field])
             raise StudyError(Problem("unknown-id", message, field=field))
@@ -122,8 +133,10 @@ def edited_fault(study: Study, fault: Fault, entered: Values) -> Fault:
 def _places(study: Study, kind: FaultType) -> tuple[Element, ...]:
     if kind == "broken":
         return study.lines
-    others = () if kind == "contact" else (*study.transformers, *study.three_winding_transformers, *study.reactors)
-    return (*(() if kind == "open" else study.buses), *study.lines, *others)
+    branches = (*study.transformers, *study.three_winding_transformers, *study.transformer_banks, *study.regulators)
+    others = () if kind == "contact" else (*branches, *study.reactors)
+    places, phasing = (*(() if kind == "open" else study.buses), *study.lines, *others), phasing_of(study)
+    return tuple(place for place in places if possible_phases(kind, phasing.of(place.id))) if phasing.by_bus else places
 
 
 def _nearest_place(study: Study, kind: FaultType, name: str) -> str:
@@ -143,6 +156,14 @@ def _nearest_place(study: Study, kind: FaultType, name: str) -> str:
 
 
 def _fault_from(study: Study, values: Values) -> Fault:
+    fault, phasing = _fault_on_any_phases(study, values), phasing_of(study)
+    present = phasing.at_fault(fault)
+    if fitted := fitted_fault(fault, present, phasing.of(fault.to_line or fault.to_bus)):
+        return fitted
+    raise StudyError(Problem("missing-phase", cannot_happen(study, fault.places[0], present), field="type"))
+
+
+def _fault_on_any_phases(study: Study, values: Values) -> Fault:
     kind: FaultType = values["type"]
     allowed = FAULT_PHASES[kind]
     data = {"type": kind, "phases": values["phases"] if values["phases"] in allowed else allowed[0]}

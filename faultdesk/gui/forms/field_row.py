@@ -11,6 +11,7 @@ from faultdesk.gui.forms.field_text import field_label, read_value, value_text
 from faultdesk.gui.theme import colour
 from faultdesk.gui.widgets.choice_box import ChoiceBox
 from faultdesk.gui.widgets.name_box import NameBox
+from faultdesk.gui.widgets.phase_buttons import PhaseButtons
 from faultdesk.gui.widgets.plain import menu_text, plain_label, plain_tip
 from faultdesk.gui.widgets.text_field import TextField
 from faultdesk.i18n import tr
@@ -44,11 +45,17 @@ class FieldRow(QObject):
         policy.setHeightForWidth(True)
         self.label.setSizePolicy(policy)
 
-    def _make_editor(self, names: Callable[[], Iterable[str]] | None) -> TextField | ChoiceBox | QCheckBox:
+    def _make_editor(
+        self, names: Callable[[], Iterable[str]] | None
+    ) -> TextField | ChoiceBox | QCheckBox | PhaseButtons:
         if self.spec.kind == "flag":
             box = QCheckBox(menu_text(field_label(self.spec)))
             box.clicked.connect(self._announce)
             return box
+        if self.spec.name == "phases" and self.spec.choices:
+            buttons = PhaseButtons()
+            buttons.edited.connect(self._announce)
+            return buttons
         if self.spec.kind == "choice":
             blank = {None: "–"} if self.spec.optional else {}
             name, unit = self.spec.name, self.spec.about.unit
@@ -67,6 +74,9 @@ class FieldRow(QObject):
         grid.addWidget(self.label, row, 0)
         if isinstance(self.editor, QCheckBox):
             grid.addWidget(self.editor, row, 0, 1, 2)
+        elif isinstance(self.editor, PhaseButtons):
+            row += 1
+            grid.addWidget(self.editor, row, 0, 1, 2)
         else:
             grid.addWidget(self.editor, row, 1)
         grid.addWidget(self.note, row + 1, 0, 1, 2)
@@ -81,7 +91,7 @@ class FieldRow(QObject):
         """What the editor holds. Text that cannot be read raises `ValueError`."""
         if isinstance(self.editor, QCheckBox):
             return self.editor.checkState() != Qt.CheckState.Unchecked
-        if isinstance(self.editor, ChoiceBox):
+        if isinstance(self.editor, ChoiceBox | PhaseButtons):
             return self.editor.value()
         return read_value(self.spec, self.editor.text())
 
@@ -91,6 +101,8 @@ class FieldRow(QObject):
             states = Qt.CheckState
             editor.setTristate(mixed)
             editor.setCheckState(states.PartiallyChecked if mixed else states.Checked if value else states.Unchecked)
+        elif isinstance(editor, PhaseButtons):
+            editor.set_value(value)
         elif isinstance(editor, ChoiceBox):
             editor.setPlaceholderText(tr("Various") if mixed else tr("Choose…"))
             editor.set_value(value)

@@ -14,6 +14,7 @@ from faultdesk.gui.forms.fault_fields import (
     form_values,
     place_names,
     place_text,
+    possible_types,
     unused_fields,
 )
 from faultdesk.gui.forms.form_field import Values
@@ -25,9 +26,10 @@ from faultdesk.gui.widgets.plain import plain_label, plain_list, tool_button
 from faultdesk.gui.widgets.refresher import Refresher
 from faultdesk.gui.workbench import Workbench
 from faultdesk.i18n import tr
-from faultdesk.model.cases import FAULT_NAMES, FAULT_PHASES, Fault
+from faultdesk.model.cases import FAULT_NAMES, Fault
 from faultdesk.model.change import Change
 from faultdesk.model.phase_names import phase_name
+from faultdesk.model.phasing import phasing_of, possible_phases
 
 _MOST_ROWS_IN_VIEW = 5
 
@@ -87,8 +89,14 @@ class FaultEditor(QWidget):
         menu = QMenu(self)
         for kind, name in FAULT_NAMES.items():
             add = partial(case_commands.add_fault_of, self._bench, kind)
-            menu.addAction(tr(name), partial(self._bench.attempt, add))
+            menu.addAction(tr(name), partial(self._bench.attempt, add)).setData(kind)
+        menu.aboutToShow.connect(self._offer_types)
         return menu
+
+    def _offer_types(self) -> None:
+        present = phasing_of(self._document.study).of("".join(self._document.selection[:1]))
+        for action in self.add_button.menu().actions():
+            action.setEnabled(bool(possible_phases(action.data(), present)))
 
     def _fault(self) -> Fault | None:
         case, (case_id, position) = self._document.active_case, self._shown
@@ -101,6 +109,7 @@ class FaultEditor(QWidget):
     def _follow(self, change: Change) -> None:
         fault = self._fault()
         on_changed_line = fault is not None and not change.modified.isdisjoint((fault.line, fault.to_line))
+        on_changed_line = on_changed_line or (bool(change.modified) and change.after.unbalanced)
         if change.sections & {"cases", "phase_names"} or on_changed_line or self._ends() != self._ends_offered:
             self.refresher.request()
 
@@ -125,7 +134,12 @@ class FaultEditor(QWidget):
         self._ends_offered = self._ends()
         if fault := self._fault():
             study = self._document.study
-            for field, choices in (("phases", FAULT_PHASES[fault.type]), ("to_phases", FAULT_PHASES["contact"])):
+            phasing = phasing_of(study)
+            self.form.editor("type").set_choices({kind: tr(FAULT_NAMES[kind]) for kind in possible_types(study, fault)})
+            for field, choices in (
+                ("phases", possible_phases(fault.type, phasing.at_fault(fault))),
+                ("to_phases", possible_phases("contact", phasing.of(fault.to_line or fault.to_bus))),
+            ):
                 self.form.editor(field).set_choices({each: phase_name(each, study.phase_names) for each in choices})
             self.form.editor("end").set_choices({bus: bus for bus in self._ends_offered})
             self.form.show_values(form_values(fault) | distances(study, fault), self._shown, unused_fields(fault))

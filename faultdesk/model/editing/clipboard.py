@@ -28,7 +28,9 @@ def extract(study: Study, ids: Iterable[str]) -> tuple[Study, set[str]]:
     elements = [each.model_copy(update={"route_lon_lat": ()}) if isinstance(each, Line) else each for each in elements]
     used = {name for element in elements for name in _curve_names(element)}
     held = {kind: tuple(curve for curve in getattr(study, kind) if curve.id in used) for kind in _CURVE_LISTS}
-    part = put(Study().replace(**held), *elements)
+    built = {element.construction for element in elements if isinstance(element, Line)}
+    constructions = tuple(each for each in study.line_constructions if each.id in built)
+    part = put(Study().replace(line_constructions=constructions, **held), *elements)
     return part, part.elements.keys() - chosen
 
 
@@ -49,11 +51,29 @@ def merge(study: Study, part: Study, standing_on: Mapping[str, str]) -> tuple[St
         _with_curves(follow_names(element, references), curve_names).model_copy(update={"id": names[element.id]})
         for element in arrivals
     ]
-    study = put(study, *copies)
+    study, renamed = _with_constructions(study, part, copies)
+    study = put(study, *renamed)
     for kind, curves in new_curves.items():
         if curves:
             study = study.replace(**{kind: (*getattr(study, kind), *(c.changed(id=curve_names[c.id]) for c in curves))})
     return study, names
+
+
+def _with_constructions(study: Study, part: Study, copies: list[Element]) -> tuple[Study, list[Element]]:
+    """Like a curve, an equal construction is shared, and another of the same name comes under a fresh one."""
+    own = {each.id: each for each in study.line_constructions}
+    used = {copy.construction for copy in copies if isinstance(copy, Line)}
+    new = [each for each in part.line_constructions if each.id in used and own.get(each.id) != each]
+    if not new:
+        return study, copies
+    names = fresh_names(own.keys(), [each.id for each in new])
+    study = study.replace(line_constructions=(*own.values(), *(each.changed(id=names[each.id]) for each in new)))
+    return study, [
+        copy.model_copy(update={"construction": names.get(copy.construction, copy.construction)})
+        if isinstance(copy, Line)
+        else copy
+        for copy in copies
+    ]
 
 
 def fresh_names(existing: Container[str], wanted: list[str]) -> dict[str, str]:

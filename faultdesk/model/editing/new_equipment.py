@@ -8,10 +8,12 @@ from faultdesk.i18n import msg, tr
 from faultdesk.model import catalogue
 from faultdesk.model.conductors import new_line_values
 from faultdesk.model.devices.kinds import Fuse, Recloser, Relay, Sectionaliser
+from faultdesk.model.editing.bank_connections import connected
 from faultdesk.model.element import Element
 from faultdesk.model.equipment.banks import Regulator, TransformerBank
 from faultdesk.model.equipment.branches import Coupling, Line, Reactor
 from faultdesk.model.equipment.buses import Bus, Switch
+from faultdesk.model.equipment.phases import spelled
 from faultdesk.model.equipment.shunts import EarthingTransformer, Load, Shunt
 from faultdesk.model.equipment.sources import Generator, Grid, Inverter, Motor, mva_from_ka
 from faultdesk.model.equipment.transformers import ThreeWindingTransformer, Transformer
@@ -67,7 +69,7 @@ def new_element(study: Study, element_type: type[E], *buses: str, **values: Any)
     typical = _TYPICAL[element_type](study, given) if element_type in _TYPICAL else {}
     if element_type is Line and not given.keys().isdisjoint(catalogue.DEFINING_FIELDS):
         # With impedances of its own it is not the typical conductor, and has none of its ratings.
-        typical = {name: value for name, value in typical.items() if name.endswith("_km")}
+        typical = {name: value for name, value in typical.items() if name.endswith("_km") or name == "phases"}
     return build(element_type, typical | given)
 
 
@@ -117,12 +119,21 @@ def _bus(study: Study, given: Values) -> Values:
 def _line(study: Study, given: Values) -> Values:
     """A line that continues another is most often of the same conductor."""
     ends = {given["from_bus"], given["to_bus"]} - {""}
-    for line in reversed(study.lines):
-        if line.length_km and (line.from_bus in ends or line.to_bus in ends):
-            return _continued(line, study.frequency_hz)
+    phases = _phases_between(study, given)
+    touching = [line for line in study.lines if line.length_km and (line.from_bus in ends or line.to_bus in ends)]
+    for line in sorted(touching, key=lambda line: line.phases == phases)[::-1]:
+        if line.phases == phases or len(line.phases) > len(phases) or not line.construction:
+            order = line.phase_order if line.phases == phases else ""
+            return _continued(line, study.frequency_hz) | {"phases": phases, "phase_order": order}
     kv = _kv(study, given["from_bus"]) or _kv(study, given["to_bus"]) or USUAL_KV
     name, length_km = _by_level(kv, ("NFA2X 4x70", 0.1), ("AAAC 150", 1.0), ("ACSR 240/40 HV", 20.0))
-    return new_line_values({"conductor": name, "length_km": length_km}, study.frequency_hz)
+    return new_line_values({"conductor": name, "length_km": length_km}, study.frequency_hz) | {"phases": phases}
+
+
+def _phases_between(study: Study, given: Values) -> str:
+    """All that both its buses have. A new bus has all three until something is wired to it."""
+    start, end = (phasing_of(study).of(given[field]) for field in ("from_bus", "to_bus"))
+    return given.get("phases") or spelled(set(start) & set(end)) or start
 
 
 def _continued(line: Line, frequency_hz: float) -> Values:
@@ -155,11 +166,31 @@ def _transformer(study: Study, given: Values) -> Values:
 
 
 def _single_phase_transformer(study: Study, given: Values) -> Values:
-    """A centre-tapped pole transformer, on the first phase that its bus has."""
+    """Pole transformers, centre-tapped unless a `connection` is given, on the first phases that their bus has."""
     hv_kv, lv_kv = _kv(study, given["hv_bus"]) or USUAL_KV, _kv(study, given["lv_bus"]) or 0.4
-    wiring = {"hv_windings": phasing_of(study).of(given["hv_bus"])[0], "lv_windings": "ab", "centre_tap": True}
-    voltages = {"hv_kv": round(hv_kv / 3**0.5, 3), "lv_kv": round(2 * lv_kv / 3**0.5, 3)}
-    return {"mva": 0.05, "uk_percent": 2.5, "ur_percent": 1.2} | wiring | voltages
+    name = given.pop("connection", "Single-phase, centre-tapped")
+    wiring = connected(name, phasing_of(study).of(given["hv_bus"]), (hv_kv, lv_kv))
+    return {"mva": 0.05, "uk_percent": 2.5, "ur_percent": 1.2} | wiring
+
+
+def _regulator(study: Study, given: Values) -> Values:
+    kv = _kv(study, given["from_bus"]) or USUAL_KV
+    return {"mva": round(0.2 * kv / 3**0.5, 2), "phases": _phases_between(study, given)}
+
+
+def _load(study: Study, given: Values) -> Values:
+    kv, phases = _kv(study, given["bus"]) or USUAL_KV, phasing_of(study).of(given["bus"])
+    if phases == "abc":
+        return {"mw": _by_level(kv, 0.1, 1.0, 20.0), "mvar": _by_level(kv, 0.05, 0.5, 10.0)}
+    mw = _by_level(kv, 0.02, 0.1, 1.0)
+    return {"mw": mw, "mvar": mw / 2, "phases": phases, "earthed": True}
+
+
+def _shunt(study: Study, given: Values) -> Values:
+    kv, phases = _kv(study, given["bus"]) or USUAL_KV, phasing_of(study).of(given["bus"])
+    if phases == "abc":
+        return {"mvar": _by_level(kv, 0.05, 1.0, 25.0)}
+    return {"mvar": _by_level(kv, 0.005, 0.1, 1.0), "phases": phases, "earthed": True}
 
 
 def _three_winding_transformer(study: Study, given: Values) -> Values:
@@ -207,13 +238,13 @@ _TYPICAL: dict[type[Element], Callable[[Study, Values], Values]] = {
     Transformer: _transformer,
     ThreeWindingTransformer: _three_winding_transformer,
     TransformerBank: _single_phase_transformer,
-    Regulator: _at_bus(lambda kv: {"mva": round(0.2 * kv / 3**0.5, 2)}, "from_bus"),
+    Regulator: _regulator,
     Coupling: _coupling,
     Grid: _at_bus(lambda kv: {"sc_mva": float(f"{mva_from_ka(kv, _by_level(kv, 20, 12.5, 20)):.2g}"), "r_x": 0.1}),
     Generator: _at_bus(lambda kv: {"mva": _by_level(kv, 0.5, 20.0, 100.0), "kv": kv} | _TURBO_GENERATOR),
     Reactor: _at_bus(lambda kv: {"x_ohm": _by_level(kv, 0.01, 1.0, 10.0)}, "from_bus"),
-    Load: _at_bus(lambda kv: {"mw": _by_level(kv, 0.1, 1.0, 20.0), "mvar": _by_level(kv, 0.05, 0.5, 10.0)}),
-    Shunt: _at_bus(lambda kv: {"mvar": _by_level(kv, 0.05, 1.0, 25.0)}),
+    Load: _load,
+    Shunt: _shunt,
     EarthingTransformer: _at_bus(lambda kv: {"x0_ohm": _by_level(kv, 0.1, 30.0, 150.0)}),
     Motor: _at_bus(lambda kv: {"mw": _by_level(kv, 0.075, 1.0, 5.0), "kv": kv}),
     Inverter: _at_bus(lambda kv: {"mva": _by_level(kv, 0.1, 2.0, 50.0)}),

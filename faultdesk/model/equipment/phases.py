@@ -2,11 +2,12 @@
 
 from collections.abc import Iterable
 from functools import lru_cache
-from typing import Annotated, Literal
+from typing import Annotated, Literal, get_args
 
 from faultdesk.model.fields import About
 
 PhaseSet = Literal["abc", "a", "b", "c", "ab", "bc", "ca"]
+PHASE_SETS: tuple[str, ...] = get_args(PhaseSet)
 Phases = Annotated[PhaseSet, About("Phases", "", "The phases that it is on.")]
 
 

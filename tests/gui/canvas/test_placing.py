@@ -19,7 +19,9 @@ ON_BUS, ON_LINE, BY_BUS, PAPER = (40, 120), (0, 200), (0, 140), (200, 220)
 CLICKS = {
     "bus": [PAPER],
     "junction": [ON_LINE],
-    **dict.fromkeys(("line", "transformer", "reactor"), (ON_BUS, PAPER)),
+    **dict.fromkeys(
+        ("line", "transformer", "reactor", "single_phase_transformer", "bank", "regulator"), (ON_BUS, PAPER)
+    ),
     "three_winding": [(50, 0), (200, 120), (300, 120)],
     **dict.fromkeys(
         ("grid", "generator", "inverter", "load", "motor", "capacitor", "shunt_reactor", "earthing_transformer"),

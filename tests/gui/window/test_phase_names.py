@@ -45,7 +45,8 @@ def test_a_report_follows_the_study(tmp_path):
 
 def test_the_phases_of_equipment_are_shown_and_typed_by_those_names(window):
     show(window, feeder(phase_names="RST", loads=[{"id": "Town", "bus": "B", "mw": 1, "phases": "bc"}]))
-    assert properties_of(window, "Town").form.editor("phases").currentText() == "ST"
+    buttons = properties_of(window, "Town").form.editor("phases").buttons.values()
+    assert [button.text() for button in buttons if button.isChecked()] == ["ST"]
     table = window.bench.show_dock("tables").table
     settle(window)
     column = [spec.name for spec in table.grid.specs].index("phases")

@@ -9,6 +9,8 @@ from faultdesk.gui.canvas.feedback import describe, describe_end
 from faultdesk.i18n import tr
 from faultdesk.model.cases import Case
 from faultdesk.model.editing.fault_edits import replace_fault
+from faultdesk.model.editing.phase_edits import fitted_fault
+from faultdesk.model.phasing import cannot_happen, phasing_of
 from faultdesk.model.study import Study
 
 _CLING_PX = 60.0
@@ -22,12 +24,17 @@ class FaultDrag(LiveDrag):
         self._other_circuit = fault.type == "contact" and self._is_other_circuit()
         self._line = fault.to_line if self._other_circuit else fault.line
         self._spot: FaultTarget | None = None
-        self._study = self.base
+        self._study, self._refusal = self.base, ""
 
     def study_at(self, point: Point) -> Study:
+        self._refusal = ""
         if (spot := self._spot_near(point)) and spot != self._spot:
+            moved, phasing = moved_to(self._fault, spot, self._other_circuit), phasing_of(self.base)
+            fault = fitted_fault(moved, phasing.at_fault(moved), phasing.of(moved.to_line or moved.to_bus))
+            if fault is None:
+                self._refusal = cannot_happen(self.base, moved.places[0], phasing.at_fault(moved))
+                return self._study
             self._spot, self._line = spot, spot.branch if spot.percent is not None else self._line
-            fault = moved_to(self._fault, spot, self._other_circuit)
             if fault.down in ("from", "to") and fault.line != self._fault.line and self._is_reversed(fault.line):
                 fault = fault.changed(down="to" if fault.down == "from" else "from")
             self._study = replace_fault(self.base, self._case.id, self._position, fault)
@@ -35,7 +42,9 @@ class FaultDrag(LiveDrag):
 
     def move(self, point: Point) -> None:
         super().move(point)
-        if self._spot:
+        if self._refusal:
+            self.editor.show(Feedback(hint=self._refusal))
+        elif self._spot:
             self.editor.show(Feedback(hint=(describe_end if self._fault.type == "open" else describe)(self._spot)))
 
     def _spot_near(self, point: Point) -> FaultTarget | None:

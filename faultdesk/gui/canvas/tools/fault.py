@@ -1,5 +1,7 @@
 """Adds a fault of one type wherever the user clicks."""
 
+from PySide6.QtCore import Qt
+
 from faultdesk.diagram.editing.faults import FaultTarget, fault_at, side_down, spot_at
 from faultdesk.graphics.geometry import Point
 from faultdesk.graphics.primitives import Primitive
@@ -9,6 +11,9 @@ from faultdesk.gui.canvas.tools.tool import Tool
 from faultdesk.i18n import tr
 from faultdesk.model.cases import FAULT_NAMES, Fault, FaultType
 from faultdesk.model.editing.fault_edits import add_fault
+from faultdesk.model.editing.phase_edits import fitted_fault
+from faultdesk.model.phasing import cannot_happen, phasing_of, possible_phases
+from faultdesk.model.problems import Problem, StudyError
 from faultdesk.model.study import Study
 
 
@@ -22,7 +27,11 @@ class FaultTool(Tool):
 
     def hover(self, pointer: Pointer) -> None:
         name = tr(FAULT_NAMES[self.fault_type])
-        if spot := self.spot(pointer):
+        spot, study = self.spot(pointer), self.editor.study
+        if spot and not possible_phases(self.fault_type, spot.phases(study)):
+            hint = cannot_happen(study, spot.branch or spot.bus, spot.phases(study))
+            self.editor.show(Feedback(hint=hint, cursor=Qt.CursorShape.ForbiddenCursor))
+        elif spot:
             hint = tr("{fault} at {place}. With Shift it starts a new case.", fault=name, place=self.describe(spot))
             self.editor.show(Feedback(signs=self.signs(spot, pointer.at), lit=[spot.branch or spot.bus], hint=hint))
         elif self.fault_type == "open":
@@ -61,7 +70,11 @@ def place_fault(editor: Editor, fault: Fault, as_new_case: bool = False) -> None
     document, placed = editor.document, []
 
     def edit() -> Study:
-        study, case_id, position = add_fault(editor.study, None if as_new_case else document.active_case_id, fault)
+        phasing = phasing_of(editor.study)
+        present = phasing.at_fault(fault)
+        if not (fitted := fitted_fault(fault, present, phasing.of(fault.to_line or fault.to_bus))):
+            raise StudyError(Problem("missing-phase", cannot_happen(editor.study, fault.places[0], present)))
+        study, case_id, position = add_fault(editor.study, None if as_new_case else document.active_case_id, fitted)
         placed.append((case_id, position))
         return study
 
