@@ -64,6 +64,10 @@ def fault_title(fault: Fault, style: PhaseStyle = "abc") -> str:
     if fault.type == "contact":
         return tr("Contact {phase}–{other}", phase=phases, other=phase_name(fault.to_phases, style))
     if fault.type == "open":
+        if len(fault.phases) == 1:
+            return tr("Open {phases}", "one phase", phases=phases)
+        if len(fault.phases) == 2:
+            return tr("Open {phases}", "two phases", phases=phases)
         return tr("Open {phases}", phases=phases)
     if fault.type == "broken":
         return tr("Broken {phases}", phases=phases)

@@ -76,7 +76,7 @@ def test_a_failed_case_names_its_fault_in_the_reports_language():
     study = STUDY.replace(cases=(Case(id="Lost", faults=(Fault(type="3ph", bus="Gone"),)),))
     report = compose(study, ReportRequest("id", sections=("summary", "cases")))
     for key in ("summary", "cases"):
-        assert ". Gangguan 1: Tidak ada rel “Gone”." in paragraphs(report, key, "fail")[0]
+        assert ". Gangguan 1: Tidak ada bus “Gone”." in paragraphs(report, key, "fail")[0]
 
 
 def test_many_cases_are_all_listed_and_the_worst_of_each_kind_detailed():

@@ -20,6 +20,7 @@ _ABOUT = {
     "mv_": About("MV neutral", "", _HELP),
     "lv_": About("LV neutral", "", _HELP),
 }
+_TERTIARY = About("Tertiary neutral", "", _HELP)
 # What the usual 40 Ω passes at 20 kV. A new impedance starts at the value that passes the same.
 _USUAL_EARTH_FAULT_KA = 20 / math.sqrt(3) / 40
 _WINDING = re.compile(r"^[YDZ]N?|(?<!\+)[ydz]n?")
@@ -48,7 +49,7 @@ def _with_earthing(element: Any, side: str, earthed: bool) -> Values:
     return {"vector_group": group[: start + 1] + letter + group[end:]}
 
 
-def neutral_field(side: str) -> FormField:
+def neutral_field(side: str, is_tertiary: bool) -> FormField:
     """`side` is "hv_", "mv_" or "lv_" on a transformer, and "" on a generator."""
     r_field, x_field = f"{side}neutral_r_ohm", f"{side}neutral_x_ohm"
     ways = {tr(way): way for way in (_SOLID, _RESISTANCE, _REACTANCE, _BOTH, _ISOLATED)}
@@ -68,5 +69,8 @@ def neutral_field(side: str) -> FormField:
         }
 
     return FormField(
-        new_spec(f"{side}neutral", _ABOUT[side], tuple(ways)), read, write, lambda element: has_neutral(element, side)
+        new_spec(f"{side}neutral", _TERTIARY if is_tertiary else _ABOUT[side], tuple(ways)),
+        read,
+        write,
+        lambda element: has_neutral(element, side),
     )

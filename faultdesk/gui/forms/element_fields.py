@@ -94,7 +94,8 @@ def _lines_for(kind: type[Element], spec: FieldSpec, chosen: ImpedanceUnit) -> l
         side = name.partition("neutral_")[0]
         # A value that has no effect stays in sight, with its warning.
         field = replace(field, applies=lambda element: is_earthed(element, side) or bool(getattr(element, name)))
-        return [neutral_field(side), field] if name.endswith("_r_ohm") else [field]
+        is_tertiary = side == "lv_" and "mv_bus" in kind.model_fields
+        return [neutral_field(side, is_tertiary), field] if name.endswith("_r_ohm") else [field]
     return [field]
 
 

@@ -5,19 +5,9 @@ import re
 from pathlib import Path
 
 from faultdesk.gui.preferences import open_settings
-from faultdesk.i18n import msg
 from faultdesk.resource_files import resource_path
 
 _MOST_RECENT = 10
-EXAMPLE_TITLES = (
-    msg("Alternator under a line-to-earth fault"),
-    msg("Feeder protection"),
-    msg("Four-bus 230 kV system, simultaneous faults"),
-    msg("Godean 20 kV feeder"),
-    msg("IEC TR 60909-4 test network"),
-    msg("150/20 kV substation with three feeders"),
-)
-"""They are read from the files, and listed here so that they get translated."""
 _FIRST_EXAMPLES = ("substation", "four-bus", "alternator")
 _TITLE = re.compile(r'"title":\s*("(?:[^"\\]|\\.)*")')
 

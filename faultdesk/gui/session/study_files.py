@@ -1,6 +1,7 @@
 """New, open, save and close for one window. Nothing here replaces a study without asking about its changes."""
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QObject, QTimer, Signal
@@ -10,6 +11,7 @@ from faultdesk.gui.canvas.preparing import Prepared, prepare
 from faultdesk.gui.document import empty_study
 from faultdesk.gui.session import recent
 from faultdesk.gui.session.autosave import Autosave
+from faultdesk.gui.session.example_words import translated_example
 from faultdesk.gui.session.host import FileHost
 from faultdesk.gui.tasks import DRAWING_MODULES
 from faultdesk.gui.widgets.plain import finish_typing
@@ -34,9 +36,9 @@ def stamp_of(path: Path) -> Stamp:
     return status.st_mtime_ns, status.st_size
 
 
-def _read(path: Path, progress: Progress) -> tuple[Prepared, Stamp]:
+def _read(path: Path, as_example: bool, progress: Progress) -> tuple[Prepared, Stamp]:
     stamp = stamp_of(path)
-    study = study_file.load(path)
+    study = translated_example(study_file.load(path)) if as_example else study_file.load(path)
     progress(0.3)
     return prepare(study, lambda share: progress(0.3 + 0.7 * share)), stamp
 
@@ -97,7 +99,7 @@ class StudyFiles(QObject):
             self.open(path)
 
     def open(self, path: Path, as_copy: bool = False) -> None:
-        """Read in the background. `as_copy` leaves the study without a file, so that saving cannot touch this one."""
+        """Read in the background. `as_copy` is for an example: it is translated, and saving cannot touch its file."""
         path = path.absolute()
         if handler := self._bench.file_handlers.get(path.suffix.lower()):
             self._bench.attempt(lambda: handler(path))
@@ -111,7 +113,7 @@ class StudyFiles(QObject):
                 if not as_copy:
                     recent.add(path)
 
-        self._load(path, show)
+        self._load(path, show, as_copy)
 
     def open_unsaved(
         self, study: Study | Prepared, name: str = "", path: Path | None = None, stamp: Stamp = None
@@ -181,7 +183,7 @@ class StudyFiles(QObject):
         if self._document.path:
             self._load(self._document.path, show)
 
-    def _load(self, path: Path, show: Callable[[tuple[Prepared, Stamp]], None]) -> None:
+    def _load(self, path: Path, show: Callable[[tuple[Prepared, Stamp]], None], as_example: bool = False) -> None:
         def refuse(refusal: StudyError) -> None:
             where = tr("In “{name}”", name=path.name)
             # They name things in that file, not in the open study.
@@ -190,7 +192,7 @@ class StudyFiles(QObject):
             self._bench.show_dock("problems")
             self._bench.show_error(tr("“{name}” cannot be opened.", name=path.name) + f"\n{refusal}")
 
-        self._bench.run_task(tr("Opening"), lambda progress: _read(path, progress), show, refuse, DRAWING_MODULES)
+        self._bench.run_task(tr("Opening"), partial(_read, path, as_example), show, refuse, DRAWING_MODULES)
 
     def _replace(self, study: Study | Prepared, path: Path | None, name: str = "", stamp: Stamp = None) -> None:
         self._unsaved_name = name

@@ -163,13 +163,13 @@ class ThreeWindingTransformer(Equipment):
 
     hv_bus: HvBus
     mv_bus: Annotated[str, About("MV bus", "", "The bus on the middle winding.", ref="bus")]
-    lv_bus: LvBus
+    lv_bus: Annotated[str, About("Tertiary bus", "", "The bus on the low-voltage winding.", ref="bus")]
     hv_mva: Annotated[Positive, About("HV rated power", "MVA", "From the nameplate.", (0.01, 2000))]
     mv_mva: Annotated[Positive, About("MV rated power", "MVA", "From the nameplate.", (0.01, 2000))]
-    lv_mva: Annotated[Positive, About("LV rated power", "MVA", "From the nameplate.", (0.01, 2000))]
+    lv_mva: Annotated[Positive, About("Tertiary rated power", "MVA", "From the nameplate.", (0.01, 2000))]
     hv_kv: HvKv
     mv_kv: Annotated[Positive, About("MV rated voltage", "kV", _KV_HELP, (0.1, 1200))]
-    lv_kv: LvKv
+    lv_kv: Annotated[Positive, About("Tertiary rated voltage", "kV", _KV_HELP, (0.1, 1200))]
     uk_hv_mv_percent: Annotated[Positive, About("uk HV-MV", "%", _PAIR_HELP, (1, 40))]
     uk_hv_lv_percent: Annotated[Positive, About("uk HV-LV", "%", _PAIR_HELP, (1, 40))]
     uk_mv_lv_percent: Annotated[Positive, About("uk MV-LV", "%", _PAIR_HELP, (1, 40))]
@@ -189,8 +189,8 @@ class ThreeWindingTransformer(Equipment):
     hv_neutral_x_ohm: HvNeutralX = 0.0
     mv_neutral_r_ohm: Annotated[NonNegative, About("MV neutral resistance", "Ω", _NEUTRAL_HELP)] = 0.0
     mv_neutral_x_ohm: Annotated[NonNegative, About("MV neutral reactance", "Ω", _NEUTRAL_HELP)] = 0.0
-    lv_neutral_r_ohm: LvNeutralR = 0.0
-    lv_neutral_x_ohm: LvNeutralX = 0.0
+    lv_neutral_r_ohm: Annotated[NonNegative, About("Tertiary neutral resistance", "Ω", _NEUTRAL_HELP)] = 0.0
+    lv_neutral_x_ohm: Annotated[NonNegative, About("Tertiary neutral reactance", "Ω", _NEUTRAL_HELP)] = 0.0
     resistor_time_s: NeutralTimeS = 10.0
     tap_side: Annotated[Literal["hv", "mv", "lv"], _TAP_SIDE] = "hv"
     tap_position: TapPosition = 0
