@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import Protocol
 
+from faultdesk.charts.bias_plot import bias_chart
 from faultdesk.charts.impedance import impedance_chart
 from faultdesk.charts.path_times import time_distance_chart
 from faultdesk.graphics.primitives import Text, VectorImage
@@ -24,6 +25,7 @@ class DrawnChart(Protocol):
 DRAWN_CHARTS: dict[PlotKind, Callable[[Study, Plot, CaseResult | None], DrawnChart]] = {
     "impedance": impedance_chart,
     "time_distance": time_distance_chart,
+    "bias": bias_chart,
 }
 
 

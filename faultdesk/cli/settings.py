@@ -12,6 +12,7 @@ from faultdesk.protection.settings.utility_presets import UTILITY_PRESETS
 from faultdesk.report.blocks import Table
 from faultdesk.report.cells import full_heading, text_of, value_of
 from faultdesk.report.sections.protection_tables import pickups_table, times_table
+from faultdesk.report.sections.unit_tables import unit_changes_table
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -31,7 +32,9 @@ def run(arguments: argparse.Namespace) -> None:
     if proposal.changes:
         _print(pickups_table(proposal.study, [item for item in proposal.changes if item.pickup or not item.time]))
         _print(times_table(proposal.study, [item for item in proposal.changes if item.time]))
-    else:
+    if proposal.units:
+        _print(unit_changes_table(proposal.units))
+    elif not proposal.changes:
         print(tr("There is nothing to set: no unlocked relay or recloser sees a fault."), end="\n\n")
     for note in proposal.notes:
         print(note, end="\n\n")

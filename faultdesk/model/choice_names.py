@@ -6,6 +6,7 @@ from faultdesk.model.devices.distance import DISTANCE_CHOICES
 from faultdesk.model.devices.grades import GRADE_NAMES
 from faultdesk.model.devices.kinds import QUANTITY_NAMES
 from faultdesk.model.devices.rules import PICKUP_RULE_NAMES
+from faultdesk.model.devices.unit import UNIT_CHOICES
 from faultdesk.model.phase_names import PHASE_NAMES, PhaseStyle, phase_name
 from faultdesk.model.plots import PLOT_NAMES
 
@@ -16,6 +17,7 @@ _PICKUP_UNITS: dict[object, str] = {
 }
 _NAMES: dict[str, dict[object, str]] = {
     **DISTANCE_CHOICES,
+    **UNIT_CHOICES,
     "shows": dict(PLOT_NAMES.items()),
     "grade": dict(GRADE_NAMES.items()),
     "quantity": dict(QUANTITY_NAMES.items()),

@@ -6,11 +6,12 @@ from faultdesk.i18n import msg
 from faultdesk.model.devices.kinds import Quantity
 from faultdesk.model.fields import About, Flag, Name, Positive, Record
 
-PlotKind = Literal["time_current", "impedance", "time_distance"]
+PlotKind = Literal["time_current", "impedance", "time_distance", "bias"]
 PLOT_NAMES: dict[PlotKind, str] = {
     "time_current": msg("Time-current"),
     "impedance": msg("R-X"),
     "time_distance": msg("Time-distance"),
+    "bias": msg("Bias plot"),
 }
 
 

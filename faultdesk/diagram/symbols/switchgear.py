@@ -25,9 +25,11 @@ def gear_kind(element: Element) -> str:
 
 def relay_letters(element: Element) -> str:
     """What a relay's box says of its functions."""
-    if not isinstance(element, Relay) or not element.distance:
+    if not isinstance(element, Relay) or not (element.distance or element.has_unit_protection):
         return "I>"
-    return "Z< I>" if any(element.stage_lists.values()) else "Z<"
+    functions = ["Z<"] * bool(element.distance) + ["ΔI"] * element.has_unit_protection
+    # The box has room for two.
+    return " ".join((functions + ["I>"] * any(element.stage_lists.values()))[:2])
 
 
 @cache

@@ -35,6 +35,12 @@ def overcurrent_editor(bench: Workbench) -> QWidget:
     return OvercurrentEditor(bench)
 
 
+def unit_editor(bench: Workbench) -> QWidget:
+    from faultdesk.gui.protection.unit.editor import UnitEditor
+
+    return UnitEditor(bench)
+
+
 def distance_editor(bench: Workbench) -> QWidget:
     from faultdesk.gui.protection.distance.editor import DistanceEditor
 

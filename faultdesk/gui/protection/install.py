@@ -14,6 +14,7 @@ from faultdesk.i18n import tr
 from faultdesk.model.devices.distance import DISTANCE_FIELDS
 from faultdesk.model.devices.kinds import STAGE_FIELDS, Fuse, Overcurrent, Recloser, Relay, Sectionaliser
 from faultdesk.model.devices.rules import is_place
+from faultdesk.model.devices.unit import UNIT_FIELDS
 from faultdesk.model.element import Device
 from faultdesk.model.equipment.sources import Generator
 from faultdesk.model.study import Study
@@ -37,6 +38,7 @@ def install(bench: Workbench) -> None:
     stages = partial(factories.overcurrent_editor, bench)
     bench.add_editor(Relay, stages, hides=STAGE_FIELDS)
     bench.add_editor(Relay, partial(factories.distance_editor, bench), hides=DISTANCE_FIELDS)
+    bench.add_editor(Relay, partial(factories.unit_editor, bench), hides=UNIT_FIELDS)
     bench.add_editor(Recloser, stages, hides=STAGE_FIELDS)
     bench.add_editor(
         Fuse, partial(factories.fuse_editor, bench), hides=("rating_a", "curve", "voltage_kv", "min_breaking_a")

@@ -5,7 +5,7 @@ from functools import partial
 from PySide6.QtWidgets import QMenu, QToolButton, QWidget
 
 from faultdesk.diagram.editing.plot_pinning import pin_beside_devices
-from faultdesk.gui.protection.plot_choice import PlotChoice
+from faultdesk.gui.protection.plot_choice import PlotChoice, can_show
 from faultdesk.gui.protection.rows import menu_button, row_of, stack_in
 from faultdesk.gui.widgets.choice_box import ChoiceBox
 from faultdesk.gui.widgets.plain import menu_text, plain_tip, tool_button
@@ -67,10 +67,13 @@ class PlotBar(QWidget):
         study, plot, saved = self._bench.document.study, self._choice.plot, self._choice.saved
         plots: dict[str | None, str] = {None: tr("Selection, back to the source")}
         self.plots.set_choices(plots | {item.id: item.id for item in study.plots}, saved and saved.id)
-        self.kind.set_choices({key: tr(name) for key, name in PLOT_NAMES.items()}, plot.shows)
-        self.kind.setVisible(plot.shows != "time_current" or any(relay.distance for relay in study.relays))
+        kinds = {key: tr(name) for key, name in PLOT_NAMES.items() if key == plot.shows or can_show(key, study.devices)}
+        self.kind.set_choices(kinds, plot.shows)
+        self.kind.setVisible(len(kinds) > 1)
         by_current = plot.shows == "time_current"
         quantities = {key: tr(name) for key, name in QUANTITY_NAMES.items() if by_current or key != "negative"}
+        if plot.shows == "bias":
+            quantities = {"phase": tr("Transformer differential"), "earth": tr("Restricted earth fault")}
         self.quantity.set_choices(quantities, plot.quantity if plot.quantity in quantities else "phase")
         self.reference.setVisible(by_current)
         self.contents.setVisible(by_current)

@@ -5,6 +5,7 @@ from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 
+from faultdesk.charts.bias_plot import unit_relay_for
 from faultdesk.gui.document import Document
 from faultdesk.i18n import tr
 from faultdesk.model.cases import Case
@@ -12,12 +13,20 @@ from faultdesk.model.change import Change
 from faultdesk.model.devices.kinds import Quantity, Relay
 from faultdesk.model.editing.plot_edits import find_plot, put_plot
 from faultdesk.model.element import Device
-from faultdesk.model.plots import Plot, PlotKind
+from faultdesk.model.plots import PLOT_NAMES, Plot, PlotKind
 from faultdesk.protection.devices.same_currents import same_currents
 from faultdesk.protection.devices.zones import can_trip
 from faultdesk.protection.plot.devices import devices_for, quantity_for
 from faultdesk.report.sections.case_words import fault_description
 from faultdesk.studies.distance.paths import distance_relay_for
+
+
+def can_show(kind: PlotKind, devices: Sequence[Device]) -> bool:
+    """Whether any of the devices has the function that this kind of plot is for."""
+    relays = (device for device in devices if isinstance(device, Relay))
+    return kind == "time_current" or any(
+        item.has_unit_protection if kind == "bias" else item.distance for item in relays
+    )
 
 
 class PlotChoice(QObject):
@@ -120,10 +129,9 @@ class PlotChoice(QObject):
         """The present kind, unless it could show nothing of these devices, or of the study's."""
         study = self._document.study
         devices = [item for item in map(study.elements.get, names) if isinstance(item, Device)] or study.devices
-        has_zones = any(isinstance(item, Relay) and item.distance for item in devices)
-        if present == "time_current":
-            return "impedance" if has_zones and not any(map(can_trip, devices)) else present
-        return present if has_zones else "time_current"
+        if present == "time_current" and not any(map(can_trip, devices)):
+            return next((kind for kind in PLOT_NAMES if kind != present and can_show(kind, devices)), present)
+        return present if can_show(present, devices) else "time_current"
 
     def _find_devices(self) -> None:
         document, case = self._document, self._document.active_case
@@ -135,7 +143,10 @@ class PlotChoice(QObject):
         shows = self._draft.shows if self._kind_is_chosen else self._kind_for(self._starts, self._draft.shows)
         values: dict[str, Any] = {"devices": devices or devices_for(study, None, switching), "shows": shows}
         quantity = quantity_for(study, faults[0], devices) if faults else None
-        if shows != "time_current":
+        if shows == "bias":
+            values["devices"] = unit_relay_for(study, self._starts, *(fault.places for fault in faults[:1]))
+            quantity = ("earth" if faults[0].type == "slg" else "phase") if faults else None
+        elif shows != "time_current":
             values["devices"] = distance_relay_for(study, self._starts, self._draft.devices, faults)
             quantity = ("earth" if faults[0].type == "slg" else "phase") if faults else None
         # The user's own choice of phase or earth holds until the kind of fault changes.

@@ -165,6 +165,9 @@ class UnitFunctions(Device):
         return self
 
 
+UNIT_FIELDS = tuple(name for name in UnitFunctions.model_fields if name not in Device.model_fields)
+
+
 class UnitRules(Record):
     pickup_pu: Annotated[Positive, About("Differential pickup", "pu", "Of the rated current.", (0.1, 0.5))] = 0.3
     slope1_percent: Annotated[

@@ -15,7 +15,7 @@ from faultdesk.protection.check.unfaulted import pickup_pairs
 from faultdesk.protection.devices.elements import StageElement
 from faultdesk.protection.devices.measuring import COLUMNS
 from faultdesk.protection.devices.ranges import pickup_on_step
-from faultdesk.protection.devices.ratings import Rating, rating_at, series_conductors, suggest_ct_primary_a
+from faultdesk.protection.devices.ratings import Rating, rating_at, ratings_of, series_conductors, suggest_ct_primary_a
 from faultdesk.protection.settings.stages import FaultCurrent, StageKey, key_of
 from faultdesk.protection.settings.zone_currents import StageCurrents
 from faultdesk.protection.sweep.sweep import SwitchedNetwork
@@ -247,7 +247,9 @@ def _decide_earth(decision: PickupDecision, sweeps: Sequence[StageCurrents], sta
     for item, kinds in zip(sweeps, earth_faults, strict=True):
         sections = item.sweep.sections
         away = sections.looks_away(item.breaker, item.places.section)
-        if healthy := item.extreme(kinds & away & ~item.own, largest=True):
+        # An earthed transformer feeds earth faults behind it with a large current, which is graded by time.
+        is_on_winding = len(ratings_of(item.element.study.elements[device.branch])) > 1
+        if not is_on_winding and (healthy := item.extreme(kinds & away & ~item.own, largest=True)):
             factor = min(rules.sensitivity, (smallest.amps / healthy.amps) ** 0.5)
             if factor >= _LEAST_SENSITIVITY:
                 decision.floors.append(Term("charging", healthy.where, factor, healthy.amps))

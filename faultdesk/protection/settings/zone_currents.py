@@ -52,6 +52,13 @@ class StageCurrents:
         return self.extreme(chosen, largest=True)
 
 
+def _left_to_unit_protection(sweep: Sweep, places: Places, bus: str) -> Mask:
+    """Earth faults on a transformer's other side, inside its differential. Little of them reaches this side."""
+    table = sweep.network.solver.table
+    beyond = table.bus_kv[places.faults.nearest_buses(table)] != table.bus_kv[table.bus_rows[bus]]
+    return np.asarray(beyond & places.of_type("slg") & np.isin(places.names, list(sweep.sections.in_differential)))
+
+
 def stage_currents(sweep: Sweep, trials: Trials) -> Iterator[StageCurrents]:
     scheme, sections, section = sweep.network.scheme, sweep.sections, trials.places.section
     feeds: dict[BranchEnd, list[int]] = defaultdict(list)
@@ -76,4 +83,6 @@ def stage_currents(sweep: Sweep, trials: Trials) -> Iterator[StageCurrents]:
         rightful = sections.is_rightful(section[rows], np.full(len(rows), row))
         own = rightful & np.isin(section[rows], feeds[end])
         places, breaker = trials.places.take(rows), int(scheme.breaker[row])
+        if sections.in_differential:
+            own &= ~_left_to_unit_protection(sweep, places, end[1])
         yield StageCurrents(sweep, element, breaker, places, rows, amps[rows], own, ~rightful)

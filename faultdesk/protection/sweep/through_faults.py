@@ -17,7 +17,7 @@ from faultdesk.progress import no_progress
 from faultdesk.protection.devices.elements import device_meter
 from faultdesk.protection.devices.limits import AnyTransformer, all_transformers
 from faultdesk.protection.devices.measuring import Meter
-from faultdesk.protection.devices.network_memo import for_network
+from faultdesk.protection.devices.same_currents import same_currents
 from faultdesk.protection.sweep.states import SwitchingState, conditions_in, switching_states
 from faultdesk.protection.sweep.sweep import Sweep, SwitchedNetwork, switched_networks
 from faultdesk.protection.sweep.trials import Places, Trials
@@ -123,14 +123,20 @@ def has_tap_range(transformer: AnyTransformer) -> bool:
     return bool(transformer.tap_step_percent) and transformer.tap_lowest < transformer.tap_highest
 
 
+_recent: list[tuple[Study, object, ThroughFaults]] = []
+
+
 def through_faults(study: Study) -> ThroughFaults:
     """It outlasts a change of settings. Raises `StudyError` where the network cannot be solved."""
     units, states, rules = all_unit_functions(study), switching_states(study), study.protection
     meters = [meter for unit in units for meter in _meters(unit)]
     meters = list(dict.fromkeys([*meters, *(device_meter(relay) for relay in study.relays if relay.ct)]))
     switchings = tuple((state.case, *state.switching.items()) for state in states)
-    key = ("through", *meters, switchings, rules.method, rules.minimum, rules.minimum_inverters)
-    return for_network(study, key, lambda: ThroughFaults(study, meters, states, taps=bool(units)))
+    key = (*meters, switchings, rules.method, rules.minimum, rules.minimum_inverters, bool(units))
+    kept = (faults for known, known_key, faults in _recent[:] if known_key == key and same_currents(known, study))
+    faults = next(kept, None) or ThroughFaults(study, meters, states, taps=bool(units))
+    _recent[:] = [(study, key, faults)]
+    return faults
 
 
 def _meters(unit: UnitFunction) -> list[Meter]:

@@ -97,7 +97,7 @@ class DifferentialUnit:
     zone: UnitZone
     group: VectorGroup
 
-    part, unit = "differential", "pu"
+    part, code, unit = "differential", "87T", "pu"
 
     @classmethod
     def of(cls, study: Study, relay: Relay, setting: Differential) -> "DifferentialUnit":

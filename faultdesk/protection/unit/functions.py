@@ -7,8 +7,10 @@ import numpy as np
 
 from faultdesk.i18n import tr
 from faultdesk.model.devices.kinds import Overcurrent, Relay
+from faultdesk.model.devices.unit import CtCore, Differential, RestrictedEarthFault
 from faultdesk.model.equipment.branches import Line
 from faultdesk.model.equipment.buses import Switch
+from faultdesk.model.fields import Record
 from faultdesk.model.problems import Problem, StudyError
 from faultdesk.model.study import Study
 from faultdesk.protection.unit.differential import DifferentialUnit
@@ -19,6 +21,9 @@ from faultdesk.solver.phasors import Complexes, Floats, Mask
 UnitFunction = DifferentialUnit | RestrictedEarthUnit
 
 _BREAKER_FAILURE_OVER_CT = 0.1
+_BREAKER_FAILURE_MARGIN_S = 0.14
+# Typical of a 5 A and of a 1 A secondary.
+_WINDING_OHM_PER_TURN = (0.002, 0.005)
 
 
 def unit_functions(study: Study, relay: Relay) -> list[UnitFunction]:
@@ -33,6 +38,24 @@ def unit_functions(study: Study, relay: Relay) -> list[UnitFunction]:
 
 def all_unit_functions(study: Study) -> list[UnitFunction]:
     return [unit for relay in study.relays if relay.has_unit_protection for unit in unit_functions(study, relay)]
+
+
+def first_setting(study: Study, relay: Relay, field: str) -> Record | float:
+    """Plausible, for a field of `UnitFunctions` that is being switched on. Nothing is solved."""
+    rules = study.protection.unit
+    if field == "differential":
+        slope2 = max(rules.slope1_percent, rules.slope2_percent)
+        return Differential(pickup_pu=rules.pickup_pu, slope1_percent=rules.slope1_percent, slope2_percent=slope2)
+    if field == "restricted_earth":
+        setting = RestrictedEarthFault(pickup_a=rules.restricted_rated_share * relay.ct_primary_a)
+        with suppress(StudyError):
+            unit = RestrictedEarthUnit.of(study, relay, setting)
+            amps = min(rules.restricted_rated_share * unit.rated_a, rules.restricted_fault_share * unit.neutral_limit_a)
+            setting = setting.changed(pickup_a=float(f"{amps:.3g}"))
+        return setting
+    if field == "ct":
+        return CtCore(winding_ohm=float(f"{_WINDING_OHM_PER_TURN[relay.ct_secondary_a < 2] * relay.ct_ratio:.2g}"))
+    return round(relay.breaker_s + _BREAKER_FAILURE_MARGIN_S, 3)
 
 
 def operates(unit: UnitFunction, sequence_amps: Complexes) -> tuple[Mask, Floats]:

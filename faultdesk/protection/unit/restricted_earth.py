@@ -61,7 +61,7 @@ class RestrictedEarthUnit:
     earthing: tuple[EarthingTransformer, ...]
     """Those inside its line CTs."""
 
-    part, unit, amps_per_unit = "restricted_earth", "A", 1.0
+    part, code, unit, amps_per_unit = "restricted_earth", "REF", "A", 1.0
 
     @classmethod
     def of(cls, study: Study, relay: Relay, setting: RestrictedEarthFault) -> "RestrictedEarthUnit":

@@ -12,15 +12,16 @@ from faultdesk.protection.check.run import check
 from faultdesk.protection.devices import wording
 from faultdesk.protection.devices.checks import check_devices
 from faultdesk.protection.devices.curves import curve_name
-from faultdesk.protection.devices.elements import StageElement, elements_of
 from faultdesk.protection.devices.fuses import fuse_curve_names, fuse_marking
 from faultdesk.protection.devices.menus import menu_of
 from faultdesk.protection.settings.flow import propose_settings
+from faultdesk.protection.unit.functions import all_unit_functions
 from faultdesk.report import identity
 from faultdesk.report.blocks import Block, Cell, Column, Facts, Marked, Paragraph, SummaryLine, Table
 from faultdesk.report.context import Context
 from faultdesk.report.section import Section
 from faultdesk.report.sections.doubtful_data import doubts_of
+from faultdesk.report.sections.unit_tables import breaker_failure_table, units_table
 
 _MOST_ROWS = 3000
 _MOST_PROBLEMS = 10
@@ -35,6 +36,7 @@ def _blocks(context: Context) -> Iterator[Block | SummaryLine]:
     for problem in check_devices(study)[:_MOST_PROBLEMS]:
         yield Paragraph(str(problem), "fail" if problem.severity == "error" else "caution")
     yield from (table for table in (_stages(study), _devices(study)) if table.rows)
+    yield from _unit_tables(study)
     yield from _other_functions(study)
     yield from _other_values(context)
     yield identity.sign_off(study)
@@ -66,16 +68,19 @@ def _verdict(context: Context) -> Paragraph:
     return Paragraph(f"{text} {result.summary}", VERDICT_TONES[result.verdict])
 
 
+def _unit_tables(study: Study) -> Iterator[Table]:
+    if units := all_unit_functions(study):
+        yield units_table(units, "strong")
+    if relays := [relay for relay in study.relays if relay.breaker_failure_s]:
+        yield breaker_failure_table(study, relays, "strong")
+
+
 def _other_functions(study: Study) -> Iterator[Paragraph]:
-    """So that nobody takes a relay for set when only its overcurrent stages are."""
-    names = [
-        f"“{relay.id}”"
-        for relay in study.relays
-        if not all(isinstance(item, StageElement) for item in elements_of(study, relay, {}))
-    ]
+    """So that nobody takes a relay for set while its zones are not."""
+    names = [f"“{relay.id}”" for relay in study.relays if relay.distance]
     if names:
         text = tr(
-            "This sheet holds overcurrent stages only. Set the other functions of {names} from their own chapters.",
+            "This sheet holds no distance zones. Set those of {names} from their own chapter.",
             names=", ".join(names),
         )
         yield Paragraph(text, "caution")
@@ -89,7 +94,9 @@ def _other_values(context: Context) -> Iterator[Paragraph]:
     except StudyError:
         # The verdict above has already given the cause.
         return
-    if names := list(dict.fromkeys(change.key.device for change in proposal.changes if change.old != change.new)):
+    changed = [change.key.device for change in proposal.changes if change.old != change.new]
+    changed += [item.new.relay.id for item in proposal.units if item.changes_anything]
+    if names := list(dict.fromkeys(changed)):
         text = tr(
             "The study's setting rules would propose other values for {names}. Those are not on this sheet. "
             "To use them, apply them to the study and make the report again.",

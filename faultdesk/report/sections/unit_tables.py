@@ -1,6 +1,7 @@
 """The tables of unit protection and CTs, which the window shows too."""
 
 from collections.abc import Sequence
+from typing import Literal
 
 from faultdesk.i18n import number, tr
 from faultdesk.model.choice_names import choice_name
@@ -36,17 +37,17 @@ def _principle(unit: UnitFunction) -> str:
 
 
 def _function(unit: UnitFunction) -> str:
-    return ("87T " if isinstance(unit, DifferentialUnit) else "REF ") + unit.zone.transformer.id
+    return f"{unit.code} {unit.zone.transformer.id}"
 
 
-def units_table(units: Sequence[UnitFunction]) -> Table:
+def units_table(units: Sequence[UnitFunction], mark: Literal["", "strong"] = "") -> Table:
     headings = (tr("Relay"), tr("Function"), tr("Settings"), tr("Principle"))
     columns = (*map(Column, headings), Column(tr("Time"), "s", exact=True), Column(tr("Trips")))
     rows: list[list[Cell]] = [
         [
             item.relay.id,
             _function(item),
-            setting_text(item),
+            Marked(setting_text(item), mark),
             _principle(item),
             item.setting.delay_s,
             ", ".join(dict.fromkeys((*item.zone.breakers, *item.relay.trips))),
@@ -70,7 +71,7 @@ def unit_changes_table(decisions: Sequence[UnitDecision]) -> Table:
     return Table(tr("Calculated settings of the unit protection"), columns, rows)
 
 
-def breaker_failure_table(study: Study, relays: Sequence[Relay]) -> Table:
+def breaker_failure_table(study: Study, relays: Sequence[Relay], mark: Literal["", "strong"] = "") -> Table:
     columns = (
         Column(tr("Relay")),
         Column(tr("Time"), "s", exact=True),
@@ -78,7 +79,12 @@ def breaker_failure_table(study: Study, relays: Sequence[Relay]) -> Table:
         Column(tr("Trips")),
     )
     rows: list[list[Cell]] = [
-        [relay.id, relay.breaker_failure_s, breaker_failure_a(relay), ", ".join(breaker_failure_targets(study, relay))]
+        [
+            relay.id,
+            Marked(relay.breaker_failure_s, mark),
+            Marked(breaker_failure_a(relay), mark),
+            ", ".join(breaker_failure_targets(study, relay)),
+        ]
         for relay in relays
     ]
     return Table(tr("Breaker-failure protection"), columns, rows, tr("The time runs from the trip of its breaker."))

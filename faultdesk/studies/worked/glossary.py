@@ -14,6 +14,16 @@ class Meaning(NamedTuple):
 
 
 MEANINGS: tuple[Meaning, ...] = (
+    Meaning("ALF′?_E?", msg("Accuracy limit factor of a CT: rated, and with a prime effective")),
+    Meaning("[AlR]_lead", msg("Cross-section, length and resistance of one lead of a CT")),
+    Meaning("E_al|V_(knee|class)", msg("Limiting, knee-point and class C voltage of a CT")),
+    Meaning("I_sn|[RSn]_CT", msg("Secondary rating, winding resistance, rated burden and ratio of a CT")),
+    Meaning("I_(bias|diff|op)", msg("Bias current, differential current, and the one that trips")),
+    Meaning("I_(knee2?|high)|s_.*", msg("Knees, unbiased stage and slopes of a differential")),
+    Meaning(r"I_(CT\d+|res|N|ph|th)", msg("Currents of the CTs of a unit protection")),
+    Meaning("[IRX]_relay|I_mag|R_stab", msg("Currents and burdens in a relay's secondary circuit")),
+    Meaning("V_(set.*|free|peak)", msg("Setting, unsaturated and peak voltage of a high-impedance relay")),
+    Meaning("x_(op|w)", msg("Share of the tripping current, and share of the winding that is covered")),
     Meaning("c_", msg("Voltage factor")),
     Meaning("CT_.*", msg("Primary and secondary rating of the CT")),
     Meaning("D_", msg("Denominator of the double line-to-earth currents")),

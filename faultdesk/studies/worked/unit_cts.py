@@ -20,8 +20,8 @@ def ct_title(relay: Relay) -> str:
 
 
 def write_lead(sheet: Working, core: CtCore) -> Symbol:
-    length, area = Symbol("l", "", core.lead_m, "m"), Symbol("A", "", core.lead_mm2, "mm²")
-    return sheet.step(tr("One lead, of copper at 75 °C"), "R", "L", COPPER_OHM_MM2_PER_M * length / area, "Ω")
+    length, area = Symbol("l", "lead", core.lead_m, "m"), Symbol("A", "lead", core.lead_mm2, "mm²")
+    return sheet.step(tr("One lead, of copper at 75 °C"), "R", "lead", COPPER_OHM_MM2_PER_M * length / area, "Ω")
 
 
 def work_ct(sheet: Working, study: Study, relay: Relay, duties: Sequence[CtDuty]) -> None:
@@ -29,19 +29,19 @@ def work_ct(sheet: Working, study: Study, relay: Relay, duties: Sequence[CtDuty]
     if (core := relay.ct) is None:
         return
     rated, winding = Symbol("I", "sn", relay.ct_secondary_a, "A"), Symbol("R", "CT", core.winding_ohm, "Ω")
-    inner: Expr = Symbol("V", "k" if core.accuracy == "PX" else "C", core.class_v, "V")
+    inner: Expr = Symbol("V", "knee" if core.accuracy == "PX" else "class", core.class_v, "V")
     if core.is_class_p:
-        factor, burden = Symbol("ALF", "", core.limit_factor), Symbol("S", "n", core.rated_va, "VA")
+        factor, burden = Symbol("ALF", "", core.limit_factor), Symbol("S", "CT", core.rated_va, "VA")
         inner = factor * rated * (winding + burden / rated**2)
         if relay.ct_secondary_a == 5:
-            sheet.step(tr("The like voltage of class C"), "V", "C", burden * factor / rated, "V")
+            sheet.step(tr("The like voltage of class C"), "V", "class", burden * factor / rated, "V")
     elif core.accuracy == "C":
         inner += CLASS_C_MULTIPLE * rated * winding
     limit, lead = sheet.step(tr("Limiting voltage"), "E", "al", inner, "V"), write_lead(sheet, core)
     for earth_fault in sorted({duty.earth_fault for duty in duties} or {False, True}):
-        circuit = winding + (2 * lead if earth_fault else lead) + Symbol("R", "r", core.relay_ohm, "Ω")
+        circuit = winding + (2 * lead if earth_fault else lead) + Symbol("R", "relay", core.relay_ohm, "Ω")
         if core.relay_x_ohm:
-            circuit = sqrt(circuit**2 + Symbol("X", "r", core.relay_x_ohm, "Ω") ** 2)
+            circuit = sqrt(circuit**2 + Symbol("X", "relay", core.relay_x_ohm, "Ω") ** 2)
         label = tr("Effective limit factor, with both leads") if earth_fault else tr("Effective limit factor")
         sheet.step(label, "ALF′", "E" * earth_fault, limit / (rated * circuit), figures=4)
     if duties:

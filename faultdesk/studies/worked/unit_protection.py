@@ -59,8 +59,8 @@ def work_unit(sheet: Working, study: Study, unit: UnitFunction) -> None:
 
 
 def _rated_current(sheet: Working, side: str, mva: float, kv: float) -> Symbol:
-    formula = 1000 * Symbol("S", "", mva, "MVA") / (sqrt(3) * Symbol("U", side, kv, "kV"))
-    return sheet.step(tr("Rated current, {side} side", side=tr(side)), "I", f"n,{side}", formula, "A")
+    formula = 1000 * Symbol("S", "r", mva, "MVA") / (sqrt(3) * Symbol("U", f"r,{side}", kv, "kV"))
+    return sheet.step(tr("Rated current, {side} side", side=tr(side)), "I", f"r,{side}", formula, "A")
 
 
 def _write_bases(sheet: Working, unit: DifferentialUnit) -> None:
@@ -89,10 +89,10 @@ def _write_stability(sheet: Working, study: Study, unit: DifferentialUnit) -> No
                 errors=errors,
             )
         )
-        bias = sheet.given(tr("Bias current"), Symbol("I", "b", worst.bias, "pu", figures=4))
-        operate = sheet.given(tr("Differential current"), Symbol("I", "d", worst.operate, "pu", figures=4))
+        bias = sheet.given(tr("Bias current"), Symbol("I", "bias", worst.bias, "pu", figures=4))
+        operate = sheet.given(tr("Differential current"), Symbol("I", "diff", worst.operate, "pu", figures=4))
         limit = _write_threshold(sheet, unit, bias)
-        sheet.step(tr("Share of the tripping current"), "k", "", 100 * operate / limit, "%", figures=3)
+        sheet.step(tr("Share of the tripping current"), "x", "op", 100 * operate / limit, "%", figures=3)
 
 
 def _write_threshold(sheet: Working, unit: UnitFunction, bias: Symbol) -> Symbol:
@@ -100,7 +100,7 @@ def _write_threshold(sheet: Working, unit: UnitFunction, bias: Symbol) -> Symbol
     if isinstance(unit, DifferentialUnit):
         setting = unit.setting
         first, second = (Symbol("s", k, getattr(setting, f"slope{k}_percent") / 100) for k in "12")
-        knee, start = Symbol("I", "k", setting.knee_pu, "pu"), Symbol("I", "k2", setting.second_knee_pu, "pu")
+        knee, start = Symbol("I", "knee", setting.knee_pu, "pu"), Symbol("I", "knee2", setting.second_knee_pu, "pu")
         slope = first * bias
         if bias.value > knee.value and setting.slopes == "joined":
             slope = first * knee + second * (bias - knee)
@@ -110,9 +110,11 @@ def _write_threshold(sheet: Working, unit: UnitFunction, bias: Symbol) -> Symbol
             slope = first * knee + (second * start - first * knee) * ((bias - knee) / (start - knee))
         formula = function("max", formula, slope)
         if setting.unbiased_pu and setting.unbiased_pu < formula.evaluate():
-            formula = function("min", formula, Symbol("I", "u", setting.unbiased_pu, "pu"))
+            formula = function("min", formula, Symbol("I", "high", setting.unbiased_pu, "pu"))
     elif unit.setting.principle == "low" and bias.value > unit.corners[0]:
-        formula += Symbol("s", "", unit.setting.slope_percent / 100) * (bias - Symbol("I", "k", unit.corners[0], "A"))
+        formula += Symbol("s", "", unit.setting.slope_percent / 100) * (
+            bias - Symbol("I", "knee", unit.corners[0], "A")
+        )
     return sheet.step(tr("It trips above"), "I", "op", formula, unit.unit, figures=4)
 
 
@@ -124,12 +126,12 @@ def _write_cover(sheet: Working, study: Study, unit: RestrictedEarthUnit) -> Non
         Symbol("I", "F", cover.fault.value, "A", figures=5),
     )
     if cover.terminal_a < cover.fault.value:
-        own = 1000 * Symbol("U", "", unit.rated_kv, "kV") / (sqrt(3) * Symbol("Z", "N", unit.neutral_ohm, "Ω"))
+        own = 1000 * Symbol("U", "r", unit.rated_kv, "kV") / (sqrt(3) * Symbol("Z", "n", unit.neutral_ohm, "Ω"))
         fault = sheet.step(tr("Its own neutral lets less through"), "I", "N", own, "A")
     if cover.share:
         ratio = Symbol("I", "s", unit.pickup, "A") / fault
         lost: Expr = 2 * sqrt(function("max", ratio**2 - 0.25, 0) / 3) if unit.is_delta else ratio
-        sheet.step(tr("Share of the winding that is covered"), "x", "", 100 * (1 - lost), "%", figures=3)
+        sheet.step(tr("Share of the winding that is covered"), "x", "w", 100 * (1 - lost), "%", figures=3)
         sheet.remark(tr("The current of a fault in the winding is taken to follow the voltage to earth at its place."))
         if cover.is_lower_bound:
             sheet.remark(tr("Near a solidly earthed neutral the current stays higher, so this is a cautious figure."))
@@ -142,17 +144,17 @@ def _write_circuit(sheet: Working, study: Study, unit: RestrictedEarthUnit) -> N
         return
     loop = Symbol("R", "CT", core.winding_ohm, "Ω") + 2 * write_lead(sheet, core)
     amps = sheet.given(tr("The largest through fault: a {fault}", fault=through.where), _amps("th", through.value))
-    sheet.step(tr("Least setting voltage"), "V", "min", amps / ratio * loop, "V")
-    magnetising = Symbol("I", "m", setting.magnetising_ma / 1000, "A")
-    relay = sheet.step(tr("Relay current"), "I", "r", _amps("s", unit.pickup) / ratio - magnetising, "A")
+    sheet.step(tr("Least setting voltage"), "V", "set,min", amps / ratio * loop, "V")
+    magnetising = Symbol("I", "mag", setting.magnetising_ma / 1000, "A")
+    relay = sheet.step(tr("Relay current"), "I", "relay", _amps("s", unit.pickup) / ratio - magnetising, "A")
     if setting.setting_v and circuit.resistor_ohm is not None and inside:
-        own, volts = Symbol("R", "r", core.relay_ohm, "Ω"), Symbol("V", "s", setting.setting_v, "V")
-        resistor = sheet.step(tr("Stabilising resistor"), "R", "s", function("max", volts / relay - own, 0), "Ω")
+        own, volts = Symbol("R", "relay", core.relay_ohm, "Ω"), Symbol("V", "set", setting.setting_v, "V")
+        resistor = sheet.step(tr("Stabilising resistor"), "R", "stab", function("max", volts / relay - own, 0), "Ω")
         whole = _amps("F", inside.value) / ratio * (loop + own + resistor)
-        free = sheet.step(tr("Voltage for a fault inside, without saturation"), "V", "F", whole, "V")
-        knee = Symbol("V", "k", circuit.knee_v, "V")
+        free = sheet.step(tr("Voltage for a fault inside, without saturation"), "V", "free", whole, "V")
+        knee = Symbol("V", "knee", circuit.knee_v, "V")
         peak = 2 * sqrt(2 * knee * (free - knee)) if free.value > 2 * knee.value else sqrt(2) * free
-        sheet.step(tr("Peak voltage"), "V", "p", peak, "V")
+        sheet.step(tr("Peak voltage"), "V", "peak", peak, "V")
 
 
 def _amps(sub: str, value: float) -> Symbol:
@@ -165,11 +167,11 @@ def work_unit_case(sheet: Working, study: Study, unit: UnitFunction, result: Cas
         bias, operate = _write_differential_point(sheet, study, unit, amps)
     else:
         lines, neutrals = (complex(values[0].round(6)) for values in unit.residuals(amps))
-        line = sheet.given(tr("Residual current of the line CTs"), Symbol("I", "L", lines, "A", "polar", 5))
+        line = sheet.given(tr("Residual current of the line CTs"), Symbol("I", "res", lines, "A", "polar", 5))
         neutral = sheet.given(tr("Current of the neutral"), Symbol("I", "N", neutrals, "A", "polar", 5))
-        operate = sheet.step(tr("Differential current"), "I", "d", abs(line + neutral), "A", figures=4)
-        largest = _amps("max", max(round(2 * float(unit.points(amps).bias[0, 0]) - abs(neutrals), 6), 0.0))
-        bias = sheet.step(tr("Bias current"), "I", "b", (largest + abs(neutral)) / 2, "A", figures=4)
+        operate = sheet.step(tr("Differential current"), "I", "diff", abs(line + neutral), "A", figures=4)
+        largest = _amps("ph", max(round(2 * float(unit.points(amps).bias[0, 0]) - abs(neutrals), 6), 0.0))
+        bias = sheet.step(tr("Bias current"), "I", "bias", (largest + abs(neutral)) / 2, "A", figures=4)
     if operate.value > _write_threshold(sheet, unit, bias).value:
         sheet.remark(
             tr("It trips {names} in {time} s.", names=", ".join(unit.zone.breakers), time=unit.setting.delay_s)
@@ -191,10 +193,10 @@ def _write_differential_point(
     sheet.blocks.append(Listing(tr("Compensated currents into the zone, in pu"), (tr("Relay"), *names), rows))
     phase = int(np.argmax((operate[0] / unit.threshold(bias[0])).round(6) + 1e-9 * bias[0]))
     each: list[Expr] = [
-        Symbol("I", str(k + 1), complex(row[phase]), "pu", "polar", 4) for k, row in enumerate(currents)
+        Symbol("I", f"CT{k + 1}", complex(row[phase]), "pu", "polar", 4) for k, row in enumerate(currents)
     ]
     label = tr("Differential current of phase {phase}", phase=names[phase])
-    total = sheet.step(label, "I", "d", abs(sum(each[1:], start=each[0])), "pu", figures=4)
+    total = sheet.step(label, "I", "diff", abs(sum(each[1:], start=each[0])), "pu", figures=4)
     sizes: list[Expr] = [abs(item) for item in each]
     kind, added = unit.setting.bias, sum(sizes[1:], start=sizes[0])
     formula = added if kind == "sum" else added / 2
@@ -204,7 +206,7 @@ def _write_differential_point(
         formula = Number(float(bias[0, phase]), figures=4)
     elif kind == "half_difference" and len(each) == 2:
         formula = abs(each[0] - each[1]) / 2
-    return sheet.step(f"{tr('Bias')}: {choice_name('bias', kind)}", "I", "b", formula, "pu", figures=4), total
+    return sheet.step(f"{tr('Bias')}: {choice_name('bias', kind)}", "I", "bias", formula, "pu", figures=4), total
 
 
 def work_unit_setting(sheet: Working, study: Study, decision: UnitDecision) -> None:
@@ -224,7 +226,7 @@ def work_unit_setting(sheet: Working, study: Study, decision: UnitDecision) -> N
         sheet.given(tr("Slope 2"), Symbol("s", "2", unit.setting.slope2_percent, "%"))
         if unit.setting.unbiased_pu:
             label = tr("Unbiased stage, above an inrush of {inrush} pu", inrush=figures(inrush_pu(unit)))
-            sheet.given(label, Symbol("I", "u", unit.setting.unbiased_pu, "pu"))
+            sheet.given(label, Symbol("I", "high", unit.setting.unbiased_pu, "pu"))
     elif cover := winding_cover(study, unit):
         side = _SIDES[len(unit.zone.sides)][unit.winding]
         rated = _rated_current(sheet, side, winding_mva(unit.zone.transformer)[unit.winding], unit.rated_kv)
@@ -234,7 +236,7 @@ def work_unit_setting(sheet: Working, study: Study, decision: UnitDecision) -> N
         _write_cover(sheet, study, unit)
         if unit.setting.principle == "high" and unit.setting.setting_v:
             label = tr("Setting voltage, {factor} times the least one", factor=VOLTAGE_MARGIN)
-            sheet.given(label, Symbol("V", "s", unit.setting.setting_v, "V"))
+            sheet.given(label, Symbol("V", "set", unit.setting.setting_v, "V"))
             _write_circuit(sheet, study, unit)
     for note in decision.notes:
         sheet.remark(note, "caution")

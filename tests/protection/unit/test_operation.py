@@ -2,13 +2,14 @@
 
 import pytest
 
-from faultdesk import check
+from faultdesk import check, load
 from faultdesk.model.editing.edits import put, remove, rename
 from faultdesk.model.problems import StudyError
 from faultdesk.protection.sequence.one_case import operate
 from faultdesk.protection.settings.flow import propose_settings
 from faultdesk.protection.sweep.unit_duties import stability, steepest_outside
 from faultdesk.protection.unit.functions import all_unit_functions
+from faultdesk.resource_files import resource_path
 from faultdesk.studies.case_run import run
 from tests.protection.builders import case, definite, fault, inverse
 from tests.protection.unit.substations import CORE, TAPS, station, three_winding_station, with_relay, zigzag_station
@@ -182,3 +183,17 @@ def test_what_cannot_work_is_refused():
 def test_names_are_followed():
     study = rename(with_relay(station(), "F", breaker_failure_s=0.2, breaker_failure_trips=["L"]), "L", "Inc")
     assert study.elements["F"].breaker_failure_trips == ("Inc",)
+
+
+def test_the_hv_earth_stage_is_set_neither_for_the_lv_terminal_nor_above_its_back_feed():
+    study = propose_settings(station(hv={"earth": [inverse(100)]}, lv=REF, protection={})).study
+    assert 30 < study.elements["H"].earth[0].pickup_a <= 150
+
+
+def test_the_example_passes_with_only_the_remote_buses_left_to_others():
+    study = load(resource_path("examples", "grid-substation.fdesk"))
+    result = check(study)
+    assert (result.verdict, study.protection.protected_by_others) == ("pass", ("West", "East"))
+    assert {item.devices[0] for item in result.findings} == {"West remote", "East remote"}
+    opened = set(operate(study, study.case("T1's 150 kV breaker fails")).open_devices)
+    assert opened == {"Incomer 1", "West bay", "East bay", "T2 HV"}

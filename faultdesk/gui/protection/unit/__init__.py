@@ -1,0 +1,1 @@
+"""The forms and the settings page of unit protection and CTs."""
