@@ -8,6 +8,7 @@ from faultdesk.diagram.annotations import plot_shapes
 from faultdesk.graphics.primitives import Text
 from faultdesk.gui.protection.curves_panel import CurvesPanel
 from faultdesk.gui.protection.distance.editor import DistanceEditor
+from faultdesk.gui.protection.settings_flow.panel import SettingsPanel
 from faultdesk.model.devices.kinds import Relay
 from faultdesk.model.editing.edits import put, put_case
 from tests.gui.harness import settle, show, window
@@ -44,7 +45,7 @@ def test_the_form_adds_zones_by_rule_and_takes_secondary_ohms(window):
     panel = workspace(window, put(study, study.get(Relay, "AB@A").changed(distance=())))
     panel.tabs.setCurrentWidget(panel.properties)
     settle(window)
-    editor = panel.findChild(DistanceEditor)
+    editor = panel.properties.findChild(DistanceEditor)
     editor.add_button.click()
     settle(window)
     assert relay_of(window).distance[0].reach_ohm == pytest.approx(40 * abs(Z1), rel=1e-3)
@@ -100,3 +101,12 @@ def test_both_plots_are_pinned_and_exported(window, tmp_path, kind, words):
     panel.export("svg")
     settle(window)
     assert words in (tmp_path / "plot.svg").read_text(encoding="utf-8")
+
+
+def test_the_settings_flow_has_a_step_for_the_zones(window):
+    show(window, grid({"AB": 50}, {"A": 3000}))
+    panel = window.bench.show_panel("settings", SettingsPanel)
+    settle(window)
+    assert panel.tabs.tabText(panel.tabs.currentIndex()) == "2 Zones"
+    panel.apply_button.click()
+    assert [zone.delay_s for zone in relay_of(window).distance] == [0, 0.4, 1.6]

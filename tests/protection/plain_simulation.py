@@ -9,6 +9,7 @@ import numpy as np
 
 from faultdesk.model.cases import Fault
 from faultdesk.solver.solve import Solver
+from tests.protection.distance.plain_relay import distance_times
 
 FORMULAS = {"iec-si": (0.14, 0.02, 13.5), "iec-vi": (13.5, 1, 47.3), "iec-ei": (80, 2, 80)}
 TURN = cmath.exp(2j * math.pi / 3)
@@ -71,6 +72,11 @@ def wiring(study, switching):
     return graph
 
 
+def looks_ahead_only(device):
+    only_zones = getattr(device, "distance", ()) and not any(device.stage_lists.values())
+    return only_zones or getattr(device, "direction", "") == "forward"
+
+
 def right_devices(study, case):
     """Those around the fault. A relay that only looks into its branch leaves the bus behind it to the next one."""
     graph, place = wiring(study, case.switching), case.faults[0].places[0]
@@ -78,7 +84,7 @@ def right_devices(study, case):
     for node in inside:
         for other, edge in graph[node].items():
             right.update(device.id for device in edge["devices"])
-            stops = [d for d in edge["devices"] if d.branch == node or getattr(d, "direction", "") != "forward"]
+            stops = [d for d in edge["devices"] if d.branch == node or not looks_ahead_only(d)]
             if not stops and other not in inside:
                 inside.append(other)
     return right
@@ -121,11 +127,15 @@ def play(study, case, solver=None):
         played.last_a = max(abs(result.faults[0].amps))
         fed = fed and (not openings or played.last_a > 1)
         times, seen = {}, {}
-        for key, (device, stage) in stages.items():
+        for key, (device, stage) in (item for item in stages.items() if item[1][1]):
             abc, kv = result.amps(device.branch, device.bus), result.bus_kv(device.bus)
             seen[key] = stage_amps(device, key[1], stage, abc, kv, before.bus_kv(device.bus))
             is_over = key[1].endswith("_fast") and trips[device.id] >= device.fast_shots
             times[key] = math.inf if is_over else stage_s(stage, seen[key])
+        for key, time_s in distance_times(study, result, before).items():
+            stages.setdefault(key, (study.elements[key[0]], None))
+            travel.setdefault(key, 0.0)
+            times[key] = max(time_s, 1e-12)
         fuses = {
             (f.id, phase): fuse_s(study, f, abs(amps))
             for f in study.fuses
@@ -151,7 +161,7 @@ def play(study, case, solver=None):
         for key, (_, stage) in stages.items():
             if times[key] < math.inf:
                 travel[key] = min(1, travel[key] + span_s / times[key])
-            elif stage.reset == "inverse":
+            elif stage and stage.reset == "inverse":
                 restraint = max(0, 1 - (seen[key] / stage.pickup_a) ** 2)
                 travel[key] = max(0, travel[key] - span_s * restraint / (stage.tms * FORMULAS[stage.curve][2]))
             else:

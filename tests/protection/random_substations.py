@@ -6,6 +6,7 @@ from faultdesk.model.editing.edits import put
 from faultdesk.model.study import Study
 from faultdesk.model.validation import build
 from tests.protection.builders import LINK, at, case, definite, fault, inverse, relay
+from tests.protection.distance.grids import coupled, grid, zone
 
 CONDUCTOR = {"r1_ohm_km": 0.1344, "x1_ohm_km": 0.3158, "r0_ohm_km": 0.2824, "x0_ohm_km": 1.603, "area_mm2": 240}
 
@@ -76,9 +77,38 @@ def random_substation(seed):
             lists["fuses"].append(
                 at(f"{tee} fuse", line(tee, f"{tee}s"), tee, rating_a=rng.choice([20, 30, 40]), curve="K")
             )
-    grid = {"id": "Grid", "bus": "HV", "sc_mva": 4000, "min_sc_mva": rng.choice([None, 1500])}
+    supply = {"id": "Grid", "bus": "HV", "sc_mva": 4000, "min_sc_mva": rng.choice([None, 1500])}
     rules = {"protected_by_others": ["HV", *(f"T{bar}" for bar in bars)]}
-    return build(Study, lists | {"grids": [grid], "curves": [LINK], "protection": rules})
+    return build(Study, lists | {"grids": [supply], "curves": [LINK], "protection": rules})
+
+
+def random_grid(seed):
+    """150 kV lines between distance relays: a chain or a ring, perhaps with a coupled double circuit and a weak end."""
+    rng = random.Random(seed)
+    names = ["AB", "BC", *rng.choice([[], ["CA"], ["AB2"]])]
+    lengths = {name: rng.choice([6, 25, 60]) * rng.uniform(0.8, 1.2) for name in names}
+    lengths |= {"AB2": lengths["AB"]} if "AB2" in names else {}
+    each = {
+        "distance": [zone(1, earth_shape=rng.choice(["same", "quad"]))],
+        "teleprotection": rng.choice(["none", "putt", "pott", "blocking"]),
+    }
+    if rng.random() < 0.3:
+        each |= {"earth": [inverse(150)], "direction": "forward"}
+    sources = {"A": 5000, "C": rng.choice([300, 3000])}
+    return grid(lengths, sources, each=each, couplings=coupled() * ("AB2" in names))
+
+
+def with_spoiled_zone(device, rng, factor):
+    index = rng.randrange(len(device.distance))
+    old = device.distance[index]
+    changes = [
+        {"reach_ohm": old.reach_ohm * factor},
+        {"earth_reach_ohm": old.reach_of(True) * factor},
+        {"delay_s": old.delay_s * factor},
+    ]
+    if rng.random() < 0.2:
+        return device.changed(k0=device.k0 * factor)
+    return device.with_zone(index, old.changed(**rng.choice(changes)))
 
 
 def spoiled(study, rng):
@@ -87,6 +117,8 @@ def spoiled(study, rng):
         device, factor = rng.choice(study.devices), rng.choice([0.3, 0.6, 0.9, 1.05, 1.15, 1.5, 3, 8])
         if device in study.fuses:
             device = device.changed(rating_a=device.rating_a * factor)
+        elif getattr(device, "distance", ()):
+            device = with_spoiled_zone(device, rng, factor)
         elif rng.random() < 0.15:
             device = device.changed(direction=rng.choice(["none", "forward", "reverse"]))
         else:
@@ -102,7 +134,9 @@ def spoiled(study, rng):
 def random_case(study, rng):
     place = {"line": rng.choice(study.lines).id, "percent": rng.choice([0, 100, *[rng.uniform(0, 100)] * 4])}
     if rng.random() < 0.25:
-        place = {"bus": rng.choice(study.buses[1:]).id}
+        place = {
+            "bus": rng.choice([bus for bus in study.buses if bus.id not in study.protection.protected_by_others]).id
+        }
     shunt = fault(rng.choice(["3ph", "ll", "slg", "llg"]), **place)
     if shunt["phases"]:
         shunt["phases"] = rng.choice(["a", "b", "c"] if shunt["type"] == "slg" else ["ab", "bc", "ca"])

@@ -9,7 +9,7 @@ from faultdesk.protection.sequence.one_case import operate
 from faultdesk.protection.settings.flow import propose_settings
 from faultdesk.solver.solve import Solver
 from tests.protection.plain_simulation import play, right_devices
-from tests.protection.random_substations import random_case, random_substation, spoiled
+from tests.protection.random_substations import random_case, random_grid, random_substation, spoiled
 
 SEEDS = range(8)
 
@@ -30,9 +30,11 @@ def assert_sound(study, rng, count):
         assert faults_of(study, case, play(study, case, solver)) == [], case
 
 
-@pytest.mark.parametrize("seed", SEEDS)
-def test_no_study_that_passes_has_a_wrong_or_late_trip(seed):
-    rng, proposal = random.Random(seed), propose_settings(random_substation(seed))
+@pytest.mark.parametrize(
+    ("network", "seed"), [*((random_substation, seed) for seed in SEEDS), *((random_grid, seed) for seed in SEEDS[1:3])]
+)
+def test_no_study_that_passes_has_a_wrong_or_late_trip(network, seed):
+    rng, proposal = random.Random(seed), propose_settings(network(seed))
     assert all(finding.remedy for finding in proposal.check.errors)
     if proposal.check.verdict == "pass":
         assert_sound(proposal.study, rng, 12)

@@ -1,10 +1,11 @@
 """One place to work on protection: the time-current plot, the settings and the verdict together."""
 
 from functools import partial
+from typing import Any
 
 from PySide6.QtCore import QByteArray, Qt, QTimer
 from PySide6.QtGui import QGuiApplication, QImage, QShowEvent
-from PySide6.QtWidgets import QMenu, QSplitter, QStackedWidget, QTabWidget, QWidget
+from PySide6.QtWidgets import QMenu, QScrollArea, QSplitter, QStackedWidget, QTabWidget, QWidget
 
 from faultdesk.charts.drawn_charts import DRAWN_CHARTS, with_notes
 from faultdesk.charts.line_chart import legend_entries
@@ -33,7 +34,7 @@ from faultdesk.gui.widgets.status_label import StatusLabel
 from faultdesk.gui.workbench import Workbench
 from faultdesk.i18n import tr
 from faultdesk.model.cases import Case
-from faultdesk.model.devices.kinds import QUANTITY_NAMES, STAGE_FIELDS, Quantity
+from faultdesk.model.devices.kinds import QUANTITY_NAMES, STAGE_FIELDS, Quantity, Relay
 from faultdesk.model.plots import PLOT_NAMES, Plot
 from faultdesk.model.problems import Problem, StudyError
 from faultdesk.protection.plot.dragging import Grip
@@ -69,6 +70,12 @@ class CurvesPanel(QWidget):
         self.verdict = CoordinationPanel(bench)
         self.tabs = QTabWidget(documentMode=True)
         self.tabs.addTab(self.settings, tr("Stages"))
+        self.zones: Any = next(item for item in bench.editors[Relay] if "distance" in item.hides).factory()
+        self._zones_page, holder = QScrollArea(widgetResizable=True), QWidget()
+        stack_in(holder, self.zones).addStretch(1)
+        self._zones_page.setFrameShape(QScrollArea.Shape.NoFrame)
+        self._zones_page.setWidget(holder)
+        self.tabs.setTabVisible(self.tabs.addTab(self._zones_page, tr("Zones")), False)
         self.tabs.addTab(self.properties, tr("Device"))
         left, right, both = QWidget(), QSplitter(Qt.Orientation.Vertical), QSplitter()
         stack_in(left, self.bar, self._sheets, self.status, grows=self._sheets, margin=0)
@@ -184,6 +191,9 @@ class CurvesPanel(QWidget):
         study, plot, case = self._document.study, self.choice.plot, self.choice.case
         self.bar.show_choice()
         self.settings.show_devices(plot.devices)
+        zoned = self._zoned(plot)
+        self.tabs.setTabVisible(self.tabs.indexOf(self._zones_page), bool(zoned))
+        self.zones.show_elements(zoned)
         self._result, stale = self._marked.result_for(case)
         if plot.shows in DRAWN_CHARTS:
             self._show_drawn(plot, stale)
@@ -202,11 +212,16 @@ class CurvesPanel(QWidget):
         self.legend.show_entries(legend_entries(others, (), chart.marks) if chart else ())
         self._show_hint(self._hint)
 
+    def _zoned(self, plot: Plot) -> list[Relay]:
+        """The plot's first relay with distance zones, if it has one."""
+        devices = map(self._document.study.elements.get, plot.devices)
+        return [item for item in devices if isinstance(item, Relay) and item.distance][:1]
+
     def _show_drawn(self, plot: Plot, stale: bool) -> None:
         if self._sheets.currentWidget() is not self.drawn:
             self._sheets.setCurrentWidget(self.drawn)
             self.plot.show_chart(None)
-            self.tabs.setCurrentWidget(self.properties)
+            self.tabs.setCurrentWidget(self._zones_page if self._zoned(plot) else self.properties)
         try:
             chart = DRAWN_CHARTS[plot.shows](self._document.study, plot, self._result)
             advice = tr("Drag a zone's edge to set it, or a fault on the drawing to follow it.")

@@ -11,7 +11,7 @@ from faultdesk.model.equipment.branches import Line
 from faultdesk.model.equipment.buses import Bus
 from faultdesk.model.study import Study
 from faultdesk.protection.check.evidence import Cause, Evidence, named
-from faultdesk.protection.check.findings import Finding
+from faultdesk.protection.check.findings import Finding, Severity
 from faultdesk.protection.check.normal_currents import NormalCurrents
 from faultdesk.protection.check.remedies import tidy_down, tidy_up
 from faultdesk.protection.devices.case_readings import case_readings
@@ -22,9 +22,11 @@ from faultdesk.protection.distance.load import zones_seeing_load
 from faultdesk.protection.distance.reach_rules import LOAD_ANGLE_DEG, LOAD_VOLTAGE_PU, load_ohm
 from faultdesk.protection.distance.shapes import MEMORY_S
 from faultdesk.protection.distance.units import Terminal, ZoneUnit
+from faultdesk.protection.sweep.margins import ROUNDING_S
 from faultdesk.protection.sweep.played import PlayedSweep
 from faultdesk.protection.sweep.reaches import RelayFaults, needed_ohm
 from faultdesk.protection.sweep.sweep import SwitchedNetwork
+from faultdesk.solver.phasors import Indices
 
 SHORT_OF = 0.9
 BEYOND = 1.1
@@ -70,37 +72,49 @@ def _over_reach(played: PlayedSweep, row: int, faults: RelayFaults, evidence: Ev
 
 
 def _under_reach(played: PlayedSweep, relay: Relay, index: int, faults: RelayFaults, evidence: Evidence) -> None:
-    """Zone 2 may see a fault only once the far end has opened. It falls short where a slower element has to trip."""
+    """It is an error where a slower element has to trip, and a warning where zone 2 must wait for the far end."""
     openings, zone = played.ideal.openings, relay.distance[index]
-    delays_s = np.array([np.inf if item.delay_s is None else item.delay_s for item in played.scheme.elements])
     own = (openings.breaker == played.scheme.breaker_rows[relay.id]) & faults.on_line[openings.run]
-    late = np.flatnonzero(own & (delays_s[openings.element] > zone.delay_s) & (openings.trip_s > zone.delay_s))
-    if not len(late):
+    if not len(late := np.flatnonzero(own & (openings.trip_s > zone.delay_s + ROUNDING_S))):
         return
-    needed = needed_ohm(Terminal(played.study, relay), zone, played.trials.readings, len(played.trials))
-    # Infeed may hide an arc until the far end opens, and an overcurrent stage may be quicker than that.
-    quicker = openings.trip_s[late] <= 2 * zone.delay_s + played.scheme.breaker_s.max()
-    late = late[~quicker | np.isfinite(delays_s[openings.element[late]]) | played.places.bolted[openings.run[late]]]
-    if not len(late):
-        return
-    runs = openings.run[late]
-    worst = int(np.argmax(np.minimum(needed[runs].min(axis=1), 1e9) + 1e10 * played.places.bolted[runs]))
+    needed = needed_ohm(Terminal(played.study, relay), zone, played.trials.readings, len(played.trials)).min(axis=1)
+    delays_s = np.array([np.inf if item.delay_s is None else item.delay_s for item in played.scheme.elements])
+    is_slower = delays_s[openings.element[late]] > zone.delay_s
+    # An inverse stage may be quicker than zone 2 would be once the far end has opened.
+    is_slower &= openings.trip_s[late] > 2 * zone.delay_s + played.scheme.breaker_s.max()
+    # Infeed hides many an arc until the far end opens, and that is usual.
+    kinds: list[tuple[Severity, Indices]] = [
+        ("error", late[is_slower]),
+        ("warning", late[played.places.bolted[openings.run[late]] & ~is_slower.any()]),
+    ]
 
-    def describe(run: int, opening: int, _: Cause) -> Finding:
-        values = {"zone": relay.zone_name(index), "relay": relay.id}
-        problem = tr(
-            "The {zone} of “{relay}” does not see a {fault}, on its own line. Its {other} trips only after {time} s.",
-            fault=played.words(run),
-            other=played.scheme.elements[openings.element[opening]].name,
-            time=figures(openings.trip_s[opening]),
-            **values,
+    def describe(severity: Severity, opening: int, _: Cause) -> Finding:
+        run, other = int(openings.run[opening]), played.scheme.elements[openings.element[opening]].name
+        values = {"zone": relay.zone_name(index), "relay": relay.id, "fault": played.words(run)}
+        values |= {"time": figures(openings.trip_s[opening])}
+        problem = (
+            tr(
+                "The {zone} of “{relay}” does not see a {fault}, on its own line. "
+                "Its {other} trips only after {time} s.",
+                other=other,
+                **values,
+            )
+            if severity == "error"
+            else tr("The {zone} of “{relay}” does not see a {fault} at first, so the relay takes {time} s.", **values)
         )
-        remedy = " ".join((*_causes(played, relay, run), _widen(played, relay, index, run, 0)))
-        return Finding("under_reach", problem, remedy, (relay.id,), played.places.names[run], played.case(run))
+        remedy, place = (
+            " ".join((*_causes(played, relay, run), _widen(played, relay, index, run, 0))),
+            played.places.names[run],
+        )
+        return Finding("under_reach", problem, remedy, (relay.id,), place, played.case(run), severity=severity)
 
-    badness = float(min(needed[runs[worst]].min(), 1e9))
-    told = partial(describe, int(runs[worst]), int(late[worst]))
-    evidence.add(("under_reach", relay.id), badness, told, played.names_at(runs))
+    for severity, rows in ((severity, rows) for severity, rows in kinds if len(rows)):
+        badness = np.minimum(needed[openings.run[rows]], 1e6) + 1e7 * played.places.bolted[openings.run[rows]]
+        told, worst = (
+            partial(describe, severity, int(rows[badness.argmax()])),
+            badness.max() + 1e8 * (severity == "error"),
+        )
+        evidence.add(("under_reach", relay.id), worst, told, played.names_at(openings.run[rows]))
 
 
 def _needed(played: PlayedSweep, relay: Relay, index: int, run: int, open_set: int) -> tuple[float, bool]:

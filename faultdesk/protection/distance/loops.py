@@ -74,9 +74,12 @@ class Loops:
     def faulted(self) -> Mask:
         """Phase selection. A fault between two phases and earth goes to their phase loop, which measures it truly."""
         sizes = np.where(self.measured, np.abs(self.ohms), np.inf)
-        phase, earth = (sizes[:, columns].min(axis=1, keepdims=True) for columns in (~IS_EARTH, IS_EARTH))
-        by_phase_loops = phase <= _HEALTHY_OVER * earth
-        chosen = (by_phase_loops != IS_EARTH) & (sizes <= np.where(IS_EARTH, earth, _HEALTHY_OVER * phase))
+        phase = sizes[:, ~IS_EARTH].min(axis=1, keepdims=True)
+        earth, next_earth, _ = np.hsplit(np.sort(sizes[:, IS_EARTH], axis=1), 3)
+        between_phases = phase <= _HEALTHY_OVER * earth
+        # Too large a k0 shrinks the earth loops. Two that are alike still tell of two phases.
+        perhaps = between_phases | (next_earth <= _HEALTHY_OVER * earth)
+        chosen = np.where(IS_EARTH, ~between_phases & (sizes <= earth), perhaps & (sizes <= _HEALTHY_OVER * phase))
         return np.asarray(chosen & self.measured)
 
     @cached_property

@@ -7,6 +7,7 @@ import numpy as np
 from faultdesk.model.cases import FAULT_PHASES, Case, FaultType
 from faultdesk.model.equipment.branches import Line
 from faultdesk.model.equipment.buses import Bus
+from faultdesk.model.study import Study
 from faultdesk.protection.devices.measuring import magnitudes
 from faultdesk.protection.distance.lines import line_map
 from faultdesk.protection.distance.reach_rules import arc_length_m, arc_ohm
@@ -19,12 +20,15 @@ from faultdesk.solver.solve import Solver
 _SHARES: dict[FaultType, float] = {"3ph": 0.5, "ll": 1.0, "slg": 1.0}
 
 
+def zoned_lines(study: Study) -> set[str]:
+    relays = [relay for relay in study.relays if relay.distance]
+    return {span.name for relay in relays for item in line_map(study).protected(relay) for span in item.spans}
+
+
 def line_arcs_ohm(solver: Solver, weakest: Case, places: Places) -> dict[str, float]:
     """For each such line, Warrington's resistance at the smaller line-to-line fault current of its two ends."""
     study = solver.table.study
-    relays = [relay for relay in study.relays if relay.distance]
-    names = {span.name for relay in relays for item in line_map(study).protected(relay) for span in item.spans}
-    if not names:
+    if not (names := zoned_lines(study)):
         return {}
     ends = places.take(places.of_type("ll") & (places.faults.line >= 0) & np.isin(places.names, list(names)))
     nothing = Watched(np.zeros(0, dtype=np.intp), np.zeros(0), np.zeros(0, dtype=bool))

@@ -6,6 +6,7 @@ import numpy as np
 
 from faultdesk.protection.devices.scheme import Scheme
 from faultdesk.protection.sequence.history import History, joined_histories
+from faultdesk.protection.sweep.arcs import zoned_lines
 from faultdesk.protection.sweep.margins import ROUNDING_S, margins_in
 from faultdesk.protection.sweep.sweep import Player, Sweep
 from faultdesk.protection.sweep.trials import Places, Trials
@@ -15,6 +16,9 @@ from faultdesk.solver.phasors import Floats, Indices
 # The largest change in any current between neighbours, as a logarithm: in general, and where the outcome changes.
 _SMOOTH_STEP = 0.04
 _EDGE_STEP = 1e-5
+# On lines with distance relays, whose many zones each have an edge. No relay measures as finely as this.
+_ZONE_EDGE_STEP = 5e-4
+_MOST_PIECES_AT_A_ZONE_EDGE = 4
 _LEAST_SHARE = 1e-6
 _TINY_A = 1e-3
 _MOST_PIECES = 12
@@ -62,6 +66,10 @@ def _gaps(sweep: Sweep, scheme: Scheme, trials: Trials, history: History) -> tup
     step = np.where(both_ends & ~alike, np.maximum(step, faults.share[far] - faults.share[near]), step)
 
     pieces = np.ceil(step / np.where(alike, _SMOOTH_STEP, _EDGE_STEP))
+    if zoned := zoned_lines(scheme.study):
+        on_zoned = np.array([line.id in zoned for line in scheme.study.lines])[faults.line[near]]
+        coarser = np.minimum(np.ceil(step / _ZONE_EDGE_STEP), _MOST_PIECES_AT_A_ZONE_EDGE)
+        pieces = np.where(on_zoned & ~alike, coarser, pieces)
     slack_s = _least_slack_s(sweep, scheme, trials, history)
     least_s, change_s = np.minimum(slack_s[near], slack_s[far]), np.abs(slack_s[near] - slack_s[far])
     # A curve's corner between two close calls could hide a margin that is just short.

@@ -4,6 +4,7 @@ from faultdesk.report.section import Section
 from faultdesk.report.sections import (
     cases,
     conclusion,
+    distance,
     feeder,
     input_data,
     levels,
@@ -45,6 +46,7 @@ _SECTIONS: tuple[Section, ...] = (
     protection_settings.SECTION,
     protection_working.SECTION,
     protection_curves.SECTION,
+    distance.SECTION,
     protection_check.SECTION,
     protection_sequence.SECTION,
     # Run on demand

@@ -1,7 +1,7 @@
 """The time that each relay on a path takes, as a bolted fault moves along it. Infeed and coupling count."""
 
 from collections.abc import Iterator, Sequence
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, get_args
 
 import numpy as np
 
@@ -61,7 +61,7 @@ def _times(elements: Sequence[ProtectionElement], readings: Readings, count: int
         faults, seen = readings.seen_by(element.meters)
         time_s = times.setdefault(function, np.full(count, np.inf))
         time_s[faults] = np.minimum(time_s[faults], element.respond(seen).time_s)
-    return ((function, time_s) for function, time_s in times.items() if np.isfinite(time_s).any())
+    return ((name, times[name]) for name in get_args(Function) if name in times and np.isfinite(times[name]).any())
 
 
 def _solved(

@@ -9,7 +9,7 @@ from faultdesk.model.study import Study
 from faultdesk.protection.distance.lines import line_map
 from faultdesk.protection.distance.reach_rules import LOAD_VOLTAGE_PU, Formula, RuledZone, Surroundings
 from faultdesk.protection.distance.ruled_relay import MOST_R_OVER_REACH, RESISTANCE_STEP
-from faultdesk.protection.settings.distance_reaches import ZoneDecision
+from faultdesk.protection.settings.distance_reaches import Fit, Wait, ZoneDecision
 from faultdesk.studies.maths import Expr, J, Number, Symbol, function, sqrt
 from faultdesk.studies.worked.blocks import Working
 
@@ -32,31 +32,54 @@ FIT_NAMES = {
 }
 
 
+def zone_reason(decision: ZoneDecision, index: int) -> str:
+    """What decided a zone's reach and, where its rule's time was too short, its delay."""
+    relay = decision.new
+    ruled = dict(zip(relay.zone_numbers(), decision.ruled.zones, strict=False))
+    reasons = [_fit_words(fit) for fit in decision.fits if fit.index == index]
+    if index in ruled and len(reasons) < 2:
+        reasons.insert(0, tr(REACH_NAMES[ruled[index].chosen.formula]))
+    elif not reasons:
+        reasons = [tr("A share of the line") if index in relay.zone_numbers("reverse")[:1] else tr("Kept as it was")]
+    if wait := decision.waits.get(index):
+        reasons.append(_wait_words(wait))
+    return ". ".join(reasons)
+
+
+def _fit_words(fit: Fit) -> str:
+    why = tr(FIT_NAMES[fit.basis], name=fit.of)
+    return tr("{why} (earth loops)", why=why) if fit.earth else tr("{why} (phase loops)", why=why)
+
+
+def _wait_words(wait: Wait) -> str:
+    return tr("The margin over “{primary}”, for a {fault}.", primary=wait.primary, fault=wait.where).rstrip(".")
+
+
 def work_zones(sheet: Working, study: Study, decision: ZoneDecision) -> None:
     relay, ruled, rules = decision.new, decision.ruled, study.protection.distance
     sheet.heading(tr("“{name}”: distance zones", name=relay.id))
     known = _write_surroundings(sheet, ruled.around)
     circuit = line_map(study).protected(relay)[0]
     if circuit.z0_ohm is not None:
-        z1, z0 = Symbol("Z", "1", circuit.z1_ohm, "Ω", figures=5), Symbol("Z", "0", circuit.z0_ohm, "Ω", figures=5)
-        sheet.step(tr("Earth-fault compensation"), "k", "0", (z0 - z1) / (3 * z1), "", "polar", figures=3)
+        z1, z0 = Symbol("Z", "L,1", circuit.z1_ohm, "Ω", figures=5), Symbol("Z", "L,0", circuit.z0_ohm, "Ω", figures=5)
+        sheet.step(tr("Earth-fault compensation"), "K", "0", (z0 - z1) / (3 * z1), "", "polar", figures=3)
     ct = Symbol("CT", "pri", relay.ct_primary_a, "A") / Symbol("CT", "sec", relay.ct_secondary_a, "A")
     vt = Symbol("VT", "sec", relay.vt_secondary_v, "V") / Symbol(
         "VT", "pri", 1000 * (relay.vt_primary_kv or ruled.kv), "V"
     )
-    ratio = sheet.step(tr("Secondary ohms for each primary ohm"), "n", "", ct * vt)
+    ratio = sheet.step(tr("Secondary ohms for each primary ohm"), "n", "Z", ct * vt)
     for number, (index, rule) in enumerate(zip(relay.zone_numbers(), ruled.zones, strict=False), start=1):
         sheet.remark(tr("Zone {number}.", number=number))
         _write_rule(sheet, rule, number, known, rules)
-        _write_setting(sheet, decision, index, str(number), ratio)
+        _write_setting(sheet, decision, index, f"Z{number}", ratio)
         if number == 2 and (shortest := known.get("L2")):
             edge = abs(known["L1"] + rules.under_percent / 100 * shortest)
-            sheet.step(tr("Where the next zone 1 ends. Beyond it, zone 2 takes the slow time"), "Z", "2,t", edge, "Ω")
-        _write_delay(sheet, decision, index, str(number))
+            sheet.step(tr("Where the next zone 1 ends. Beyond it, zone 2 takes the slow time"), "Z", "Z2,t", edge, "Ω")
+        _write_delay(sheet, decision, index, f"Z{number}")
     for index in relay.zone_numbers("reverse")[:1]:
         sheet.remark(tr("The reverse zone."))
-        sheet.step(tr("A share of the line"), "Z", "r", rules.reverse_percent / 100 * abs(known["L1"]), "Ω")
-        _write_setting(sheet, decision, index, "r", ratio)
+        sheet.step(tr("A share of the line"), "Z", "Zr", rules.reverse_percent / 100 * abs(known["L1"]), "Ω")
+        _write_setting(sheet, decision, index, "Zr", ratio)
     _write_load(sheet, decision, rules)
     for note in decision.notes:
         sheet.remark(note, "caution")
@@ -83,7 +106,7 @@ def _write_surroundings(sheet: Working, around: Surroundings) -> dict[str, Symbo
 
 def _formula(formula: Formula, z: dict[str, Symbol], rules: DistanceRules) -> Expr:
     under, over, line = rules.under_percent / 100, rules.over_percent / 100, z["L1"]
-    k = Symbol("K", "", rules.infeed_factor)
+    k = Symbol("K", "inf", rules.infeed_factor)
     match formula:
         case "under_line":
             return under * z.get("L1,n", line)
@@ -108,24 +131,22 @@ def _write_rule(sheet: Working, rule: RuledZone, number: int, known: dict[str, S
         return sheet.step(tr(REACH_NAMES[formula]), "Z", sub, abs(_formula(formula, known, rules)), "Ω")
 
     if len(rule.candidates) == 1 and not rule.limit:
-        write(rule.chosen.formula, str(number))
+        write(rule.chosen.formula, f"Z{number}")
         return
-    ways = [write(reach.formula, f"{number}{letter}") for reach, letter in zip(rule.candidates, "abc", strict=False)]
+    ways = [write(reach.formula, f"Z{number}{letter}") for reach, letter in zip(rule.candidates, "abc", strict=False)]
     chosen = function("max", *ways) if ways[1:] else ways[0]
     if rule.limit in rule.candidates and rule.limit:
         chosen = ways[rule.candidates.index(rule.limit)]
     elif rule.limit:
-        chosen = function("min", chosen, write(rule.limit.formula, f"{number},max"))
-    sheet.step(tr("By the rule"), "Z", str(number), chosen, "Ω")
+        chosen = function("min", chosen, write(rule.limit.formula, f"Z{number},max"))
+    sheet.step(tr("By the rule"), "Z", f"Z{number}", chosen, "Ω")
 
 
 def _write_setting(sheet: Working, decision: ZoneDecision, index: int, sub: str, ratio: Symbol) -> None:
     zone = decision.new.distance[index]
     for fit in (fit for fit in decision.fits if fit.index == index):
-        label = tr(FIT_NAMES[fit.basis], name=fit.of)
-        label = tr("Earth loops. {why}", why=label) if fit.earth else tr("Phase loops. {why}", why=label)
-        seen = Symbol("Z", "seen" if fit.basis in ("outside", "own_line") else "2", fit.base_ohm, "Ω", figures=5)
-        sheet.step(label, "Z", sub + "E" * fit.earth, fit.factor * seen, "Ω")
+        seen = Symbol("Z", "seen" if fit.basis in ("outside", "own_line") else "Z2", fit.base_ohm, "Ω", figures=5)
+        sheet.step(_fit_words(fit), "Z", sub + "E" * fit.earth, fit.factor * seen, "Ω")
     reaches = [(tr("To set, in secondary ohms"), sub, zone.reach_ohm)]
     reaches += [(tr("The same for the earth loops"), f"{sub}E", zone.earth_reach_ohm)] if zone.earth_reach_ohm else []
     for label, name, ohm in reaches:
@@ -136,29 +157,28 @@ def _write_setting(sheet: Working, decision: ZoneDecision, index: int, sub: str,
 def _write_delay(sheet: Working, decision: ZoneDecision, index: int, sub: str) -> None:
     delay = Symbol("t", sub, decision.new.distance[index].delay_s, "s")
     if wait := decision.waits.get(index):
-        label = tr("The margin over “{primary}”, for a {fault}.", primary=wait.primary, fault=wait.where).rstrip(".")
-        wanted = Symbol("t", "p", round(wait.primary_s, 4), "s") + Symbol("Δt", "", wait.margin_s, "s")
-        sheet.step(label, "t", f"{sub},min", wanted, "s", figures=3)
+        wanted = Symbol("t", "P", round(wait.primary_s, 4), "s") + Symbol("Δt", "", wait.margin_s, "s")
+        sheet.step(_wait_words(wait), "t", f"{sub},min", wanted, "s", figures=3)
     sheet.given(tr("Delay"), delay)
 
 
 def _write_load(sheet: Working, decision: ZoneDecision, rules: DistanceRules) -> None:
     relay, ruled = decision.new, decision.ruled
-    volts, amps = Symbol("U", "n", 1000 * ruled.kv, "V"), Symbol("I", "max", ruled.largest_a, "A")
+    volts, amps = Symbol("V", "n", 1000 * ruled.kv, "V"), Symbol("I", "load", ruled.largest_a, "A")
     sheet.remark(tr("The load."))
     load = sheet.step(
         tr("At the line's rating or its load, whichever is more"), "Z", "load", volts / (sqrt(3) * amps), "Ω"
     )
     if relay.load_encroachment != decision.old.load_encroachment:
         label = tr("A zone would see this load, so load encroachment starts at")
-        sheet.step(label, "Z", "LE", LOAD_VOLTAGE_PU * load, "Ω", figures=4)
+        sheet.step(label, "Z", "load,LE", LOAD_VOLTAGE_PU * load, "Ω", figures=4)
     zones = [relay.distance[index] for index in relay.zone_numbers()[:3]]
     for earth, share in ((False, rules.phase_load_share), (True, rules.earth_load_share)):
         quads = [(k, zone) for k, zone in enumerate(zones, start=1) if zone.shape_of(earth) == "quad"]
         if not quads:
             continue
         label = tr("Earth resistive limit") if earth else tr("Phase resistive limit")
-        sheet.step(label, "R", "E,max" if earth else "max", share * load, "Ω")
+        sheet.step(label, "R", "ZE,max" if earth else "Z,max", share * load, "Ω")
         text = tr(
             "Zone 3 takes this limit, and each zone inside it {step} % of the next. Zone 1 is held to {times} times "
             "its reach. None is under {least} Ω, for the arc and on earth loops the tower's footing.",
@@ -168,4 +188,4 @@ def _write_load(sheet: Working, decision: ZoneDecision, rules: DistanceRules) ->
         )
         sheet.remark(text)
         for number, zone in quads:
-            sheet.given("", Symbol("R", f"{number}{'E' * earth}", zone.resistance_of(earth), "Ω", figures=4))
+            sheet.given("", Symbol("R", f"Z{number}{'E' * earth}", zone.resistance_of(earth), "Ω", figures=4))

@@ -36,7 +36,9 @@ class DistanceEditor(DeviceEditor[Relay]):
             "mdi6.map-marker-distance", tr("Add distance zones"), self._add_zones, beside=True
         )
         self.tabs = QTabBar(expanding=False, drawBase=False)
-        self.tabs.currentChanged.connect(lambda _: self._show_zone(self.device()))
+        self.tabs.currentChanged.connect(
+            lambda _: self._show_zone(self.device()) if self.body.isVisibleTo(self) else None
+        )
         self.zone = SpecForm(simple_specs(DistanceZone), self._commit_zone)
         specs = [field_specs(Relay)[name] for name in sorted(set(_ORDER) & set(DISTANCE_FIELDS), key=_ORDER.index)]
         specs = [replace(spec, about=replace(spec.about, advanced=spec.name in _FOLDED)) for spec in specs]

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 from PySide6.QtWidgets import QPushButton, QScrollArea, QTabWidget, QWidget
 
@@ -11,7 +12,7 @@ from faultdesk.gui.protection.check.view import VERDICT_COLOURS, CheckView
 from faultdesk.gui.protection.multiplier_page import MultiplierPage
 from faultdesk.gui.protection.rows import row_of, stack_in
 from faultdesk.gui.protection.settings_flow.rules_page import RulesPage
-from faultdesk.gui.protection.settings_flow.step_page import StepPage
+from faultdesk.gui.protection.settings_flow.step_page import StagePage, StepPage, ZonePage
 from faultdesk.gui.widgets.plain import finish_typing, plain_label
 from faultdesk.gui.workbench import Workbench
 from faultdesk.i18n import tr, tr_count
@@ -19,9 +20,9 @@ from faultdesk.model.study import Study
 from faultdesk.progress import Progress
 from faultdesk.protection.check.run import cases_that_count
 from faultdesk.protection.settings.flow import Proposal, propose_settings
+from faultdesk.report.sections.distance_tables import zone_changes, zone_changes_table
 from faultdesk.report.sections.protection_tables import pickups_table, times_table
 
-_PICKUPS_TAB, _CHECK_TAB = 1, 4
 _MOST_NOTES = 3
 
 
@@ -31,12 +32,16 @@ class SettingsPanel(BackgroundPanel[Proposal]):
         self.rules, self.multiplier = RulesPage(bench), MultiplierPage(bench)
         nothing = tr("No unlocked relay or recloser sees a fault.")
         purpose = tr("Above the load, under the smallest fault, and falling away from the source.")
-        self.pickups = StepPage(bench, "pickups", purpose, nothing, pickups_table)
+        self.pickups = StagePage(bench, "pickups", purpose, nothing, pickups_table)
         purpose = tr("Above every fault beyond the next breaker, and above inrush and motor starting.")
         no_high_sets = tr("No unlocked device has a high-set, and none is needed to prevent damage.")
-        self.high_sets = StepPage(bench, "high-sets", purpose, no_high_sets, pickups_table)
+        self.high_sets = StagePage(bench, "high-sets", purpose, no_high_sets, pickups_table)
         purpose = tr("The smallest that keep every margin, in all the switching states at once.")
-        self.times = StepPage(bench, "multipliers", purpose, nothing, times_table)
+        self.times = StagePage(bench, "multipliers", purpose, nothing, times_table)
+        purpose = tr("By the zone rule, then fitted to the faults as each relay sees them, and graded.")
+        self.zones = ZonePage(
+            bench, "zones", purpose, tr("No unlocked distance relay is on a line."), zone_changes_table
+        )
         self.check, self.notes = CheckView(bench, of_present_settings=False), plain_label(wrap=True)
         check_page = QWidget()
         heading = plain_label(tr("The check of the new settings, before they are applied."), wrap=True, muted=True)
@@ -46,18 +51,20 @@ class SettingsPanel(BackgroundPanel[Proposal]):
         scrolled.setWidget(self.rules)
 
         self.tabs = QTabWidget(documentMode=True)
-        steps = {
-            tr("Rules"): scrolled, tr("Pickups"): self.pickups, tr("High-sets"): self.high_sets,
-            tr("Multipliers"): self.times, tr("Check"): check_page,
+        self._titles = {
+            tr("Rules"): scrolled, tr("Zones"): self.zones, tr("Pickups"): self.pickups,
+            tr("High-sets"): self.high_sets, tr("Multipliers"): self.times, tr("Check"): check_page,
         }  # fmt: skip
-        for number, (title, page) in enumerate(steps.items(), start=1):
-            self.tabs.addTab(page, f"{number} {title}")
-        self.tabs.addTab(self.multiplier, "TMS")
-        self.tabs.setTabToolTip(len(steps), tr("Multiplier for a time"))
-        self.tabs.setCurrentIndex(_PICKUPS_TAB)
+        for page in self._titles.values():
+            self.tabs.addTab(page, "")
+        self.tabs.setTabToolTip(self.tabs.addTab(self.multiplier, "TMS"), tr("Multiplier for a time"))
+        self.tabs.setCurrentWidget(self.zones if self._has_zones else self.pickups)
+        self._number_the_steps()
         self.next_button, self.apply_button = QPushButton(tr("Next")), QPushButton(tr("Apply"))
-        self.next_button.clicked.connect(lambda: self.tabs.setCurrentIndex(self.tabs.currentIndex() + 1))
-        self.tabs.currentChanged.connect(lambda tab: self.next_button.setEnabled(tab < _CHECK_TAB))
+        self.next_button.clicked.connect(
+            lambda: self.tabs.setCurrentIndex(self._steps_after(self.tabs.currentIndex())[0])
+        )
+        self.tabs.currentChanged.connect(lambda tab: self.next_button.setEnabled(bool(self._steps_after(tab))))
         self.apply_button.clicked.connect(self.apply)
         self.document.selection_changed.connect(self._follow_selection)
         buttons = row_of(self.status, self.run_button, self.next_button, self.apply_button)
@@ -66,8 +73,20 @@ class SettingsPanel(BackgroundPanel[Proposal]):
         self.start_following()
 
     @property
-    def _steps(self) -> tuple[StepPage, ...]:
-        return self.pickups, self.high_sets, self.times
+    def _steps(self) -> tuple[StepPage[Any], ...]:
+        return self.zones, self.pickups, self.high_sets, self.times
+
+    @property
+    def _has_zones(self) -> bool:
+        return any(relay.distance for relay in self.document.study.relays)
+
+    def _steps_after(self, tab: int) -> list[int]:
+        return [later for later in range(tab + 1, len(self._titles)) if self.tabs.isTabVisible(later)]
+
+    def _number_the_steps(self) -> None:
+        self.tabs.setTabVisible(self.tabs.indexOf(self.zones), self._has_zones)
+        for number, tab in enumerate(self._steps_after(-1), start=1):
+            self.tabs.setTabText(tab, f"{number} {list(self._titles)[tab]}")
 
     def question(self) -> object:
         return cases_that_count(self.document.study)
@@ -79,6 +98,7 @@ class SettingsPanel(BackgroundPanel[Proposal]):
 
     def show_inputs(self) -> None:
         self.rules.refresh()
+        self._number_the_steps()
 
     def show_result(self, result: Proposal) -> None:
         by_current = [replace(item, time=None) for item in result.changes if item.pickup or not item.time]
@@ -88,10 +108,12 @@ class SettingsPanel(BackgroundPanel[Proposal]):
         )
         self.high_sets.show_changes(result.study, high_sets)
         self.times.show_changes(result.study, [replace(item, pickup=None) for item in result.changes if item.time])
+        self.zones.show_changes(result.study, zone_changes(result.zones))
         self.check.show_check(result.check)
         self.notes.setText("\n".join(result.notes[:_MOST_NOTES]))
         self.notes.setVisible(bool(result.notes))
         count = sum(change.old != change.new for change in result.changes)
+        count += sum(decision.changed_zones for decision in result.zones)
         self.apply_button.setEnabled(bool(count))
         if count:
             text = tr_count(

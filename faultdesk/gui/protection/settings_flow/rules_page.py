@@ -1,18 +1,26 @@
 """The rules that the settings flow and the check work by."""
 
+from typing import Any
+
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
-from faultdesk.gui.protection.rule_fields import rules_form
+from faultdesk.gui.forms.record_form import RecordForm
+from faultdesk.gui.protection.rule_fields import rules_form, with_rules
 from faultdesk.gui.protection.settings_flow.utility_box import UtilityRulesBox
 from faultdesk.gui.widgets.plain import plain_label
 from faultdesk.gui.workbench import Workbench
 from faultdesk.i18n import msg, tr
+from faultdesk.model.devices.distance import DistanceRules
 from faultdesk.model.devices.rules import PickupRule
 
 _FACTORS: dict[PickupRule, tuple[str, ...]] = {
     "equipment": ("transformer_factor",),
     "rated": ("rated_factor",),
     "load": (),
+}
+_UNUSED_BY_ZONE_RULE = {
+    "utility": ("next_line_percent",),
+    "percent": ("infeed_factor", "zone2_transformer_share", "zone3_transformer_share"),
 }
 _GROUPS = {
     msg("Pickups"): (
@@ -35,6 +43,12 @@ class RulesPage(QWidget):
         self.forms = [rules_form(document, fields) for fields in _GROUPS.values()]
         self.column = QVBoxLayout(self)
         self.column.addWidget(self.utility)
+        self.zones, self._zones_title = (
+            RecordForm(DistanceRules, self._commit_zones),
+            plain_label(tr("Distance zones"), bold=True),
+        )
+        self.column.addWidget(self._zones_title)
+        self.column.addWidget(self.zones)
         for title, form in zip(_GROUPS, self.forms, strict=True):
             self.column.addWidget(plain_label(tr(title), bold=True))
             self.column.addWidget(form)
@@ -46,3 +60,11 @@ class RulesPage(QWidget):
         self.utility.refresh()
         for form in self.forms:
             form.show_records([rules], hidden=unused)
+        self.zones.show_records([rules.distance], hidden=_UNUSED_BY_ZONE_RULE[rules.distance.zone_rule])
+        for widget in (self._zones_title, self.zones):
+            widget.setVisible(any(relay.distance for relay in self._document.study.relays))
+
+    def _commit_zones(self, values: dict[str, Any]) -> None:
+        study = self._document.study
+        changed = with_rules(study, {"distance": study.protection.distance.changed(**values)})
+        self._document.apply(tr("Change the protection rules"), changed)
