@@ -11,6 +11,7 @@ from faultdesk.protection.settings.flow import propose_settings
 from faultdesk.protection.settings.utility_presets import UTILITY_PRESETS
 from faultdesk.report.blocks import Table
 from faultdesk.report.cells import full_heading, text_of, value_of
+from faultdesk.report.sections.distance_tables import zone_changes, zone_changes_table
 from faultdesk.report.sections.protection_tables import pickups_table, times_table
 from faultdesk.report.sections.unit_tables import unit_changes_table
 
@@ -29,12 +30,14 @@ def run(arguments: argparse.Namespace) -> None:
     rules = study.protection.changed(outages=True) if arguments.outages else study.protection
     proposal = propose_settings(study.replace(protection=rules))
     save(proposal.applied_to(study), arguments.output)
+    if proposal.zones:
+        _print(zone_changes_table(proposal.study, zone_changes(proposal.zones)))
     if proposal.changes:
         _print(pickups_table(proposal.study, [item for item in proposal.changes if item.pickup or not item.time]))
         _print(times_table(proposal.study, [item for item in proposal.changes if item.time]))
     if proposal.units:
         _print(unit_changes_table(proposal.units))
-    elif not proposal.changes:
+    elif not (proposal.changes or proposal.zones):
         print(tr("There is nothing to set: no unlocked relay or recloser sees a fault."), end="\n\n")
     for note in proposal.notes:
         print(note, end="\n\n")
