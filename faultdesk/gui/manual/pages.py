@@ -17,9 +17,10 @@ from faultdesk.resource_files import MANUAL_FOLDER
 DEVELOPERS_PAGES = frozenset({"development", "performance", "validation", "windows-build"})
 # Any page that is not named here stands at the star, in the order of the alphabet.
 _READING_ORDER = (
-    "tutorial", "window", "drawing", "diagram", "catalogues", "faults", "fault-levels", "load-flow", "protection",
-    "protection-panels", "feeder-study", "worked-calculations", "fault-location", "screening", "*", "reports",
-    "import-export", "install", "scripting", "study-file", "study-fields", "glossary",
+    "tutorial", "window", "drawing", "diagram", "catalogues", "faults", "unbalanced", "fault-levels", "load-flow",
+    "protection-panels", "plot-and-settings", "devices", "protection", "distance", "unit-protection", "arc-flash",
+    "feeder-study", "worked-calculations", "fault-location", "screening", "*", "reports", "import-export",
+    "other-programs", "opendss", "install", "scripting", "study-file", "study-fields", "glossary",
 )  # fmt: skip
 _MARKDOWN = MarkdownIt("commonmark", {"html": False}).enable("table")
 
