@@ -158,7 +158,7 @@ def test_constructions_stand_in_for_their_lines_sequence_values_and_a_feeder_is_
 def test_the_sheet_says_when_a_relay_has_more_than_overcurrent_stages():
     study = example("godean")
     study = put(study, study.relays[0].changed(distance=(DistanceZone(reach_ohm=1.5),)))
-    assert "other functions of “Feeder relay”" in words(report(study, "settings", "setting-sheet"), "setting-sheet")
+    assert "Set those of “Feeder relay”" in words(report(study, "settings", "setting-sheet"), "setting-sheet")
 
 
 def test_the_settings_working_lists_the_utilitys_rules():

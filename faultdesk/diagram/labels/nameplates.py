@@ -54,6 +54,14 @@ def _bank_plate(bank: TransformerBank, style: PhaseStyle) -> list[str]:
     return [rating, ratio, *[connection_label(bank, style)] * (count > 1)]
 
 
+def _trip_rows(relay: Relay) -> list[str]:
+    """What makes it open other breakers than its own."""
+    functions = {"87T": relay.differential, "REF": relay.restricted_earth, "CBF": relay.breaker_failure_s}
+    rows = ["  ".join(code for code, setting in functions.items() if setting)]
+    rows += [tr("also trips {names}", names=", ".join(relay.trips))] if relay.trips else []
+    return [row for row in rows if row]
+
+
 def details(element: Element, frequency_hz: float, style: PhaseStyle = "abc") -> list[str]:
     match element:
         case Bus():
@@ -94,9 +102,8 @@ def details(element: Element, frequency_hz: float, style: PhaseStyle = "abc") ->
         case Reactor():
             return [f"{_n(element.x_ohm)} Ω"]
         case Relay():
-            return [
-                tr("CT {primary}/{secondary}", primary=_n(element.ct_primary_a), secondary=_n(element.ct_secondary_a))
-            ]
+            ct = tr("CT {primary}/{secondary}", primary=_n(element.ct_primary_a), secondary=_n(element.ct_secondary_a))
+            return [ct, *_trip_rows(element)]
     return []
 
 

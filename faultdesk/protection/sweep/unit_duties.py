@@ -1,7 +1,7 @@
 """The figures that unit protection and CTs are judged and set by. The check, the flow and the report share them."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -146,6 +146,12 @@ def ct_duties(study: Study) -> list[CtDuty]:
     relays = [(relay, relay.ct) for relay in study.relays if relay.ct]
     units = all_unit_functions(study) if relays else []
     return [duty for relay, core in relays for duty in _duties(study, relay, core, units)]
+
+
+def hardest_duties(duties: Sequence[CtDuty]) -> list[CtDuty]:
+    """For each CT, the one that comes nearest to its limit."""
+    hardest = {duty.relay.id: duty for duty in sorted(duties, key=lambda duty: duty.needed_a / duty.limit_a)}
+    return [hardest[name] for name in dict.fromkeys(duty.relay.id for duty in duties)]
 
 
 def _duties(study: Study, relay: Relay, core: CtCore, units: list[UnitFunction]) -> Iterator[CtDuty]:

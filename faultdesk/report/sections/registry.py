@@ -22,6 +22,7 @@ from faultdesk.report.sections import (
     setting_sheet,
     summary,
     symbols,
+    unit_protection,
     verdict,
     working,
 )
@@ -47,6 +48,7 @@ _SECTIONS: tuple[Section, ...] = (
     protection_working.SECTION,
     protection_curves.SECTION,
     distance.SECTION,
+    unit_protection.SECTION,
     protection_check.SECTION,
     protection_sequence.SECTION,
     # Run on demand

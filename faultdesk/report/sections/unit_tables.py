@@ -8,7 +8,7 @@ from faultdesk.model.choice_names import choice_name
 from faultdesk.model.devices.kinds import Relay
 from faultdesk.model.study import Study
 from faultdesk.protection.settings.unit_settings import UnitDecision
-from faultdesk.protection.sweep.unit_duties import CtDuty
+from faultdesk.protection.sweep.unit_duties import CtDuty, hardest_duties
 from faultdesk.protection.unit.cts import class_name
 from faultdesk.protection.unit.differential import DifferentialUnit
 from faultdesk.protection.unit.functions import UnitFunction, breaker_failure_a, breaker_failure_targets
@@ -91,8 +91,6 @@ def breaker_failure_table(study: Study, relays: Sequence[Relay], mark: Literal["
 
 
 def ct_table(duties: Sequence[CtDuty]) -> Table:
-    """For each CT, the duty that comes nearest to its limit."""
-    hardest = {duty.relay.id: duty for duty in sorted(duties, key=lambda duty: duty.needed_a / duty.limit_a)}
     columns = (
         *map(Column, (tr("Relay"), tr("Ratio"), tr("Class"))),
         Column("ALF′", decimals=1),
@@ -110,7 +108,7 @@ def ct_table(duties: Sequence[CtDuty]) -> Table:
             Marked(duty.needed_a, "pass" if duty.holds else "caution"),
             duty.purpose,
         ]
-        for duty in (hardest[name] for name in dict.fromkeys(duty.relay.id for duty in duties))
+        for duty in hardest_duties(duties)
     ]
     note = tr("ALF′ is the limit factor with the real burden. Each CT is shown with its hardest duty.")
     return Table(tr("Adequacy of the CTs"), columns, rows, note)

@@ -6,11 +6,12 @@ from faultdesk.diagram.annotations import plot_shapes
 from faultdesk.diagram.overlays.trips import trips_overlay
 from faultdesk.graphics.primitives import Text
 from faultdesk.gui.protection.curves_panel import CurvesPanel
+from faultdesk.gui.protection.settings_flow.panel import SettingsPanel
 from faultdesk.gui.protection.unit.editor import UnitEditor
 from faultdesk.model.editing.edits import put_case
 from tests.gui.harness import settle, show
 from tests.protection.builders import case, fault
-from tests.protection.unit.substations import station, with_relay
+from tests.protection.unit.substations import CORE, TAPS, station, with_relay
 
 
 def editor_for(window, study, name):
@@ -61,3 +62,17 @@ def test_the_drawing_shows_what_a_relay_trips():
     tags = trips_overlay(study, study.elements["F"]).elements
     assert {name: tag.lines for name, tag in tags.items()} == {"H": ("tripped by F",), "L": ("tripped by F CBF",)}
     assert trips_overlay(study, study.elements["L"]) is None
+
+
+def test_the_flow_shows_and_applies_them(window):
+    hv = {"differential": {"slope1_percent": 10}, "ct": CORE}
+    show(window, station(TAPS, hv=hv, lv={"restricted_earth": {"pickup_a": 346}}))
+    panel = window.bench.show_panel("settings", SettingsPanel)
+    settle(window)
+    assert "Slope 1" in panel.units.working.text() and "Effective limit factor" in panel.cts.working.text()
+    panel.apply()
+    relays = window.document.study.relays
+    assert (relays[0].differential.slope1_percent, relays[1].restricted_earth.pickup_a) == (
+        30,
+        pytest.approx(96, abs=1),
+    )

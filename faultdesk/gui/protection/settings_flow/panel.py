@@ -13,6 +13,7 @@ from faultdesk.gui.protection.multiplier_page import MultiplierPage
 from faultdesk.gui.protection.rows import row_of, stack_in
 from faultdesk.gui.protection.settings_flow.rules_page import RulesPage
 from faultdesk.gui.protection.settings_flow.step_page import StagePage, StepPage, ZonePage
+from faultdesk.gui.protection.settings_flow.unit_pages import CtPage, UnitPage
 from faultdesk.gui.widgets.plain import finish_typing, plain_label
 from faultdesk.gui.workbench import Workbench
 from faultdesk.i18n import tr, tr_count
@@ -42,6 +43,7 @@ class SettingsPanel(BackgroundPanel[Proposal]):
         self.zones = ZonePage(
             bench, "zones", purpose, tr("No unlocked distance relay is on a line."), zone_changes_table
         )
+        self.units, self.cts = UnitPage(bench), CtPage(bench)
         self.check, self.notes = CheckView(bench, of_present_settings=False), plain_label(wrap=True)
         check_page = QWidget()
         heading = plain_label(tr("The check of the new settings, before they are applied."), wrap=True, muted=True)
@@ -52,8 +54,8 @@ class SettingsPanel(BackgroundPanel[Proposal]):
 
         self.tabs = QTabWidget(documentMode=True)
         self._titles = {
-            tr("Rules"): scrolled, tr("Zones"): self.zones, tr("Pickups"): self.pickups,
-            tr("High-sets"): self.high_sets, tr("Multipliers"): self.times, tr("Check"): check_page,
+            tr("Rules"): scrolled, "87T, REF": self.units, tr("Zones"): self.zones, tr("Pickups"): self.pickups,
+            tr("High-sets"): self.high_sets, tr("Multipliers"): self.times, tr("CT"): self.cts, tr("Check"): check_page,
         }  # fmt: skip
         for page in self._titles.values():
             self.tabs.addTab(page, "")
@@ -74,7 +76,7 @@ class SettingsPanel(BackgroundPanel[Proposal]):
 
     @property
     def _steps(self) -> tuple[StepPage[Any], ...]:
-        return self.zones, self.pickups, self.high_sets, self.times
+        return self.units, self.zones, self.pickups, self.high_sets, self.times, self.cts
 
     @property
     def _has_zones(self) -> bool:
@@ -85,6 +87,9 @@ class SettingsPanel(BackgroundPanel[Proposal]):
 
     def _number_the_steps(self) -> None:
         self.tabs.setTabVisible(self.tabs.indexOf(self.zones), self._has_zones)
+        relays = self.document.study.relays
+        self.tabs.setTabVisible(self.tabs.indexOf(self.units), any(relay.has_unit_protection for relay in relays))
+        self.tabs.setTabVisible(self.tabs.indexOf(self.cts), any(relay.ct for relay in relays))
         for number, tab in enumerate(self._steps_after(-1), start=1):
             self.tabs.setTabText(tab, f"{number} {list(self._titles)[tab]}")
 
@@ -109,11 +114,14 @@ class SettingsPanel(BackgroundPanel[Proposal]):
         self.high_sets.show_changes(result.study, high_sets)
         self.times.show_changes(result.study, [replace(item, pickup=None) for item in result.changes if item.time])
         self.zones.show_changes(result.study, zone_changes(result.zones))
+        self.units.show_changes(result.study, result.units)
+        self.cts.show_study(result.study)
         self.check.show_check(result.check)
         self.notes.setText("\n".join(result.notes[:_MOST_NOTES]))
         self.notes.setVisible(bool(result.notes))
         count = sum(change.old != change.new for change in result.changes)
         count += sum(decision.changed_zones for decision in result.zones)
+        count += sum(decision.changes_anything for decision in result.units)
         self.apply_button.setEnabled(bool(count))
         if count:
             text = tr_count(

@@ -1,5 +1,6 @@
 """The rules that the settings flow and the check work by."""
 
+from functools import partial
 from typing import Any
 
 from PySide6.QtWidgets import QVBoxLayout, QWidget
@@ -12,6 +13,7 @@ from faultdesk.gui.workbench import Workbench
 from faultdesk.i18n import msg, tr
 from faultdesk.model.devices.distance import DistanceRules
 from faultdesk.model.devices.rules import PickupRule
+from faultdesk.model.devices.unit import UnitRules
 
 _FACTORS: dict[PickupRule, tuple[str, ...]] = {
     "equipment": ("transformer_factor",),
@@ -44,7 +46,7 @@ class RulesPage(QWidget):
         self.column = QVBoxLayout(self)
         self.column.addWidget(self.utility)
         self.zones, self._zones_title = (
-            RecordForm(DistanceRules, self._commit_zones),
+            RecordForm(DistanceRules, partial(self._commit_part, "distance")),
             plain_label(tr("Distance zones"), bold=True),
         )
         self.column.addWidget(self._zones_title)
@@ -52,6 +54,10 @@ class RulesPage(QWidget):
         for title, form in zip(_GROUPS, self.forms, strict=True):
             self.column.addWidget(plain_label(tr(title), bold=True))
             self.column.addWidget(form)
+        self.units = RecordForm(UnitRules, partial(self._commit_part, "unit"))
+        self._units_title = plain_label(tr("Unit protection"), bold=True)
+        self.column.addWidget(self._units_title)
+        self.column.addWidget(self.units)
         self.column.addStretch(1)
 
     def refresh(self) -> None:
@@ -63,8 +69,11 @@ class RulesPage(QWidget):
         self.zones.show_records([rules.distance], hidden=_UNUSED_BY_ZONE_RULE[rules.distance.zone_rule])
         for widget in (self._zones_title, self.zones):
             widget.setVisible(any(relay.distance for relay in self._document.study.relays))
+        self.units.show_records([rules.unit])
+        for widget in (self._units_title, self.units):
+            widget.setVisible(any(relay.has_unit_protection for relay in self._document.study.relays))
 
-    def _commit_zones(self, values: dict[str, Any]) -> None:
+    def _commit_part(self, part: str, values: dict[str, Any]) -> None:
         study = self._document.study
-        changed = with_rules(study, {"distance": study.protection.distance.changed(**values)})
+        changed = with_rules(study, {part: getattr(study.protection, part).changed(**values)})
         self._document.apply(tr("Change the protection rules"), changed)
