@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 from faultdesk.model.devices.kinds import Fuse, Overcurrent, Quantity, Recloser, Relay, Sectionaliser, Stage
 from faultdesk.model.element import Device, Element
-from faultdesk.model.equipment.buses import Bus
+from faultdesk.model.equipment.buses import Bus, Switch
 from faultdesk.model.equipment.shunts import Load
 from faultdesk.model.equipment.sources import Generator, Motor
 from faultdesk.model.study import Study
@@ -48,6 +48,8 @@ def new_device(study: Study, device_type: type[D], id: str, branch: str, bus: st
     place = _place(topology, branch, bus)
     rating = rating_at(topology, branch, bus)
     ampacity_a = getattr(place.item, "ampacity_a", None) or _USUAL_A
+    if rating and _joins_bars(topology, place.item):
+        ampacity_a = rating.amps
     carried_a = place.own_a or min(ampacity_a, rating.amps if rating else math.inf)
     phase_a = study.protection.rated_factor * carried_a
     if not (place.own_a and issubclass(device_type, Relay)):
@@ -81,6 +83,15 @@ def _place(topology: ZoneMap, branch: str, bus: str) -> _Place:
         below = [study.get(Device, name) for name in topology.zone(probe).downstream]
     above = [*topology.between(branch, bus), *topology.devices_above(bus)]
     return _Place(study, item, kv, _rated_a(item, bus, kv), above, beyond, below)
+
+
+def _joins_bars(topology: ZoneMap, item: Element | None) -> bool:
+    """A coupler or an incomer's breaker, which carries a whole transformer's current. A feeder's breaker does not."""
+    if not isinstance(item, Switch) or item.branch:
+        return False
+    branches = [other for other in topology.study.elements.values() if other is not item and other.terminals[1:]]
+    sides = {bus: [other for other in branches if bus in other.terminals] for bus in item.terminals}
+    return all(others[1:] or any(map(ratings_of, others)) for others in sides.values())
 
 
 def _kv(study: Study, bus: str) -> float:
