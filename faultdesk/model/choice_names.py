@@ -7,6 +7,7 @@ from faultdesk.model.devices.grades import GRADE_NAMES
 from faultdesk.model.devices.kinds import QUANTITY_NAMES
 from faultdesk.model.devices.rules import PICKUP_RULE_NAMES
 from faultdesk.model.devices.unit import UNIT_CHOICES
+from faultdesk.model.devices.utility_rules import ROLE_NAMES, RULE_CURRENT_NAMES
 from faultdesk.model.phase_names import PHASE_NAMES, PhaseStyle, phase_name
 from faultdesk.model.plots import PLOT_NAMES
 
@@ -27,6 +28,9 @@ _NAMES: dict[str, dict[object, str]] = {
     "type": dict(FAULT_NAMES.items()),
     "method": dict(METHOD_NAMES.items()),
     "pickup_rule": dict(PICKUP_RULE_NAMES.items()),
+    "role": dict(ROLE_NAMES.items()),
+    "pickup_of": dict(RULE_CURRENT_NAMES.items()),
+    "time_at": dict(RULE_CURRENT_NAMES.items()),
     "phase_names": {style: ", ".join(names) for style, names in PHASE_NAMES.items()},
     "control": {"voltage": msg("Holds voltage"), "power": msg("Holds output"), "slack": msg("Slack")},
     "zero_sequence": {"windings": msg("From the windings"), "shunt": msg("Hand method")},

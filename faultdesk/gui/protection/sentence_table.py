@@ -10,6 +10,8 @@ from faultdesk.gui.workbench import Workbench
 from faultdesk.report.blocks import Table
 
 _LEAST_WIDTH = 170
+# In a narrow table the short first column wraps too.
+_NARROW_WIDTH, _NARROW_LETTERS = 520, 14
 _MOST_WRAPPED_ROWS = 300
 
 
@@ -33,6 +35,8 @@ class SentenceTable(ResultsTable):
 
     def _wrap(self) -> None:
         last = self.model().columnCount() - 1
+        if last == 1 and self.width() < _NARROW_WIDTH:
+            self.setColumnWidth(0, min(self.columnWidth(0), self.fontMetrics().averageCharWidth() * _NARROW_LETTERS))
         # Room is kept for the scroll bar, whose coming and going would otherwise wrap the text anew.
         room = self.width() - self.verticalScrollBar().sizeHint().width() - sum(map(self.columnWidth, range(last)))
         if last >= 0 and room >= _LEAST_WIDTH:

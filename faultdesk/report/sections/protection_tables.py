@@ -7,6 +7,7 @@ from faultdesk.model.devices.kinds import QUANTITY_NAMES, Overcurrent, PointCurv
 from faultdesk.model.study import Study
 from faultdesk.protection.check.findings import FINDING_NAMES, CheckResult, Finding, PairMargin
 from faultdesk.protection.devices.curves import curve_name
+from faultdesk.protection.devices.menus import Menu, menu_of
 from faultdesk.protection.devices.wording import stage_name
 from faultdesk.protection.sequence.operation import Operation
 from faultdesk.protection.settings.flow import StageChange
@@ -74,15 +75,19 @@ def _time_setting(stage: Stage | None) -> float | None:
     return (stage.tms if stage.is_inverse else stage.delay_s) if stage else None
 
 
+def _menu(study: Study, change: StageChange) -> Menu:
+    return menu_of(study.get(Overcurrent, change.key.device), change.new, change.key.field)
+
+
 def pickups_table(study: Study, changes: Sequence[StageChange]) -> Table:
     columns = [Column(tr("Device")), Column(tr("Stage"))]
     columns += [Column(name, "A", exact=True) for name in (tr("Present"), tr("New"))]
-    columns += [Column(tr("Secondary"), "A"), Column(tr("Decided by"))]
+    columns += [Column(tr("To key in")), Column(tr("Decided by"))]
     rows: list[list[Cell]] = [
         [
             item.key.device, stage_label(study, item),
             *_old_and_new(item.old.pickup_a if item.old else None, item.new.pickup_a),
-            item.new.pickup_a / study.get(Overcurrent, item.key.device).ct_ratio,
+            _menu(study, item).pickup_text(item.new),
             term_text(item.pickup.deciding) if item.pickup else tr("As its delayed stage"),
         ]
         for item in changes
@@ -95,10 +100,12 @@ def times_table(study: Study, changes: Sequence[StageChange]) -> Table:
     columns += [*(Column(name, exact=True) for name in (tr("Present"), tr("New"))), Column(tr("Decided by"))]
     rows: list[list[Cell]] = [
         [
-            item.key.device, stage_label(study, item), "TMS" if item.new.is_inverse else tr("Delay") + " (s)",
-            *_old_and_new(_time_setting(item.old), _time_setting(item.new)), item.time.reason if item.time else "",
+            item.key.device, stage_label(study, item), menu.dial_name if item.new.is_inverse else tr("Delay") + " (s)",
+            *_old_and_new(menu.setting(item.old) if item.old else None, menu.setting(item.new)),
+            item.time.reason if item.time else "",
         ]
         for item in changes
+        for menu in [_menu(study, item)]
     ]  # fmt: skip
     return Table(tr("Present and new multipliers"), columns, rows, key_columns=2)
 

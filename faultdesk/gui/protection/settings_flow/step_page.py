@@ -6,8 +6,8 @@ from typing import Generic, TypeVar
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QSplitter, QWidget
 
-from faultdesk.gui.panels.results_table import ResultsTable
 from faultdesk.gui.protection.rows import stack_in
+from faultdesk.gui.protection.sentence_table import SentenceTable
 from faultdesk.gui.studies.working_view import WorkingView
 from faultdesk.gui.widgets.plain import plain_label
 from faultdesk.gui.workbench import Workbench
@@ -36,7 +36,7 @@ class StepPage(QWidget, Generic[C]):
         super().__init__()
         self._bench, self._when_empty, self._make_table = bench, when_empty, make_table
         self._shown: tuple[Study, Sequence[C]] | None = None
-        self.table, self.working = ResultsTable(bench, name=name), WorkingView()
+        self.table, self.working = SentenceTable(bench, name), WorkingView()
         self.table.row_chosen.connect(self._choose)
         parts = QSplitter(Qt.Orientation.Vertical)
         parts.addWidget(self.table)
@@ -53,7 +53,7 @@ class StepPage(QWidget, Generic[C]):
             self.working.show_message("")
             return
         table = self._make_table(study, changes)
-        self.table.show_rows(table.columns, table.rows)
+        self.table.show_table(table)
         self.follow_selection(or_first=True)
 
     def show_stale(self) -> None:

@@ -5,9 +5,9 @@ from typing import Any
 from PySide6.QtWidgets import QPushButton, QWidget
 
 from faultdesk.gui.forms.record_form import RecordForm
-from faultdesk.gui.panels.results_table import ResultsTable
 from faultdesk.gui.protection.rows import row_of, stack_in
 from faultdesk.gui.protection.rule_fields import with_rules
+from faultdesk.gui.protection.sentence_table import SentenceTable
 from faultdesk.gui.widgets.choice_box import ChoiceBox
 from faultdesk.gui.widgets.plain import plain_label
 from faultdesk.gui.workbench import Workbench
@@ -16,12 +16,12 @@ from faultdesk.model.choice_names import choice_name
 from faultdesk.model.devices.stages import FIXED_TIME_CURVES
 from faultdesk.model.devices.utility_rules import StageRule
 from faultdesk.protection.settings.utility_presets import UTILITY_PRESETS
-from faultdesk.report.blocks import Column
+from faultdesk.report.blocks import Cell, Column, Table
 
-_TABLE_HEIGHT_PX = 190
+_TABLE_HEIGHT_PX = 240
 
 
-def _row(rule: StageRule) -> list[str]:
+def _row(rule: StageRule) -> list[Cell]:
     time = f"{number(rule.time_s)} s"
     if rule.of_resistor_time:
         time = tr("{share} × the resistor's time", share=rule.time_s)
@@ -31,14 +31,14 @@ def _row(rule: StageRule) -> list[str]:
     if rule.blocked_by_feeders:
         time = tr("{time}, unless a feeder starts", time=time)
     pickup = f"{number(rule.pickup_factor)} × {choice_name('pickup_of', rule.pickup_of)}"
-    return [choice_name("role", rule.role), choice_name("quantity", rule.quantity), pickup, time]
+    return [choice_name("role", rule.role), choice_name("quantity", rule.quantity), f"{pickup}; {time}"]
 
 
 class UtilityRulesBox(QWidget):
     def __init__(self, bench: Workbench) -> None:
         super().__init__()
         self._document, self._chosen = bench.document, 0
-        self.preset, self.table = ChoiceBox(), ResultsTable(bench, name="utility-rules")
+        self.preset, self.table = ChoiceBox(), SentenceTable(bench, "utility-rules")
         self.table.setFixedHeight(_TABLE_HEIGHT_PX)
         self.form = RecordForm(StageRule, self._change_rule)
         self.add_button, self.remove_button = QPushButton(tr("Add a rule")), QPushButton(tr("Remove the rule"))
@@ -67,8 +67,8 @@ class UtilityRulesBox(QWidget):
         self.preset.set_choices(choices | ({"own": tr("This study's own")} if current == "own" else {}), current)
         self._details.setVisible(bool(rules))
         if rules:
-            columns = [Column(name) for name in (tr("Relay"), tr("Element"), tr("Pickup"), tr("Time"))]
-            self.table.show_rows(columns, [_row(rule) for rule in rules])
+            columns = [Column(name) for name in (tr("Relay"), tr("Element"), tr("Pickup and time"))]
+            self.table.show_table(Table("", columns, [_row(rule) for rule in rules]))
             self._choose_rule(min(self._chosen, len(rules) - 1))
             self.table.choose_row(self._chosen)
 
