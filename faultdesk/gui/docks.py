@@ -24,6 +24,8 @@ _CORNER_HEIGHT = 110
 # In a lower window the corner would push the faults off the palette.
 _LEAST_HEIGHT_WITH_CORNER = 590
 _LEAST_MIDDLE_WIDTH = 260
+# With less than this left for the drawing, the left panels give way to a wide one.
+_USEFUL_MIDDLE_WIDTH = 520
 _LEAST_VISITING_TABS = 2
 _TAB_PADDING = 36
 _LAYOUT_VERSION = 1
@@ -86,6 +88,8 @@ class Dock(QDockWidget):
 
 class Docks(QObject):
     all_hidden = Signal(bool)
+    gave_way = Signal()
+    """The left panels have made room for a wide one."""
 
     def __init__(self, window: QMainWindow) -> None:
         super().__init__(window)
@@ -96,6 +100,10 @@ class Docks(QObject):
         self._tabs = DockTabs(window)
         self._movable = False
         self._before_hiding: QByteArray | None = None
+        self._given_way: list[Dock] = []
+        """Hidden while a wide panel is on top. Those that were on top come last."""
+        self._left_width = 0
+        self._keeps_left = False
         self._size_in_use: dict[Qt.DockWidgetArea, int] = {}
         self._dragged_sizes: dict[tuple[Qt.DockWidgetArea, int], int] = {}
         self._tidying = QTimer(self, singleShot=True, interval=0)
@@ -116,6 +124,9 @@ class Docks(QObject):
         if self._before_hiding:
             self.toggle_all()
         dock = self.by_name[name]
+        if dock.side == _Side.LeftDockWidgetArea:
+            self._keeps_left = True
+            self._bring_left_back()
         dock.show()
         self._lay_out_now()
         dock.raise_()
@@ -129,6 +140,7 @@ class Docks(QObject):
             self._window.restoreState(self._before_hiding, _LAYOUT_VERSION)
             self._before_hiding = None
         else:
+            self._bring_left_back()
             self._before_hiding = self._window.saveState(_LAYOUT_VERSION)
             for dock in self.by_name.values():
                 dock.hide()
@@ -143,7 +155,7 @@ class Docks(QObject):
     def reset(self) -> None:
         if self._before_hiding:
             self.toggle_all()
-        docks, self.by_name = self.by_name, {}
+        docks, self.by_name, self._given_way = self.by_name, {}, []
         has_corner = self._window.height() >= _LEAST_HEIGHT_WITH_CORNER
         for name, dock in docks.items():
             dock.setFloating(False)
@@ -162,6 +174,7 @@ class Docks(QObject):
                 self._window.resizeDocks([dock], [_CORNER_HEIGHT], Qt.Orientation.Vertical)
 
     def save(self, settings: QSettings) -> None:
+        self._bring_left_back()
         settings.setValue("window/docks", self._before_hiding or self._window.saveState(_LAYOUT_VERSION))
 
     def restore(self, settings: QSettings) -> bool:
@@ -176,6 +189,7 @@ class Docks(QObject):
     def tidy(self) -> None:
         self._tidying.stop()
         self._lay_out_now()
+        self._share_the_width()
         for dock in self.by_name.values():
             has_tab = any(not other.isHidden() for other in self._window.tabifiedDockWidgets(dock))
             dock.set_titled(self._movable or dock.isFloating() or not (has_tab or dock.area == "corner"))
@@ -184,6 +198,34 @@ class Docks(QObject):
         for dock in self.by_name.values():
             dock.set_shown(self._on_top(dock))
         self._tabs.dress(self.by_name, self.first_layout)
+
+    def _share_the_width(self) -> None:
+        """On a small screen the left panels give way to a wide one, unless the user calls them back."""
+        docked = [dock for dock in self.by_name.values() if not dock.isFloating() and not dock.isHidden()]
+        wide = max((dock.preferred_size for dock in docked if dock.area == "wide" and self._on_top(dock)), default=0)
+        if not wide or self._window.width() - _SIDES_AND_SIZES["left"][1] - wide >= _USEFUL_MIDDLE_WIDTH:
+            self._keeps_left = False
+            self._bring_left_back()
+            return
+        left = [dock for dock in docked if self._window.dockWidgetArea(dock) == dock.side == _Side.LeftDockWidgetArea]
+        if left and not self._keeps_left:
+            self._given_way = sorted(left, key=self._on_top)
+            self._left_width = self._given_way[-1].width()
+            for dock in left:
+                dock.hide()
+            self._lay_out_now()
+            self.gave_way.emit()
+
+    def _bring_left_back(self) -> None:
+        docks, self._given_way = self._given_way, []
+        for dock in docks:
+            dock.show()
+        self._lay_out_now()
+        for dock in docks:
+            dock.raise_()
+        if docks:
+            self._window.resizeDocks(docks[-1:], [self._left_width], Qt.Orientation.Horizontal)
+            self._lay_out_now()
 
     def _close_unused_tabs(self, on_top: Dock) -> None:
         """When the tabs no longer fit, those unused for longest make way. They keep their state."""
@@ -235,5 +277,5 @@ class Docks(QObject):
         """A wide panel leaves some of the drawing in view."""
         if dock.area != "wide":
             return dock.preferred_size
-        room = self._window.width() - _SIDES_AND_SIZES["left"][1] - _LEAST_MIDDLE_WIDTH
+        room = self._window.width() - _SIDES_AND_SIZES["left"][1] * (not self._given_way) - _LEAST_MIDDLE_WIDTH
         return min(dock.preferred_size, max(room, _SIDES_AND_SIZES["right"][1]))

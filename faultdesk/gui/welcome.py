@@ -27,6 +27,7 @@ class Welcome(QFrame):
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench.canvas)
         self._canvas = bench.canvas
+        self._canvas.is_covered = True
         self.setObjectName("welcome")
         self.setCursor(Qt.CursorShape.ArrowCursor)
         self.setStyleSheet(
@@ -83,6 +84,8 @@ class Welcome(QFrame):
 
     def setVisible(self, visible: bool) -> None:
         if not visible:
+            self._canvas.is_covered = False
+            self._canvas.viewport().update()
             for watched in (self._canvas, self._canvas.viewport()):
                 watched.removeEventFilter(self)
         super().setVisible(visible)

@@ -169,14 +169,14 @@ class Display(QObject):
         network = [self.scene.bounds()] if self.scene.places else []
         return union([*network, *self.annotations.boxes.values()])
 
-    def tight_bounds(self) -> Box:
+    def tight_bounds(self, with_annotations: bool = True) -> Box:
         """Round the symbols and labels as they are placed, where there are few enough to place them all."""
         ids = list(self.scene.study.elements)
         if not 0 < len(ids) <= _MOST_MEASURED:
             return self.bounds()
         parts: list[ElementShape | Marker | Label] = [*map(self.scene.shape_of, ids), *self.scene.marks(ids)]
         parts += self.scene.labels(ids)
-        return union([*(part.box for part in parts), *self.annotations.boxes.values()])
+        return union([*(part.box for part in parts), *(self.annotations.boxes.values() if with_annotations else ())])
 
     def marks(self) -> Iterator[Marker]:
         return (mark for drawn in self._drawn.values() for mark in drawn.marks)

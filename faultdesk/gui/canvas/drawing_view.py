@@ -1,6 +1,6 @@
 """Shows the drawing with its results, and does what the canvas's commands ask."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import partial
 
 from PySide6.QtCore import QPoint, QPointF, QRect, QRectF, Qt, QTimer, Signal
@@ -56,6 +56,8 @@ class DrawingView(ToolView):
         self.caption = Caption(self.editor, self)
         self.inline_text = InlineText(self)
         self._last_hint = ""
+        self.is_covered = False
+        """By the welcome card, which gives the first hints itself."""
         self._paper = Paper(self.editor)
         # A timer runs after what is already queued, so a quick solve and its edit are painted as one frame.
         self._next_frame = QTimer(self, singleShot=True, interval=0)
@@ -112,6 +114,19 @@ class DrawingView(ToolView):
         is_readable = self.zoom * self.magnification >= _READABLE_ZOOM
         if not (is_readable and view.contains(rect.adjusted(-1, -1, 1, 1))):
             self.fit(grown(box, _LABEL_ROOM), self.zoom if is_readable else 1.0)
+
+    def keep_in_view(self, ids: Sequence[str]) -> None:
+        """As panels take the room and give it back: all that can still be read, and these elements at least."""
+
+        def fit() -> None:
+            for box in (self.display.tight_bounds(), self.display.tight_bounds(with_annotations=False)):
+                if self.zoom_that_fits(box) * self.magnification >= _READABLE_ZOOM:
+                    self.fit(box)
+                    return
+            self.reveal(ids)
+
+        if self.document.study.elements:
+            self.keep_fitted(fit)
 
     def zoom_to_fit(self) -> None:
         self._follow_bounds()
@@ -175,7 +190,8 @@ class DrawingView(ToolView):
 
     def drawForeground(self, painter: QPainter, rect: QRectF | QRect) -> None:
         if not self.document.study.elements and not self.display.annotations.boxes and self.tool_name == SELECT:
-            paint_welcome(painter, self.visible_rect(), self.editor)
+            if not self.is_covered:
+                paint_welcome(painter, self.visible_rect(), self.editor)
         elif self.document.study.elements and not (self.display.in_detail and self.display.with_labels):
             paint_zoom_advice(painter, self.visible_rect(), self.editor)
         paint_in_front(painter, self.editor)

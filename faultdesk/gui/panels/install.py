@@ -66,6 +66,8 @@ def install_panels(bench: Workbench) -> None:
         icon="mdi6.cog-outline",
     )
     bench.docks.first_layout = _FIRST_LAYOUT
+    advice = tr("The symbols have made room for this panel. Ctrl+1 brings them back.")
+    bench.docks.gave_way.connect(partial(bench.show_status, advice))
     _Follower(bench)
 
 

@@ -101,7 +101,7 @@ class CurvesPanel(QWidget):
     def showEvent(self, event: QShowEvent) -> None:
         # The drawing has just become narrow, and should still show what is being worked on.
         QTimer.singleShot(
-            0, self, lambda: self._bench.canvas.reveal(self._document.selection or self.choice.plot.devices[:1])
+            0, self, lambda: self._bench.canvas.keep_in_view(self._document.selection or self.choice.plot.devices[:1])
         )
 
     def open_plot(self, plot_id: str | None) -> None:

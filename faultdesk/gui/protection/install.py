@@ -19,7 +19,7 @@ from faultdesk.model.element import Device
 from faultdesk.model.equipment.sources import Generator
 from faultdesk.model.study import Study
 
-_WORKSPACE_PX, _LIBRARY_PX = 920, 700
+_WORKSPACE_PX, _TABLES_PX = 920, 780
 
 
 def install(bench: Workbench) -> None:
@@ -28,11 +28,20 @@ def install(bench: Workbench) -> None:
     icon = "mdi6.chart-bell-curve-cumulative"
     add("curves", tr("Protection"), curves, "wide", shortcut="Ctrl+T", icon=icon, size=_WORKSPACE_PX, toolbar=True)
     settings = partial(factories.settings_panel, bench)
-    add("settings", tr("Settings flow"), settings, "wide", shortcut="Ctrl+G", icon="mdi6.stairs", toolbar=True)
+    add(
+        "settings",
+        tr("Settings flow"),
+        settings,
+        "wide",
+        shortcut="Ctrl+G",
+        icon="mdi6.stairs",
+        size=_TABLES_PX,
+        toolbar=True,
+    )
     sequence = partial(factories.sequence_panel, bench)
     add("sequence", tr("Sequence of operation"), sequence, shortcut="Alt+3", icon="mdi6.timeline-clock", size=260)
     library = partial(factories.library_panel, bench)
-    add("library", tr("Device library"), library, "wide", shortcut="Alt+4", icon="mdi6.bookshelf", size=_LIBRARY_PX)
+    add("library", tr("Device library"), library, "wide", shortcut="Alt+4", icon="mdi6.bookshelf", size=_TABLES_PX)
     _add_settings_switch(bench)
 
     stages = partial(factories.overcurrent_editor, bench)

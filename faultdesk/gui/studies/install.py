@@ -39,6 +39,7 @@ def install(bench: Workbench) -> None:
         menu="studies",
         shortcut="Alt+5",
         icon=FEEDER_ICON,
+        size=780,
     )
     bench.add_dock(
         "working",

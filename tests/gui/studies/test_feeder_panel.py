@@ -74,14 +74,16 @@ def test_the_panel_follows_edits_and_applies_the_calculated_settings_as_one_step
     show(bench.window, godean())
     panel = bench.show_dock("feeder")
     wait_for(qtbot, panel)
-    assert [row[5] for row in panel.tables["settings"].texts()] == ["0.174", "0.175", "0.12", "0.124"]
+    assert [row[5:7] for row in panel.tables["settings"].texts()] == [["0.174", "0.175"], ["0.12", "0.124"]]
     panel.time_plot.read_at(0)
     assert "Feeder relay 0.2999" in panel.time_plot.readout.text()
     type_in(panel.chooser.forms[1].editor("step_percent"), "10")
     assert panel.result is None
     wait_for(qtbot, panel)
-    assert len(panel.tables["times"].texts()) == 11
-    panel.apply_button.click()
+    assert [row[0] for row in panel.tables["times"].texts()].count("Present") == 11
+    panel.flow_button.click()
+    settle(bench.window)
+    bench.show_dock("settings").apply_button.click()
     assert bench.document.study.relays[0].phase[0].tms == 0.175
     bench.document.undo_stack.undo()
     assert bench.document.study.relays[0].phase[0].tms == 0.174
