@@ -1,11 +1,13 @@
 """`faultdesk screen`: the worst pairs of earth faults."""
 
 import argparse
+from functools import partial
 
 from faultdesk.cli.printing import print_json, print_table
 from faultdesk.files.study_file import load, to_plain
 from faultdesk.i18n import number
 from faultdesk.model.cases import Fault
+from faultdesk.model.phase_names import phase_name
 from faultdesk.solver.fault_circuit import PHASES
 from faultdesk.studies.screening.search import screen
 
@@ -41,8 +43,13 @@ def run(arguments: argparse.Namespace) -> None:
         print_json({"pairs": pairs, "warnings": [str(warning) for warning in found.warnings]})
         return
     print(f"The worst of {found.pair_count} pairs of bolted earth faults (Classical, voltage factor 1)\n")
+    named = partial(phase_name, style=study.phase_names)
     rows = [
-        [*(f"{fault.phases} at {fault.bus}" for fault in faults), number(pair.amps, 1), number(pair.overvoltage_pu, 3)]
+        [
+            *(f"{named(fault.phases)} at {fault.bus}" for fault in faults),
+            number(pair.amps, 1),
+            number(pair.overvoltage_pu, 3),
+        ]
         for faults, pair in listed
     ]
     print_table(["First fault", "Second fault", "Larger current (A)", "Highest voltage (pu)"], rows, text_columns=2)

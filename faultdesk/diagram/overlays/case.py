@@ -1,8 +1,10 @@
 """A case's results as an overlay."""
 
+import cmath
+
 from faultdesk.diagram.overlays.flow_direction import flow_of
 from faultdesk.diagram.overlays.overlay import Lazy, Overlay, Tag
-from faultdesk.diagram.overlays.quantities import Quantities, currents, voltages
+from faultdesk.diagram.overlays.quantities import Quantities, currents, options_for, present_only, voltages
 from faultdesk.graphics.display_options import (
     LABEL_KINDS,
     DisplayOptions,
@@ -15,6 +17,7 @@ from faultdesk.i18n import tr
 from faultdesk.model.editing.fault_edits import misses_its_loads
 from faultdesk.model.element import Device
 from faultdesk.model.equipment.buses import Bus
+from faultdesk.model.phasing import phasing_of
 from faultdesk.model.study import Study
 from faultdesk.solver.phasors import SEQUENCE_TO_PHASE, Complexes
 from faultdesk.solver.results import CaseResult, FaultResult, GeneratorDuty
@@ -53,16 +56,23 @@ def _remarks(result: CaseResult, options: DisplayOptions) -> list[str]:
 class _Tags:
     def __init__(self, study: Study, result: CaseResult, options: DisplayOptions) -> None:
         self._study, self._result, self._options = study, result, options
+        self._phasing = phasing_of(study)
 
     def _amps(self, end: tuple[str, str]) -> Complexes | None:
         """None if too small to show. Rounding error is left in, since it never reaches the figures shown."""
         amps: Complexes = self._result.terminal_sequence_amps[self._result.terminal_rows[end]].dot(SEQUENCE_TO_PHASE)
         return amps if max(map(abs, amps.tolist())) >= _SMALLEST_AMPS else None
 
+    def _currents(self, amps: Complexes, kv: float, phases: str) -> Quantities:
+        return currents(present_only(amps, phases), kv, options_for(phases, self._options), self._study.phase_names)
+
     def _lines(self, quantities: Quantities, keep_zeros: bool, sign: int = 1) -> tuple[str, ...]:
-        """One line where the three phases are balanced."""
+        """One line where the three phases are balanced. A phase that the place lacks is left out."""
         names, unit, options = quantities.names, quantities.unit, self._options
         values: list[complex] = quantities.values.tolist()
+        if len(present := [k for k in range(3) if not cmath.isnan(values[k])]) < 3:
+            shown = [k for k in present if keep_zeros or format_size(abs(values[k]), unit) != "0"]
+            return tuple(self._line(names[k], sign * values[k], unit) for k in shown) or (f"0 {unit}",)
         sizes = [format_size(abs(value), unit) for value in values]
         # A bus's voltage is named, or it would pass for the nominal one beside it.
         common_name = "" if names[0][0] == "I" else "Vll " if options.line_to_line else "Vph "
@@ -72,11 +82,12 @@ class _Tags:
             if sizes[0] == "0" or (balanced and not options.angles):
                 return (f"{common_name}{sizes[0]} {unit}",)
             shown = [0] if balanced else shown
-        lines = []
-        for k in shown:
-            angle = f"  {format_angle(sign * values[k])}°" if options.angles and sizes[k] != "0" else ""
-            lines.append(f"{names[k]} {sizes[k]} {unit}{angle}")
-        return tuple(lines)
+        return tuple([self._line(names[k], sign * values[k], unit) for k in shown])
+
+    def _line(self, name: str, value: complex, unit: str) -> str:
+        size = format_size(abs(value), unit)
+        angle = f"  {format_angle(value)}°" if self._options.angles and size != "0" else ""
+        return f"{name} {size} {unit}{angle}"
 
     def at_end(self, end: tuple[str, str]) -> Tag | None:
         amps, bus = self._amps(end), self._study.elements.get(end[1])
@@ -86,7 +97,7 @@ class _Tags:
         if not self._options.branch_currents:
             return Tag((), flow=flow)
         # Angles are those of the current in the arrow's direction.
-        lines = self._lines(currents(amps, bus.kv, self._options, self._study.phase_names), keep_zeros=False, sign=flow)
+        lines = self._lines(self._currents(amps, bus.kv, self._phasing.of(*end)), keep_zeros=False, sign=flow)
         return None if lines[0].startswith("0 ") else Tag(lines, flow=flow)
 
     def _carries_current(self, device: Device) -> bool:
@@ -102,7 +113,7 @@ class _Tags:
         if fault.fault.down != "none" and fault.far_amps is not None:
             # What arrives from both sides and does not pass on goes into the earth.
             amps, is_gap, heading = amps + fault.far_amps, False, [tr("into the earth:")]
-        shown = currents(amps, fault.nominal_kv, self._options, self._study.phase_names)
+        shown = self._currents(amps, fault.nominal_kv, self._phasing.at_fault(fault.fault))
         lines = [*heading, *self._lines(shown, keep_zeros=is_gap)]
         if misses_its_loads(self._study, self._result.case, fault.fault):
             lines.append(tr("loads not counted"))
@@ -116,10 +127,9 @@ class _Tags:
             if not self._options.bus_voltages:
                 return None
             kv = result.bus_sequence_kv[result.bus_rows[name]].dot(SEQUENCE_TO_PHASE)
-            return Tag(
-                self._lines(voltages(kv, element.kv, self._options, self._study.phase_names), keep_zeros=True),
-                "voltage",
-            )
+            phases, style = self._phasing.of(name), self._study.phase_names
+            shown = voltages(present_only(kv, phases), element.kv, options_for(phases, self._options), style)
+            return Tag(self._lines(shown, keep_zeros=True), "voltage")
         if name in result.generators and self._options.generator_duty:
             return _duty_tag(result.generators[name])
         if isinstance(element, Device) and name in result.trip_s and result.faults and self._options.device_times:

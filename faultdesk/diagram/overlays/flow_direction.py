@@ -30,9 +30,12 @@ def flow_of(study: Study, result: CaseResult, equipment: str, bus: str) -> int:
             and (flow := _by_voltage(result, equipment, other))
         ):
             return -flow
-    into = complex(result.amps(equipment, bus)[0])
+    amps = result.amps(equipment, bus)
+    # The first phase that carries a fair share, since a lateral need not have a.
+    phase = int((abs(amps) >= abs(amps).max() / 2).argmax())
+    into = complex(amps[phase])
     if element and len(element.terminals) > 1 and result.faults:
-        fault_amps = max((complex(fault.amps[0]) for fault in result.faults), key=abs)
+        fault_amps = max((complex(fault.amps[phase]) for fault in result.faults), key=abs)
         return 1 if (into * fault_amps.conjugate()).real > 0 else -1
     return -1
 

@@ -5,6 +5,7 @@ import numpy as np
 from faultdesk.diagram.overlays.overlay import Lazy, Overlay, Tag
 from faultdesk.graphics.palette import scale_colour
 from faultdesk.i18n import msg, significant, tr
+from faultdesk.model.phasing import phasing_of
 from faultdesk.solver.level_results import QUANTITIES, RATING_NAMES, FaultLevels
 
 SHOWN_QUANTITIES = {
@@ -64,9 +65,13 @@ def _level_lines(levels: FaultLevels, bus: str, quantity: str) -> list[str]:
     if not levels.energised[levels.bus_rows[bus]]:
         return [tr("not energised")]
     level = levels.at(bus)
+    names = [quantity, "slg_ka" if quantity == "3ph_ka" else "3ph_ka"]
+    if phasing_of(levels.study).of(bus) != "abc":
+        # What cannot happen there is not listed as missing.
+        names = [name for name in dict.fromkeys((quantity, "slg_ka", "ll_ka")) if level[name] is not None][:2] or names
     return [
         f"{tr(SHOWN_QUANTITIES[name])} "
         + ("–" if value is None else f"{significant(value, most_decimals=4)} {QUANTITIES[name][1]}")
-        for name in (quantity, "slg_ka" if quantity == "3ph_ka" else "3ph_ka")
+        for name in names
         for value in [level[name]]
     ]

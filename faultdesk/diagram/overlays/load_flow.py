@@ -4,6 +4,8 @@ from faultdesk.diagram.overlays.overlay import Lazy, Overlay, Tag
 from faultdesk.graphics.display_options import format_angle, format_size
 from faultdesk.i18n import number, significant, tr
 from faultdesk.model.equipment.buses import Bus, Switch
+from faultdesk.model.phase_names import phase_name
+from faultdesk.model.phasing import phasing_of
 from faultdesk.solver.load_flow import LoadFlowResult
 from faultdesk.solver.phasors import SQRT3
 
@@ -13,6 +15,7 @@ _SMALLEST_SHOWN_MVA = 5e-5
 
 def load_flow_overlay(flow: LoadFlowResult) -> Overlay:
     study, state = flow.study, flow.state
+    style = study.phase_names
 
     def at_element(name: str) -> Tag | None:
         element = study.elements[name]
@@ -20,7 +23,13 @@ def load_flow_overlay(flow: LoadFlowResult) -> Overlay:
             if not state.energised(name):
                 return Tag((tr("not energised"),), "muted")
             kv, per_unit = complex(state.bus_kv(name)[0]) * SQRT3, flow.voltage_pu(name)
-            lines = (f"{format_size(abs(kv), 'kV')} kV", f"{number(per_unit, 3)} pu ∠{format_angle(kv)}°")
+            lines: tuple[str, ...] = (
+                f"{format_size(abs(kv), 'kV')} kV",
+                f"{number(per_unit, 3)} pu ∠{format_angle(kv)}°",
+            )
+            if study.unbalanced:
+                sizes = flow.phase_voltages_pu(name)
+                lines = tuple(f"V{phase_name(phase, style)} {number(size, 3)} pu" for phase, size in sizes.items())
             usual = USUAL_VOLTAGE_PU[0] <= per_unit <= USUAL_VOLTAGE_PU[1]
             return Tag(lines, "voltage") if usual else Tag(lines, "warning", mark="warning")
         if not element.terminals or isinstance(element, Switch):
@@ -42,7 +51,11 @@ def load_flow_overlay(flow: LoadFlowResult) -> Overlay:
             return None
         sense = -1 if power.real < -_SMALLEST_SHOWN_MVA else 1
         mw, mvar = (significant(sense * part, most_decimals=4) for part in (power.real, power.imag))
-        return Tag((f"{mw} MW", f"{mvar} Mvar", f"{format_size(abs(state.amps(name, bus)[0]), 'A')} A"), flow=sense)
+        amps = {phase: f"{format_size(abs(i), 'A')} A" for phase, i in zip("abc", state.amps(name, bus), strict=True)}
+        currents = [amps["a"]]
+        if study.unbalanced:
+            currents = [f"I{phase_name(p, style)} {amps[p]}" for p in sorted(phasing_of(study).of(name, bus))]
+        return Tag((f"{mw} MW", f"{mvar} Mvar", *currents), flow=sense)
 
     return Overlay(
         elements=Lazy(study.elements, at_element),

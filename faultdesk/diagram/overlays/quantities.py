@@ -1,5 +1,6 @@
 """Currents and voltages in the form that the display options ask for, for the drawing and tables alike."""
 
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,6 +15,18 @@ class Quantities(NamedTuple):
     values: Complexes
     """The last axis follows `names`."""
     unit: str
+
+
+def present_only(values: Complexes, phases: str) -> Complexes:
+    """A phase that is not there has no value, which is not a value of zero."""
+    return values if phases == "abc" else np.where([phase in phases for phase in "abc"], values, np.nan)
+
+
+def options_for(phases: str, options: DisplayOptions) -> DisplayOptions:
+    """Sequence components need three phases, and a voltage between lines needs two."""
+    if phases == "abc":
+        return options
+    return replace(options, sequence=False, line_to_line=options.line_to_line and len(phases) == 2)
 
 
 def currents(phase_amps: Complexes, nominal_kv: Any, options: DisplayOptions, style: PhaseStyle) -> Quantities:

@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QBoxLayout, QWidget
 
-from faultdesk.diagram.overlays.quantities import currents, voltages
+from faultdesk.diagram.overlays.quantities import currents, options_for, present_only, voltages
 from faultdesk.graphics.display_options import fault_title, method_text
 from faultdesk.gui.panels.result_sheets import fault_sides
 from faultdesk.gui.plots.phasor_plot import PhasorPlot
@@ -17,6 +17,7 @@ from faultdesk.gui.widgets.refresher import AFTER_THE_DRAWING_MS, Refresher
 from faultdesk.gui.workbench import Workbench
 from faultdesk.i18n import tr
 from faultdesk.model.equipment.buses import Bus
+from faultdesk.model.phasing import phasing_of
 from faultdesk.model.study import Study
 from faultdesk.solver.phasors import Complexes
 from faultdesk.solver.results import CaseResult
@@ -28,24 +29,25 @@ class _Point(NamedTuple):
     amps: Complexes | None
     kv: Complexes
     nominal_kv: float
+    phases: str
 
 
 def _points(study: Study, result: CaseResult, selection: tuple[str, ...], fault: int | None) -> dict[str, _Point]:
     """What can be shown, by name. With nothing selected, the faults."""
-    points = {}
+    points, phasing = {}, phasing_of(study)
     for element in filter(None, map(study.elements.get, selection[:_MOST_POINTS])):
         if isinstance(element, Bus):
-            points[element.id] = _Point(None, result.bus_kv(element.id), element.kv)
+            points[element.id] = _Point(None, result.bus_kv(element.id), element.kv, phasing.of(element.id))
             continue
         for end in [element.branch_end] if element.branch_end[0] else [(element.id, bus) for bus in element.terminals]:
             if end in result.terminal_rows:
-                point = _Point(result.amps(*end), result.bus_kv(end[1]), study.get(Bus, end[1]).kv)
+                point = _Point(result.amps(*end), result.bus_kv(end[1]), study.get(Bus, end[1]).kv, phasing.of(*end))
                 points[tr("From {bus} into {equipment}", bus=end[1], equipment=end[0])] = point
     if not points:
         for position, solved in enumerate(result.faults):
             for side in fault_sides(study, position, solved) if fault in (None, position) else ():
                 name = f"{position + 1}. {fault_title(solved.fault, study.phase_names)}: {side.place}"
-                points[name] = _Point(side.amps, side.kv, side.nominal_kv)
+                points[name] = _Point(side.amps, side.kv, side.nominal_kv, side.phases)
     return points
 
 
@@ -97,9 +99,10 @@ class PhasorPanel(QWidget):
         self.points.set_choices({each: each for each in points}, name)
         self.caption.setText(method_text(result))
         point = points[name]
+        display, style = options_for(point.phases, display), results.study.phase_names
         self.currents.setVisible(point.amps is not None)
         if point.amps is not None:
-            names, values, unit = currents(point.amps, point.nominal_kv, display, results.study.phase_names)
+            names, values, unit = currents(present_only(point.amps, point.phases), point.nominal_kv, display, style)
             self.currents.show_phasors(tr("Currents"), names, values.tolist(), unit)
-        names, values, unit = voltages(point.kv, point.nominal_kv, display, results.study.phase_names)
+        names, values, unit = voltages(present_only(point.kv, point.phases), point.nominal_kv, display, style)
         self.voltages.show_phasors(tr("Voltages"), names, values.tolist(), unit)

@@ -65,6 +65,10 @@ class PhasorPlot(QWidget):
             grid.setColumnStretch(column, 1)
 
     def show_phasors(self, title: str, names: Sequence[str], values: Sequence[complex], unit: str) -> None:
+        """A value that is NaN is of a phase that the place lacks, and is left out."""
+        for reading, value in zip(self.readings, values, strict=True):
+            reading.setVisible(not cmath.isnan(value))
+        values = [0j if cmath.isnan(value) else value for value in values]
         self.title.show_text(title, "ink")
         self._view.setBackground(colour("paper"))
         self._rings.setPen(pg.mkPen(colour("grid")))

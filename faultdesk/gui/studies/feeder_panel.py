@@ -38,7 +38,7 @@ from faultdesk.report.sections.protection_tables import changes_table
 from faultdesk.studies.feeder.profile import KINDS
 from faultdesk.studies.feeder.run import FeederResult, run_feeder
 from faultdesk.studies.feeder.verdicts import feeder_verdicts
-from faultdesk.studies.feeder.working import fault_working, setting_working
+from faultdesk.studies.feeder.working import fault_working, setting_working, why_no_hand_method
 from faultdesk.studies.worked.blocks import Block, Remark
 
 
@@ -141,6 +141,8 @@ class FeederPanel(BackgroundPanel[_Shown]):
         self.working.show_blocks(shown.working)
         self._fill("currents", tables.current_table(result.profile))
         self._fill("impedances", tables.impedance_table(result.profile))
+        if result.supply is None:
+            self.tables["impedances"].show_message(why_no_hand_method(result.profile.path.study))
         self._fill("times", tables.time_table(result, kind) if result.profile.timed else None)
         calculated = result.settings
         self._fill("settings", changes_table(calculated.study, calculated.changes) if calculated else None)

@@ -93,7 +93,7 @@ def write_stations(
     currents = [f"{SHORT_NAMES[kind]} (A)" for kind in KINDS]
     sheet.headings((tr("Just beyond"), "%", "km", "V (V)", *impedances, *currents, "LLG 3·I0 (A)"))
     stations = []
-    for point in profile.stations:
+    for point in profile.points:
         station = StationCells(point, _write_place(sheet, profile, point, sections, all(supply.lines_add)))
         if supply.lines_add[0]:
             volts = sheet.formula(3, f"1000*{sheet.cells[supply.kv].real}", 1000 * point.kv, 1)

@@ -12,6 +12,7 @@ from faultdesk.report.feeder_workbook.settings import write_calculated
 from faultdesk.report.feeder_workbook.times import write_present, write_times
 from faultdesk.studies.feeder.finding import feeders_of
 from faultdesk.studies.feeder.run import FeederResult, run_feeder
+from faultdesk.studies.feeder.supply_working import Supply
 from faultdesk.studies.maths import Symbol
 from faultdesk.studies.worked.equivalent import not_in_series
 
@@ -22,13 +23,14 @@ def add_feeder_sheets(workbook: Any, study: Study, sheet_name: Callable[[str], s
             result = run_feeder(study, feeder)
         except StudyError:
             continue  # The chapter's own sheet says why.
-        sheet = LiveSheet(workbook, sheet_name(tr("Formulas - {name}", name=feeder.id)))
-        _fill(sheet, result)
-        sheet.finish()
+        if result.supply:
+            sheet = LiveSheet(workbook, sheet_name(tr("Formulas - {name}", name=feeder.id)))
+            _fill(sheet, result, result.supply)
+            sheet.finish()
 
 
-def _fill(sheet: LiveSheet, result: FeederResult) -> None:
-    profile, supply = result.profile, result.supply
+def _fill(sheet: LiveSheet, result: FeederResult, supply: Supply) -> None:
+    profile = result.profile
     sheet.line(tr("Feeder “{name}”", name=profile.path.feeder.id), "title")
     sheet.paragraph(
         tr(

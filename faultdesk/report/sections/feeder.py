@@ -9,6 +9,7 @@ from faultdesk.charts.line_chart import line_chart
 from faultdesk.i18n import msg, number, significant, tr
 from faultdesk.model.cases import FaultType
 from faultdesk.model.conductors import conductor_label
+from faultdesk.model.equipment.branches import Line
 from faultdesk.model.problems import StudyError
 from faultdesk.model.study import Study
 from faultdesk.report.blocks import Block, Bullets, Cell, Column, Figure, Heading, Paragraph, SummaryLine, Table
@@ -22,9 +23,8 @@ from faultdesk.report.sections.working_blocks import report_blocks
 from faultdesk.studies.feeder.finding import feeders_of
 from faultdesk.studies.feeder.profile import KINDS, Profile
 from faultdesk.studies.feeder.run import FeederResult, run_feeder
-from faultdesk.studies.feeder.verdicts import feeder_verdicts
-from faultdesk.studies.feeder.working import fault_working, setting_working
-from faultdesk.studies.worked.case import why_not_by_sequence
+from faultdesk.studies.feeder.verdicts import current_verdicts, feeder_verdicts
+from faultdesk.studies.feeder.working import fault_working, setting_working, why_no_hand_method
 
 _CHARTED: tuple[FaultType, ...] = ("3ph", "slg")
 _LINE_FIELDS = ("length_km", "r1_ohm_km", "x1_ohm_km", "r0_ohm_km", "x0_ohm_km")
@@ -32,9 +32,7 @@ _LINE_FIELDS = ("length_km", "r1_ohm_km", "x1_ohm_km", "r0_ohm_km", "x0_ohm_km")
 
 def _blocks(context: Context) -> Iterator[Block | SummaryLine]:
     if context.study.unbalanced:
-        reason = why_not_by_sequence(context.study)
-        yield Paragraph(tr("The feeder's hand method does not apply. {reason}", reason=reason), "caution")
-        return
+        yield Paragraph(why_no_hand_method(context.study), "caution")
     feeders = feeders_of(context.study)
     # One feeder's parts are the chapter's sections. Of several, each is a section.
     level = 2 if len(feeders) == 1 else 3
@@ -53,7 +51,7 @@ def _blocks(context: Context) -> Iterator[Block | SummaryLine]:
             continue
         is_named = bool(context.study.feeder_studies) and context.preset != "thesis"
         # Feeders that nobody asked for by name would repeat one method, page after page.
-        yield from _feeder(context, result, title, level, worked=is_named or not done)
+        yield from _feeder(context, result, title, level, worked=(is_named or not done) and result.supply is not None)
 
 
 def worked_places(context: Context) -> set[str]:
@@ -86,10 +84,11 @@ def _feeder(
         if example is not result:
             yield Paragraph(tr("The far end is worked as the example. The tables give the other places."))
         yield from report_blocks(fault_working(example).blocks, level + 1)
-    else:
+    elif result.supply:
         yield Paragraph(tr("The calculation follows that of the first feeder, and is not repeated."), "note")
     yield Heading(tr("Fault currents along the feeder"), level)
-    yield tables.impedance_table(profile)
+    if result.supply:
+        yield tables.impedance_table(profile)
     yield tables.current_table(profile)
     yield _figure(tables.current_chart(profile))
     if worked and (blocks := setting_working(example).blocks):
@@ -118,7 +117,7 @@ def _feeder(
 def _for_the_conclusion(context: Context, title: str, result: FeederResult) -> Iterator[SummaryLine]:
     # The check's own chapter gives its margins and its verdict.
     own = feeder_verdicts(replace(result, check=None) if context.includes("coordination") else result)
-    currents = [verdict.text for verdict in own[: len(result.profile.stations[-1].amps)]]
+    currents = [verdict.text for verdict in current_verdicts(result.profile)]
     yield SummaryLine(" ".join([f"{title}.", *currents]))
     yield from (SummaryLine(verdict.text, verdict.tone) for verdict in own[len(currents) :])
 
@@ -139,10 +138,15 @@ def _introduction(profile: Profile) -> Iterator[Block]:
     columns = [Column(tr("Line")), Column(tr("Conductor")), Column(tr("Length"), "km", exact=True)]
     columns += [Column(name, "Ω/km", exact=True) for name in ("R1", "X1", "R0", "X0")]
     rows: list[list[Cell]] = [
-        [line.id, conductor_label(line, path.study.frequency_hz), *(marked(line, name) for name in _LINE_FIELDS)]
+        [line.id, conductor_label(line, path.study.frequency_hz), *_line_cells(line)]
         for line in (section.line for section in path.sections)
     ]
     yield Table(tr("Sections of the feeder"), columns, rows)
+
+
+def _line_cells(line: Line) -> list[Cell]:
+    """A construction is used in place of the sequence values."""
+    return [None if line.construction and name != "length_km" else marked(line, name) for name in _LINE_FIELDS]
 
 
 def _figure(chart: tables.FeederChart) -> Figure:

@@ -12,13 +12,15 @@ from faultdesk.i18n import tr
 from faultdesk.model.cases import FAULT_NAMES, SHORT_NAMES, FaultType
 from faultdesk.model.devices.kinds import STAGE_FIELDS, Overcurrent
 from faultdesk.model.element import Device
+from faultdesk.model.phase_names import phase_name
+from faultdesk.model.phasing import phasing_of
 from faultdesk.model.study import Study
 from faultdesk.protection.devices.curves import stage_time
 from faultdesk.protection.devices.measuring import COLUMNS
 from faultdesk.protection.devices.response import active_fields
 from faultdesk.report.blocks import Cell, Column, Marked, Table
 from faultdesk.solver.phasors import Floats
-from faultdesk.studies.feeder.profile import KINDS, Profile, ProfilePoint, ProfileSample, Timed
+from faultdesk.studies.feeder.profile import KINDS, Profile, ProfileSample, Timed
 from faultdesk.studies.feeder.run import FeederResult
 
 _DASHES: dict[FaultType, tuple[float, ...]] = {"3ph": (), "ll": (7, 3), "llg": (2, 2), "slg": ()}
@@ -40,7 +42,7 @@ def _place_columns() -> tuple[Column, ...]:
     return Column(tr("Position"), "%", 1), Column(tr("Distance"), "km", 2), Column(tr("Just beyond"))
 
 
-def _place_cells(profile: Profile, point: ProfilePoint) -> list[Cell]:
+def _place_cells(profile: Profile, point: ProfileSample) -> list[Cell]:
     place = point.place
     name = ", ".join(place.devices) or ("" if place.is_step else place.element)
     return [profile.path.percent(place), place.km, name]
@@ -49,7 +51,7 @@ def _place_cells(profile: Profile, point: ProfilePoint) -> list[Cell]:
 def impedance_table(profile: Profile) -> Table:
     columns = [Column(part, "Ω", 4, group=f"Z{s}") for s in (1, 2, 0) for part in "RX"]
     rows = []
-    for point in profile.stations:
+    for point in profile.points:
         impedances = [point.z_ohm[sequence] for sequence in (1, 2, 0)]
         parts = [part for z in impedances for part in ((None, None) if z is None else (z.real, z.imag))]
         rows.append([*_place_cells(profile, point), *parts])
@@ -61,6 +63,11 @@ def current_table(profile: Profile) -> Table:
     columns = [Column(SHORT_NAMES[kind], "A", 1) for kind in KINDS]
     rows = [[*_place_cells(profile, point), *map(point.amps.get, KINDS)] for point in profile.stations]
     note = tr("The largest phase current of three-phase, line-to-line, double line-to-earth and line-to-earth faults.")
+    if (study := profile.path.study).unbalanced:
+        columns.append(Column(tr("Phases")))
+        for row, point in zip(rows, profile.stations, strict=True):
+            row.append(phase_name(phasing_of(study).of(point.place.element), study.phase_names))
+        note += " " + tr("Each is on the phases that give most. A dash: the place lacks the phases for that fault.")
     return Table(tr("Fault currents along the feeder"), (*_place_columns(), *columns), rows, note)
 
 
@@ -119,7 +126,7 @@ def _rules(profile: Profile) -> list[Rule]:
 def current_chart(profile: Profile) -> FeederChart:
     series, marks = [], []
     for count, kind in enumerate(KINDS):
-        if kind in profile.curve[0].amps:
+        if any(kind in point.amps for point in profile.curve):
             colour, km = series_colour(count), [point.place.km for point in profile.curve]
             amps = [point.amps.get(kind, np.nan) for point in profile.curve]
             series.append(Series(tr(FAULT_NAMES[kind]), km, amps, colour, _DASHES[kind]))
@@ -128,7 +135,7 @@ def current_chart(profile: Profile) -> FeederChart:
     return FeederChart(tr("Fault current against distance"), *axes, series, marks, _rules(profile))
 
 
-def _dotted(profile: Profile) -> list[ProfilePoint]:
+def _dotted(profile: Profile) -> list[ProfileSample]:
     """More dots than this would hide the line."""
     return profile.stations if len(profile.stations) <= 26 else []
 

@@ -70,7 +70,7 @@ def work_faults(sheet: Working, profile: Profile, supply: Supply) -> list[Worked
     whole = _write_sections(sheet, path)
     if not all(supply.lines_add):
         sheet.remark(not_in_series(supply.why_lines_differ), "caution")
-    points = _chosen(profile.stations)
+    points = _chosen(profile.points)
     if len(points) < len(profile.stations):
         sheet.remark(
             tr("The working is written out for {count} places. The rest follow the same formulas.", count=len(points))

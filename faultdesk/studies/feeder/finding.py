@@ -8,6 +8,7 @@ import networkx as nx
 
 from faultdesk.i18n import tr
 from faultdesk.model.editing.edits import fresh_name
+from faultdesk.model.equipment.banks import Regulator
 from faultdesk.model.equipment.branches import Line, Reactor
 from faultdesk.model.equipment.buses import Bus, Switch
 from faultdesk.model.equipment.transformers import ThreeWindingTransformer, Transformer
@@ -51,7 +52,9 @@ def _radial_feeders(graph: NetworkGraph) -> Iterator[tuple[float, FeederStudy]]:
             taken |= busbar
             outside = nx.restricted_view(view, busbar, ())
             for start, name in [(b, n) for b in sorted(busbar) for n in view.adj[b] if n not in busbar]:
-                if isinstance(study.elements[name], Line | Reactor) and (one_source or (name, start) in relays):
+                if isinstance(study.elements[name], Line | Reactor | Regulator) and (
+                    one_source or (name, start) in relays
+                ):
                     part = nx.node_connected_component(outside, name)
                     links = sum(len(view.adj[node]) for node in part)
                     if links == 2 * len(part) - 1 and sources.isdisjoint(part):
@@ -79,7 +82,7 @@ def _farthest(study: Study, tree: Any, first: str) -> tuple[float, str]:
             km += element.length_km
         elif isinstance(element, Bus):
             best = max(best, (km, name), key=lambda item: item[0])
-        elif not isinstance(element, Switch | Reactor):
+        elif not isinstance(element, Switch | Reactor | Regulator):
             continue
         waiting += [(other, km) for other in tree.adj[name] if other not in seen]
         seen.update(tree.adj[name])
@@ -111,5 +114,7 @@ def _supplying_bus(study: Study, path: list[str]) -> str:
     """The bus of the last transformer or source before the last line of a path from a source."""
     items = [study.elements[name] for name in path]
     last_line = max((k for k, item in enumerate(items) if isinstance(item, Line)), default=len(items))
-    supply = max(k for k, item in enumerate(items[:last_line]) if not isinstance(item, Bus | Line | Switch | Reactor))
+    supply = max(
+        k for k, item in enumerate(items[:last_line]) if not isinstance(item, Bus | Line | Switch | Reactor | Regulator)
+    )
     return path[supply + 1]

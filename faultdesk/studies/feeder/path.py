@@ -9,16 +9,16 @@ from typing import Any
 import networkx as nx
 
 from faultdesk.i18n import tr
-from faultdesk.model.cases import Fault, FaultType
+from faultdesk.model.cases import FAULT_PHASES, Fault, FaultType
 from faultdesk.model.element import Device
 from faultdesk.model.equipment.branches import Line
 from faultdesk.model.equipment.buses import Bus, Switch
 from faultdesk.model.feeder_study import FeederStudy
 from faultdesk.model.graph import NetworkGraph
+from faultdesk.model.phasing import phasing_of, possible_phases
 from faultdesk.model.problems import Problem, StudyError
 from faultdesk.model.study import Study
 
-_USUAL_PHASES = {"3ph": "", "ll": "bc", "llg": "bc", "slg": "a"}
 _SAME_KM = 1e-9
 
 
@@ -56,13 +56,14 @@ class PathPoint:
     def element(self) -> str:
         return self.section.line.id if self.section else self.bus
 
-    def fault(self, kind: FaultType, earth_r_ohm: float = 0.0) -> Fault:
+    def fault(self, kind: FaultType, earth_r_ohm: float = 0.0, phases: str = "") -> Fault:
         fields: dict[str, Any] = {"bus": self.bus}
         if self.section:
             line = self.section.line
             share = self.share if self.section.start_bus == line.from_bus else 1 - self.share
             fields = {"line": line.id, "percent": round(100 * share, 10)}
-        return Fault(type=kind, phases=_USUAL_PHASES[kind], r_ohm=earth_r_ohm * (kind in ("slg", "llg")), **fields)
+        phases = phases or FAULT_PHASES[kind][0]
+        return Fault(type=kind, phases=phases, r_ohm=earth_r_ohm * (kind in ("slg", "llg")), **fields)
 
 
 class FeederPath:
@@ -84,6 +85,11 @@ class FeederPath:
 
     def percent(self, place: PathPoint) -> float:
         return 100 * place.km / self.length_km
+
+    def fault_phases(self, place: PathPoint, kind: FaultType) -> tuple[str, ...]:
+        """Each choice of phases that can give another current there. None if the fault cannot happen."""
+        choices = possible_phases(kind, phasing_of(self.study).of(place.element))
+        return choices if self.study.unbalanced else choices[:1]
 
     def at_km(self, km: float) -> PathPoint:
         """Where two lines meet, the start of the second. At the full length, the last bus."""
@@ -115,7 +121,7 @@ class FeederPath:
 
     @cached_property
     def stations(self) -> list[PathPoint]:
-        """Each step, each device, and both sides of each transformer or reactor."""
+        """Each step, each device, both sides of each transformer or reactor, and each bus where a phase ends."""
         step = self.feeder.step_percent
         percents = [count * step for count in range(math.ceil(100 / step - 1e-9))] + [100.0]
         places = {}
@@ -129,6 +135,11 @@ class FeederPath:
             if not isinstance(self.study.elements[self.ids[index]], Line | Switch):
                 for place in (self.at_index(index - 1), self.at_index(index + 1)):
                     places.setdefault(place.order, place)
+        phasing = phasing_of(self.study)
+        for section in self.sections:
+            if len(section.line.phases) < len(phasing.of(section.start_bus)):
+                place = self.at_index(section.index - 1)
+                places.setdefault(place.order, place)
         return [places[order] for order in sorted(places)]
 
     def title(self, place: PathPoint) -> str:

@@ -47,13 +47,18 @@ class Timed:
 class ProfileSample:
     place: PathPoint
     amps: Mapping[FaultType, float]
-    """The largest phase current. Earth faults are absent where zero-sequence data is missing."""
+    """The largest phase current, on whichever phases give most.
+
+    A type is absent where the place lacks its phases, and earth faults where zero-sequence data is missing.
+    """
     seen: Mapping[FaultType, Floats]
     """Shape (timed, 3): the phase, earth and negative-sequence amperes that each sees."""
 
 
 @dataclass(frozen=True)
 class ProfilePoint(ProfileSample):
+    """With its sequence equivalents, which only a balanced study has."""
+
     kv: float
     """Line to line, before the fault."""
     z_ohm: tuple[complex | None, complex, complex]
@@ -66,10 +71,15 @@ class Profile:
     path: FeederPath
     timed: list[Timed]
     """From the source onwards."""
-    stations: list[ProfilePoint]
+    stations: list[ProfileSample]
     curve: list[ProfileSample]
     """The stations with points between them, for plots."""
     warnings: tuple[Problem, ...]
+
+    @property
+    def points(self) -> list[ProfilePoint]:
+        """The stations with their equivalents. Empty in an unbalanced study."""
+        return [station for station in self.stations if isinstance(station, ProfilePoint)]
 
     def times(self, points: Sequence[ProfileSample], kind: FaultType, study: Study | None = None) -> Floats:
         """Shape (points, timed); NaN where it does not operate. `study` may hold other settings."""
@@ -90,7 +100,7 @@ def feeder_profile(solver: Solver, path: FeederPath, progress: Progress = no_pro
     for done, place in enumerate(path.stations):
         progress(done / len(path.stations))
         stations.append(_point(solver, path, place, devices, warnings))
-    kinds = [kind for kind in KINDS if all(kind in point.amps for point in stations)]
+    kinds = [kind for kind in KINDS if (any if path.study.unbalanced else all)(kind in at.amps for at in stations)]
     samples = {sample.place.order: sample for sample in (*_between(solver, path, devices, kinds), *stations)}
     return Profile(path, timed, stations, [samples[order] for order in sorted(samples)], tuple(warnings))
 
@@ -119,34 +129,37 @@ def _between(solver: Solver, path: FeederPath, devices: list[Device], kinds: lis
     table = solver.table
     terminals = np.array([table.terminal_rows[device.branch_end] for device in devices], dtype=np.intp)
     batch = FaultBatch(solver, Case(id=path.feeder.id), Watched(terminals, np.zeros(len(terminals)), terminals >= 0))
-    amps, seen = {}, {}
+    amps: list[dict[FaultType, float]] = [{} for _ in places]
+    seen_at: list[dict[FaultType, Floats]] = [{} for _ in places]
     for kind in kinds:
-        solved = batch.solve(fault_set(table, [place.fault(kind, path.feeder.earth_fault_r_ohm) for place in places]))
-        amps[kind], seen[kind] = magnitudes(solved.fault_amps)[:, 0], np.zeros((len(places), len(devices), 3))
+        tried = [(k, phases) for k, place in enumerate(places) for phases in path.fault_phases(place, kind)]
+        if not tried:
+            continue
+        faults = [places[k].fault(kind, path.feeder.earth_fault_r_ohm, phases) for k, phases in tried]
+        solved, seen = batch.solve(fault_set(table, faults)), np.zeros((len(tried), len(devices), 3))
         for column, device in enumerate(devices):
             own = solved.watched == column
             currents = solved.amps[own, None]
             read = Seen(currents, magnitudes(currents), solved.kv[own, None], solved.kv_before[own, None])
-            seen[kind][solved.rows[own], column] = sizes_seen(list(elements_of(path.study, device, {})), read)
-    return [
-        ProfileSample(
-            place, {kind: float(amps[kind][row]) for kind in kinds}, {kind: seen[kind][row] for kind in kinds}
-        )
-        for row, place in enumerate(places)
-    ]
+            seen[solved.rows[own], column] = sizes_seen(list(elements_of(path.study, device, {})), read)
+        for (k, _), size, read_by in zip(tried, magnitudes(solved.fault_amps)[:, 0].tolist(), seen, strict=True):
+            if size > amps[k].get(kind, -1.0):
+                amps[k][kind], seen_at[k][kind] = size, read_by
+    return [ProfileSample(*parts) for parts in zip(places, amps, seen_at, strict=True)]
 
 
 def _point(
     solver: Solver, path: FeederPath, place: PathPoint, devices: list[Device], warnings: dict[Problem, None]
-) -> ProfilePoint:
+) -> ProfileSample:
     feeder = path.feeder
-    amps, seen, llg_earth_a = {}, {}, 0.0
-    for kind in KINDS:
-        case = Case(id=feeder.id, faults=(place.fault(kind, feeder.earth_fault_r_ohm),))
+    amps, seen, llg_earth_a = dict[FaultType, float](), {}, 0.0
+    tried = [(kind, phases) for kind in KINDS for phases in path.fault_phases(place, kind)]
+    for kind, phases in tried:
+        case = Case(id=feeder.id, faults=(place.fault(kind, feeder.earth_fault_r_ohm, phases),))
         try:
             result = solver.solve(case)
         except StudyError as refusal:
-            if any(problem.code != "no-zero-sequence" for problem in refusal.problems):
+            if path.study.unbalanced or any(problem.code != "no-zero-sequence" for problem in refusal.problems):
                 raise
             message = tr("Its zero-sequence data is missing, so earth faults are left out. Fill in this field.")
             warnings.update(
@@ -156,10 +169,14 @@ def _point(
         if not result.faults[0].energised:
             message = tr("This path is not energised. Give it a supply, or close the open switch.")
             raise StudyError(Problem("not-energised", message, feeder.id, "from_bus"))
-        amps[kind] = float(np.abs(result.faults[0].amps).max())
+        if (size := float(np.abs(result.faults[0].amps).max())) <= amps.get(kind, -1.0):
+            continue
+        amps[kind] = size
         if kind == "llg":
             llg_earth_a = float(abs(result.faults[0].amps.sum()))
         seen[kind] = readings(path.study, devices, result) if devices else np.zeros((0, 3))
+    if path.study.unbalanced:
+        return ProfileSample(place, amps, seen)
     solved = solver.thevenin(case)
     z0, z1, z2 = (complex(z) for z in solved.z_ohm[:, 0, 0])
     has_zero = solved.zero_sequence_known and not solved.floating[0, 0]

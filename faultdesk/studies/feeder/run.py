@@ -23,7 +23,8 @@ from faultdesk.studies.feeder.supply_working import Supply, work_supply
 @dataclass(frozen=True)
 class FeederResult:
     profile: Profile
-    supply: Supply
+    supply: Supply | None
+    """The start of the hand method. None in an unbalanced study, to which that does not apply."""
     settings: FeederSettings | None
     """None without a relay or recloser, or where they could not be calculated."""
     check: CheckResult | None
@@ -51,7 +52,7 @@ def run_feeder(study: Study, feeder: FeederStudy, progress: Progress = no_progre
 def _run(study: Study, feeder: FeederStudy, progress: Progress) -> FeederResult:
     solver, graph = solver_for(study), NetworkGraph(study)
     profile = feeder_profile(solver, FeederPath(graph, feeder), lambda share: progress(share / 2))
-    supply = work_supply(solver, graph, profile)
+    supply = None if study.unbalanced else work_supply(solver, graph, profile)
     names = [item.device.id for item in profile.timed if isinstance(item.device, Overcurrent)]
     settings, checked, warnings = None, None, profile.warnings
     try:

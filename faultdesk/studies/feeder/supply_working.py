@@ -89,12 +89,12 @@ def work_supply(solver: Solver, graph: NetworkGraph, profile: Profile) -> Supply
     kv = _write_voltage(sheet, converter, route, ratios, solved_kv)
 
     def lines_add(sequence: int, busbar: Symbol | None) -> bool:
-        pairs = [(point.z_ohm[sequence], line_ohms(profile.path, point.place, sequence)) for point in profile.stations]
+        pairs = [(point.z_ohm[sequence], line_ohms(profile.path, point.place, sequence)) for point in profile.points]
         return all(
             z is None if busbar is None else z is not None and is_same(busbar.value + line, z) for z, line in pairs
         )
 
-    positive = lines_add(1, z1) and lines_add(2, z2) and all(is_same(point.kv, solved_kv) for point in profile.stations)
+    positive = lines_add(1, z1) and lines_add(2, z2) and all(is_same(point.kv, solved_kv) for point in profile.points)
     reason = why_not_in_series(graph, case, bus, only_zero=positive)
     if any(not isinstance(study.elements[name], Line | Switch) for name in profile.path.ids[1::2]):
         reason = tr("the path passes through a transformer or reactor")

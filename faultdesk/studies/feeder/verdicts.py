@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from typing import Literal
 
 from faultdesk.i18n import number, significant, tr
-from faultdesk.model.cases import FAULT_NAMES
+from faultdesk.model.cases import FAULT_NAMES, FaultType
 from faultdesk.model.devices.kinds import QUANTITY_NAMES, Stage
 from faultdesk.protection.check.findings import VERDICT_TONES, CheckResult
-from faultdesk.studies.feeder.profile import KINDS, Profile
+from faultdesk.studies.feeder.profile import KINDS, Profile, ProfileSample
 from faultdesk.studies.feeder.run import FeederResult
 from faultdesk.studies.feeder.settings import FeederSettings
 
@@ -21,7 +21,7 @@ class FeederVerdict:
 
 def feeder_verdicts(result: FeederResult) -> list[FeederVerdict]:
     """The first is the range of the currents."""
-    verdicts = [*_currents(result.profile)]
+    verdicts = [*current_verdicts(result.profile)]
     if result.settings:
         verdicts += _settings(result.settings)
     if result.check:
@@ -29,7 +29,7 @@ def feeder_verdicts(result: FeederResult) -> list[FeederVerdict]:
     return verdicts
 
 
-def _currents(profile: Profile) -> Iterator[FeederVerdict]:
+def current_verdicts(profile: Profile) -> Iterator[FeederVerdict]:
     first, last = profile.stations[0].amps, profile.stations[-1].amps
     for kind in KINDS:
         if kind in first and kind in last:
@@ -40,6 +40,19 @@ def _currents(profile: Profile) -> Iterator[FeederVerdict]:
                 end=number(last[kind], 1),
             )
             yield FeederVerdict(text)
+        elif profile.path.study.unbalanced and (reached := [at for at in profile.stations if kind in at.amps]):
+            yield FeederVerdict(_part_of_the_way(kind, reached[0], reached[-1]))
+
+
+def _part_of_the_way(kind: FaultType, first: ProfileSample, last: ProfileSample) -> str:
+    return tr(
+        "{fault}: {start} A at {start_km} km and {end} A at {end_km} km, the last place studied that has its phases.",
+        fault=tr(FAULT_NAMES[kind]),
+        start=number(first.amps[kind], 1),
+        start_km=number(first.place.km, 2),
+        end=number(last.amps[kind], 1),
+        end_km=number(last.place.km, 2),
+    )
 
 
 def _settings(calculated: FeederSettings) -> Iterator[FeederVerdict]:
