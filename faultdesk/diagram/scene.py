@@ -189,8 +189,7 @@ class Scene:
         """An edit may change the phases of buses that it never touched."""
         if old is None or self._by_phase is None or old.phasing is self._by_phase.phasing:
             return set()
-        before, now = old.phasing, self._by_phase.phasing
-        buses = {bus.id for bus in self.study.buses if before.by_bus.get(bus.id, "abc") != now.of(bus.id)}
+        buses = {bus.id for bus in self.study.buses if old.phases_of(bus.id) != self._by_phase.phases_of(bus.id)}
         names = buses.union(*(self._placement.connections.at_bus.get(bus, ()) for bus in buses))
         self._skeleton.forget_colours(names)
         return self._redraw(names.union(self._mounted_on(names)), geometry_changed=False)

@@ -8,7 +8,6 @@ from faultdesk.diagram.labels import positions as spots
 from faultdesk.diagram.labels.markers import Sign, WirePositions
 from faultdesk.diagram.labels.placer import LabelRequest, Row
 from faultdesk.diagram.overlays.overlay import LineHighlight, Overlay, Tag
-from faultdesk.diagram.phase_marks import phase_colour
 from faultdesk.diagram.placement import DOT_RADIUS, Placement
 from faultdesk.diagram.shapes import ElementShape, Label
 from faultdesk.graphics.geometry import Box, Point, box_round, distance, path_length, point_along
@@ -81,7 +80,7 @@ def name_request(
 ) -> LabelRequest:
     rows: list[Row] = [(element.id, "ink", not isinstance(element, Line))]
     if phases:
-        rows.append((phases, phase_colour(element.phases_at(0)), False))
+        rows.append((phases, "ink", False))
     if not (element_shape.body and _is_dot(element, element_shape.body)):
         rows += [(text, "muted", False) for text in details]
     if not closed:

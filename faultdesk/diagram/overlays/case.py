@@ -23,6 +23,7 @@ from faultdesk.solver.phasors import SEQUENCE_TO_PHASE, Complexes
 from faultdesk.solver.results import CaseResult, FaultResult, GeneratorDuty
 
 _SMALLEST_AMPS = 0.005
+_CHARGING_AMPS, _CHARGING_SHARE = 1.0, 1e-3
 
 
 def case_overlay(study: Study, result: CaseResult, options: DisplayOptions = DisplayOptions()) -> Overlay:  # noqa: B008
@@ -57,11 +58,16 @@ class _Tags:
     def __init__(self, study: Study, result: CaseResult, options: DisplayOptions) -> None:
         self._study, self._result, self._options = study, result, options
         self._phasing = phasing_of(study)
+        self._least_amps = _SMALLEST_AMPS
+        if study.line_constructions:
+            # Every pole has capacitance, and its trickle would bury the fault's path in labels.
+            largest = max((float(abs(fault.amps).max()) for fault in result.faults), default=0.0)
+            self._least_amps = max(_SMALLEST_AMPS, min(_CHARGING_AMPS, _CHARGING_SHARE * largest))
 
     def _amps(self, end: tuple[str, str]) -> Complexes | None:
         """None if too small to show. Rounding error is left in, since it never reaches the figures shown."""
         amps: Complexes = self._result.terminal_sequence_amps[self._result.terminal_rows[end]].dot(SEQUENCE_TO_PHASE)
-        return amps if max(map(abs, amps.tolist())) >= _SMALLEST_AMPS else None
+        return amps if max(map(abs, amps.tolist())) >= self._least_amps else None
 
     def _currents(self, amps: Complexes, kv: float, phases: str) -> Quantities:
         return currents(present_only(amps, phases), kv, options_for(phases, self._options), self._study.phase_names)
@@ -93,6 +99,8 @@ class _Tags:
         amps, bus = self._amps(end), self._study.elements.get(end[1])
         if amps is None or not isinstance(bus, Bus):
             return None
+        if self._least_amps > _SMALLEST_AMPS and not self._options.sequence:
+            amps = amps * (abs(amps) >= self._least_amps)
         flow = flow_of(self._study, self._result, *end)
         if not self._options.branch_currents:
             return Tag((), flow=flow)

@@ -11,6 +11,7 @@ from faultdesk.model.study import Study
 _TITLES = (
     msg("Alternator under a line-to-earth fault"),
     msg("Feeder protection"),
+    msg("Central Java four-wire feeder with single-phase laterals"),
     msg("Four-bus 230 kV system, simultaneous faults"),
     msg("Godean 20 kV feeder"),
     msg("IEC TR 60909-4 test network"),
@@ -33,6 +34,8 @@ _CASES = (
     msg("Line to line inside T1"), msg("Earth fault inside T1"), msg("Through fault at 20 kV bus 1"),
     msg("Earth fault near the end of the west line"), msg("T1's 150 kV breaker fails"),
     msg("Feeder C with T2 out"), msg("Feeder A with T1 out"),
+    msg("Earth fault on lateral S"), msg("Fuse saved on lateral T"), msg("One blown fuse at the mill"),
+    msg("Earth fault on the mill's spur"), msg("Fault on one low-voltage leg"),
 )  # fmt: skip
 _NAMES = (
     msg("Terminals"), msg("Sending"), msg("150 kV bus"), msg("20 kV bus"), msg("G1 bus"), msg("G2 bus"), msg("G3 bus"),
@@ -41,6 +44,8 @@ _NAMES = (
     msg("Spur end"), msg("Farm"), msg("Town"), msg("Village"), msg("Phase"), msg("Earth"), msg("Coupler"),
     msg("Coupler relay"), msg("West"), msg("West grid"), msg("West line"), msg("West remote"), msg("West bay"),
     msg("East"), msg("East grid"), msg("East line"), msg("East remote"), msg("East bay"),
+    msg("Houses"), msg("Market"), msg("Mill"), msg("Mill LV"), msg("Rice mill"), msg("Trafo mill"), msg("FCO mill"),
+    msg("Link mill"),
 )  # fmt: skip
 _LISTED = frozenset((*_TITLES, *_NOTES, *_CASES, *_NAMES))
 _NUMBERED = re.compile(r"(.+)( [A-Z]?\d*)")
