@@ -64,9 +64,8 @@ class Workbench(QObject):
         self.problems = ProblemBoard(document, self)
         self.results = LiveResults(document, stored_flag("live", True), self)
         self.files = StudyFiles(self, self)
-        self.display = DisplayOptions(
-            **{name: stored_flag(f"display/{name}", value) for name, value in vars(DisplayOptions()).items()}
-        )
+        flags = {name: value for name, value in vars(DisplayOptions()).items() if isinstance(value, bool)}
+        self.display = DisplayOptions(**{name: stored_flag(f"display/{name}", value) for name, value in flags.items()})
         self.editors: dict[type[Element], list[ExtraEditor]] = {}
         self.file_handlers: dict[str, Callable[[Path], object]] = {}
         self._lone_overlays: list[str] = []

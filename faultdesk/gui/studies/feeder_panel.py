@@ -79,9 +79,7 @@ class FeederPanel(BackgroundPanel[_Shown]):
 
     def _lay_out(self) -> None:
         times = _under(_bar(plain_label(tr("Fault type")), self.fault_type), self.tables["times"])
-        hint = plain_label(
-            tr("These are its values for this feeder. It applies them to the whole study."), wrap=True, muted=True
-        )
+        hint = plain_label(tr("The settings flow gives these values, and applies them."), wrap=True, muted=True)
         settings = _under(_bar(self.flow_button, hint), self.tables["settings"])
         for title, page in (
             (tr("Currents"), _split(self.tables["currents"], self.current_plot)),
@@ -100,8 +98,8 @@ class FeederPanel(BackgroundPanel[_Shown]):
         column = QVBoxLayout(self)
         column.setContentsMargins(6, 4, 6, 4)
         column.addWidget(self.chooser)
-        column.addLayout(_bar(self.run_button, self.status))
         column.addWidget(self._pages, 1)
+        column.addLayout(_bar(self.run_button, self.status))
 
     def show_stale(self) -> None:
         for table in self.tables.values():
