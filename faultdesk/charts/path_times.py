@@ -7,7 +7,8 @@ from itertools import accumulate
 import numpy as np
 
 from faultdesk.charts.axes import Axis
-from faultdesk.charts.line_chart import Rule, Series, line_chart, series_colour
+from faultdesk.charts.line_chart import Rule, Series, line_chart
+from faultdesk.charts.time_colours import device_colours
 from faultdesk.graphics.primitives import Text, VectorImage
 from faultdesk.i18n import tr
 from faultdesk.model.equipment.branches import Line
@@ -58,14 +59,14 @@ def time_distance_chart(study: Study, plot: Plot, result: CaseResult | None) -> 
     top_s = _HEADROOM * max([*zones_s, 1.0])
     devices = list(dict.fromkeys(item.device for item in curves))
     series = [Series("", [0, ends_km[-1]], [0, 0], "muted", width=0.8)]
-    named = set()
+    named, colours = set(), device_colours(study, devices)
     for item in curves:
         position, sign = devices.index(item.device), -1 if item.looks_back else 1
         x, y = _stepped(km, item.time_s, 2 * top_s)
         y = sign * (y + _NUDGE * top_s * (1 + position // 2))
         label = "" if item.device in named else item.device
         named.add(item.device)
-        series.append(Series(label, x, y, series_colour(position), _DASHES[item.function]))
+        series.append(Series(label, x, y, colours[item.device], _DASHES[item.function]))
     for function, label in (("teleprotection", tr("Teleprotection")), ("stages", tr("Overcurrent stages"))):
         if used := [item.function for item in curves if item.function == function]:
             series.append(Series(label, (), (), "muted", _DASHES[used[0]]))

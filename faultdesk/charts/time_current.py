@@ -239,10 +239,12 @@ def _margin_labels(source: TimeCurrent, low_s: float) -> Iterator[TimeLabel]:
     for margin in source.margins:
         # A short margin is rounded down, so that it never reads as the one that is needed.
         is_near = margin.short and margin.margin_s > 0
-        text = f"Δt {number(math.floor(1000 * margin.margin_s) / 1000 if is_near else margin.margin_s, 3)} s"
-        text, colour = (tr("{margin}, short", margin=text), "fault") if margin.short else (text, "ink")
-        if not margin.is_judged:
-            text, colour = tr("{margin}, cold fuse", margin=text), "warning"
+        seconds = number(math.floor(1000 * margin.margin_s) / 1000 if is_near else margin.margin_s, 3)
+        text, colour = f"Δt {seconds} s" if margin.is_exact else tr("curve gap {time} s", time=seconds), "ink"
+        if margin.short:
+            text, colour = tr("{margin}, short", margin=text), "fault"
+        elif margin.is_narrow:
+            text, colour = tr("{gap}, see the check", gap=text), "warning"
         between_s = math.sqrt(max(margin.primary_s, low_s) * max(margin.backup_s, low_s))
         # It is named where the labels above and below it are not those of its pair.
         low, high = sorted((margin.primary_s, margin.backup_s))

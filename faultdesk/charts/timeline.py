@@ -6,9 +6,11 @@ from itertools import accumulate
 
 import numpy as np
 
+from faultdesk.charts.time_colours import device_colours
 from faultdesk.graphics.primitives import Circle, Path, Primitive, Text, VectorImage, rectangle
 from faultdesk.graphics.text_metrics import shortened, text_width
 from faultdesk.i18n import number, tr
+from faultdesk.model.study import Study
 from faultdesk.protection.sequence.operation import Operation, SequenceStep
 
 LANE_HEIGHT = 22.0
@@ -28,7 +30,7 @@ _LEAST_FAULT_A = 0.01
 class Timeline:
     """A trip takes milliseconds and a dead time seconds, so each step's width goes by the cube root of its length."""
 
-    def __init__(self, operation: Operation) -> None:
+    def __init__(self, study: Study, operation: Operation) -> None:
         self.operation = operation
         steps = operation.steps[:-1]
         widths = [0.0, *accumulate((step.end_s - step.start_s) ** (1 / 3) for step in steps)]
@@ -42,6 +44,7 @@ class Timeline:
         self.devices = list(dict.fromkeys([*acting, *timing]))
         """Those that act, in that order, then those that came nearest to it."""
         self._lanes = self.devices[:MOST_LANES]
+        self._colours = device_colours(study, self._lanes)
         names = (tr("Fault current"), *self._lanes)
         self.left = min(130.0, 12 + max(text_width(name, _SIZE) for name in names))
 
@@ -72,15 +75,16 @@ class Timeline:
         shapes: list[Primitive] = []
         for row, name in enumerate((None, *self._lanes)):
             top, bottom = row * pitch + 3, (row + 1) * pitch
+            colour = self._colours.get(name or "", "ink")
             label = shortened(name or tr("Fault current"), _SIZE, self.left - 8)
-            shapes.append(Text(self.left - 6, (top + bottom) / 2 + 4, label, size=_SIZE, anchor="end"))
+            shapes.append(Text(self.left - 6, (top + bottom) / 2 + 4, label, colour, _SIZE, anchor="end"))
             for step in self.operation.steps:
                 end = 1.0 if step is self.operation.steps[-1] else self.share_at(step.end_s)
                 box = (self._x(step.start_s, width), top, self.x_at(end, width), bottom)
-                shapes += _device_shapes(step, name, box) if name else _fault_shapes(step, box)
+                shapes += _device_shapes(step, name, colour, box) if name else _fault_shapes(step, box)
             shapes.append(Path(((self.left, bottom), (self.x_at(1, width), bottom)), "muted", 0.6))
             shapes += [
-                Circle(self._x(event.time_s, width), top + 1, 2.6, "paper", 0.6, "trip")
+                Circle(self._x(event.time_s, width), top + 1, 2.6, "paper", 0.6, colour)
                 for event in self.operation.events
                 if event.device == name and event.kind in ("trip", "melt", "count")
             ]
@@ -109,7 +113,9 @@ def _fault_shapes(step: SequenceStep, box: tuple[float, float, float, float]) ->
     return [rectangle(box, "", 0, "fault")._replace(opacity=0.8)] if flows else []
 
 
-def _device_shapes(step: SequenceStep, name: str, box: tuple[float, float, float, float]) -> list[Primitive]:
+def _device_shapes(
+    step: SequenceStep, name: str, colour: str, box: tuple[float, float, float, float]
+) -> list[Primitive]:
     left, top, right, bottom = box
     if name in step.open_devices or step.result.case.switching.get(name) is False:
         return [rectangle(box, "", 0, "dead")._replace(opacity=0.6)]
@@ -120,15 +126,17 @@ def _device_shapes(step: SequenceStep, name: str, box: tuple[float, float, float
         (left + share * (right - left), bottom - travel * (bottom - top))
         for share, travel in zip(_SAMPLES, travels, strict=True)
     ]
-    return [Path(((left, bottom), *outline, (right, bottom)), "", 0, True, "trip", opacity=0.55)]
+    return [Path(((left, bottom), *outline, (right, bottom)), "", 0, True, colour, opacity=0.55)]
 
 
 def _key(left: float, width: float, y: float) -> Iterator[Primitive]:
     x = left
-    for role, text in (("trip", tr("Travel or heat")), ("dead", tr("Stands open")), ("", tr("Time is not to scale."))):
+    for sign, text in (("ramp", tr("Travel or heat")), ("box", tr("Stands open")), ("", tr("Time is not to scale."))):
         if x + 14 + text_width(text, 9.5) > width:
             return
-        if role:
-            yield rectangle((x, y - 8, x + 10, y), "", 0, role)._replace(opacity=0.6)
+        if sign == "ramp":
+            yield Path(((x, y), (x + 10, y - 8), (x + 10, y)), "ink", 0.8, True)
+        elif sign == "box":
+            yield rectangle((x, y - 8, x + 10, y), "", 0, "dead")._replace(opacity=0.6)
         yield Text(x + 14, y, text, "muted", 9.5)
         x += 28 + text_width(text, 9.5)

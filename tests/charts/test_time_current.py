@@ -125,7 +125,7 @@ def test_a_pin_covers_neither_equipment_nor_another_pin(example):
 
 def test_the_timeline_gives_short_steps_room_and_maps_back_exactly(example):
     operation = operate(example, example.case("Recloser locks out"))
-    timeline = Timeline(operation)
+    timeline = Timeline(example, operation)
     assert timeline.devices[0] == "Recloser"
     for step in operation.steps[:-1]:
         assert timeline.share_at(step.end_s) - timeline.share_at(step.start_s) > 0.02

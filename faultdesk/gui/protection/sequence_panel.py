@@ -91,7 +91,7 @@ class SequencePanel(BackgroundPanel[Operation]):
     def show_result(self, result: Operation) -> None:
         self.events.caption = result.summary
         self.events.show_table(events_table(result))
-        self.view.show_timeline(Timeline(result))
+        self.view.show_timeline(Timeline(self.document.study, result))
         self._set_usable(True)
         self.status.say(f"{result.case.id}: {result.summary}", _OUTCOME_COLOURS[result.outcome])
         self.go_to(result.end_s)

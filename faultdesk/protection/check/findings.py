@@ -106,6 +106,9 @@ class PairMargin:
     margin_s: float
     wanted_s: float
     short: bool
+    primary_element: str = ""
+    """The stage, zone or function that gives the primary's time, in words. A fuse has none."""
+    backup_element: str = ""
 
     @property
     def primary_s(self) -> float:

@@ -5,9 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from faultdesk.model.cases import Fault
 from faultdesk.model.devices.kinds import STAGE_FIELDS, Fuse, Overcurrent, Quantity
-from faultdesk.model.devices.stages import INSTANTANEOUS_RANGE_S
 from faultdesk.model.element import Device, Element
 from faultdesk.model.equipment.branches import Line
 from faultdesk.model.equipment.buses import Bus
@@ -16,7 +14,7 @@ from faultdesk.model.equipment.transformers import ThreeWindingTransformer, Tran
 from faultdesk.model.study import DEVICE_TYPES, Study
 from faultdesk.protection.devices.curves import time_or_none
 from faultdesk.protection.devices.elements import FuseElement, StageElement, group_in_use
-from faultdesk.protection.devices.fuses import clearing_times, fuse_band, opens_three_poles, series_limit_a
+from faultdesk.protection.devices.fuses import clearing_times, fuse_band, opens_three_poles
 from faultdesk.protection.devices.limits import LimitCurve, conductor_strength, limit_curves
 from faultdesk.protection.devices.ratings import rating_at
 from faultdesk.protection.devices.response import FirstResponse, column_for, first_responses, readings
@@ -24,50 +22,14 @@ from faultdesk.protection.devices.wording import stage_name
 from faultdesk.protection.devices.zones import ZoneMap
 from faultdesk.protection.plot.device_curves import DeviceCurve, fuse_curves, stage_curves
 from faultdesk.protection.plot.largest_faults import largest_faults
+from faultdesk.protection.plot.marked_margins import CurrentMark, Margin, marked_margins
 from faultdesk.protection.plot.motor_starts import MotorStart, motor_start
-from faultdesk.protection.sweep.margins import ROUNDING_S
 from faultdesk.solver.phasors import Floats
 from faultdesk.solver.results import CaseResult
 
 # Where the faults are not known, a curve runs out to this multiple of its highest pickup.
 _REACH = 30
 _MOST_TRANSFORMERS_IN_A_ZONE = 2
-
-
-@dataclass(frozen=True)
-class CurrentMark:
-    """The current that a device really sees in a case."""
-
-    device: str
-    amps: float
-    own_amps: float
-    time_s: float | None
-    """On a recloser's delayed curve, or a fuse's melting curve. None: it does not operate."""
-    fast_s: float | None = None
-    clearing_s: float | None = None
-    is_fixed: bool = False
-    """Its time is a stage's delay."""
-    is_overtaken: bool = False
-    """Another of its elements, which is not on this plot, is faster."""
-    melts: bool = False
-    stage: str = ""
-    """The name of the stage that gives `time_s`."""
-
-
-@dataclass(frozen=True)
-class Margin:
-    primary: str
-    backup: str
-    amps: float
-    primary_s: float
-    backup_s: float
-    short: bool
-    is_judged: bool = True
-    """False for a fuse ahead of fast shots. The check counts their heat, but the plot shows a cold fuse."""
-
-    @property
-    def margin_s(self) -> float:
-        return self.backup_s - self.primary_s
 
 
 @dataclass(frozen=True)
@@ -118,7 +80,7 @@ def time_current(
         tuple(curve for curve in curves if len(curve.amps)),
         tuple(curve for item in protected for curve in limit_curves(study, item, quantity, reference_kv)),
         marks,
-        tuple(_margins(topology, marks, result.case.faults)) if result else (),
+        tuple(marked_margins(topology, marks, result.case)) if result else (),
         tuple(motor_start(study, motor, reference_kv) for motor in motors if quantity == "phase"),
         all(amps.any() for amps in largest.values()),
     )
@@ -193,50 +155,6 @@ def _with_only(study: Study, devices: list[Device], result: CaseResult) -> Study
     # A setting group's switching state may name any element.
     smaller.__dict__["elements"] = study.elements
     return smaller
-
-
-def _margins(topology: ZoneMap, marks: tuple[CurrentMark, ...], faults: Sequence[Fault]) -> Iterator[Margin]:
-    """Between each operating device with a fault ahead of it, and the next one behind it."""
-    study = topology.study
-    timed = {mark.device: (mark, mark.time_s) for mark in marks if mark.time_s is not None}
-    for name, (behind, backup_s) in timed.items():
-        backup = study.get(Device, name)
-        if backup not in topology.devices:
-            continue
-        for ahead in topology.zone(backup, lambda device: device.id in timed).downstream:
-            (mark, own_s), primary = timed[ahead], study.get(Device, ahead)
-            primary_s = mark.clearing_s if isinstance(primary, Fuse) else own_s
-            if primary_s is None or mark.is_overtaken or not _has_fault_ahead(topology, primary, faults):
-                continue
-            wanted_s = _wanted_s(study, primary, backup, behind) - ROUNDING_S
-            short = backup_s - primary_s < wanted_s
-            is_judged = not (short and mark.melts and behind.fast_s is not None and backup_s >= wanted_s)
-            yield Margin(ahead, name, mark.amps, primary_s, backup_s, short and is_judged, is_judged)
-
-
-def _has_fault_ahead(topology: ZoneMap, device: Device, faults: Sequence[Fault]) -> bool:
-    """Otherwise it only carries what a motor or a generator feeds back."""
-    behind, ahead = topology.sides(device)
-    if not topology.is_only_way(behind, ahead):
-        return True
-    places = [fault.line or fault.branch or fault.bus for fault in faults]
-    return any(place == ahead or (ahead, behind) in topology.towards_source(place) for place in places) or (
-        topology.depth.get(ahead, 0) < topology.depth.get(behind, 0)
-    )
-
-
-def _wanted_s(study: Study, primary: Device, backup: Device, mark: CurrentMark) -> float:
-    """By the check's rules, for one shot. `mark` is the backup's."""
-    rules, time_s, breaker_s = study.protection, mark.time_s or 0.0, getattr(primary, "breaker_s", 0.0)
-    if isinstance(backup, Fuse):
-        is_denied = isinstance(primary, Fuse) and mark.own_amps > series_limit_a(study, primary, backup)
-        return math.inf if is_denied else (1 - rules.fuse_share) * time_s + breaker_s
-    if isinstance(primary, Fuse):
-        is_quick = mark.is_fixed and time_s <= INSTANTANEOUS_RANGE_S[1]
-        wanted_s = rules.high_set_fuse_margin_s if is_quick else rules.fuse_margin_s
-    else:
-        wanted_s = rules.definite_margin_s if mark.is_fixed else None
-    return float(max(rules.margin_s if wanted_s is None else wanted_s, breaker_s))
 
 
 def _protected(topology: ZoneMap, devices: list[Device]) -> list[Element]:

@@ -1,4 +1,4 @@
-"""How far each element that should not operate stayed from doing so. The check and grading both read this."""
+"""How far each element that should not operate stayed from doing so. The check, grading and plots read this."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from faultdesk.model.devices.kinds import Fuse
+from faultdesk.model.devices.rules import ProtectionRules
 from faultdesk.model.devices.stages import INSTANTANEOUS_RANGE_S
 from faultdesk.protection.devices.curves import stage_times
 from faultdesk.protection.devices.elements import Role, StageElement
@@ -50,32 +51,34 @@ def margins_in(history: History, scheme: Scheme, sections: Sections, section: In
     watched = ~sections.may_act(section[exposed.run], exposed.element) & (scheme.breaker[exposed.element] != primary)
     exposed, primary = rows_of(exposed, watched), primary[watched]
 
-    rules = scheme.study.protection
     delay_s = np.array([np.nan if item.delay_s is None else item.delay_s for item in scheme.elements])[exposed.element]
     behind_fuse = np.array([*(isinstance(item, Fuse) for item in scheme.breakers), False])[primary]
+    melts = scheme.role[exposed.element] == Role.MELTS
+    wanted_s = wanted_margins_s(scheme.study.protection, melts, behind_fuse, delay_s, exposed.time_s, exposed.lead_s)
+    for element, breaker, limit_a in _series_limits(scheme, exposed.element, primary):
+        # Typical curves would pass some pairs of links that the published table does not.
+        beyond = (exposed.element == element) & (primary == breaker) & (exposed.amps > limit_a)
+        wanted_s[beyond] = np.maximum(wanted_s[beyond], exposed.margin_s()[beyond] + 2 * ROUNDING_S)
+    values = exposed.time_s, exposed.amps, exposed.travel, exposed.margin_s(), wanted_s
+    return Margins(exposed.run, exposed.element, primary, exposed.opening, *values)
+
+
+def wanted_margins_s(
+    rules: ProtectionRules, melts: Mask, behind_fuse: Mask, delay_s: Floats, time_s: Floats, lead_s: Floats
+) -> Floats:
+    """For backups with these times. `delay_s` is NaN on an inverse curve, and `lead_s` is the primary's breaker's."""
     wanted_s = np.select(
+        [melts, behind_fuse & (delay_s <= INSTANTANEOUS_RANGE_S[1]), behind_fuse, delay_s >= 0],
         [
-            scheme.role[exposed.element] == Role.MELTS,
-            behind_fuse & (delay_s <= INSTANTANEOUS_RANGE_S[1]),
-            behind_fuse,
-            delay_s >= 0,
-        ],
-        [
-            (1 - rules.fuse_share) * exposed.time_s + exposed.lead_s,
+            (1 - rules.fuse_share) * time_s + lead_s,
             rules.high_set_fuse_margin_s,
             rules.margin_s if rules.fuse_margin_s is None else rules.fuse_margin_s,
             rules.margin_s if rules.definite_margin_s is None else rules.definite_margin_s,
         ],
         rules.margin_s,
     )
-    for element, breaker, limit_a in _series_limits(scheme, exposed.element, primary):
-        # Typical curves would pass some pairs of links that the published table does not.
-        beyond = (exposed.element == element) & (primary == breaker) & (exposed.amps > limit_a)
-        wanted_s[beyond] = np.maximum(wanted_s[beyond], exposed.margin_s()[beyond] + 2 * ROUNDING_S)
     # Whatever the rules say, it must outlast the other's breaker.
-    wanted_s = np.maximum(wanted_s, exposed.lead_s + 2 * ROUNDING_S)
-    values = exposed.time_s, exposed.amps, exposed.travel, exposed.margin_s(), wanted_s
-    return Margins(exposed.run, exposed.element, primary, exposed.opening, *values)
+    return np.asarray(np.maximum(wanted_s, lead_s + 2 * ROUNDING_S))
 
 
 def _series_limits(scheme: Scheme, elements: Indices, primaries: Indices) -> Iterator[tuple[int, int, float]]:

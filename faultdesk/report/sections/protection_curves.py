@@ -14,7 +14,8 @@ from faultdesk.model.study import Study
 from faultdesk.protection.devices.response import element_stages
 from faultdesk.protection.devices.zones import ZoneMap
 from faultdesk.protection.plot.devices import devices_for
-from faultdesk.protection.plot.time_current import Margin, TimeCurrent, time_current
+from faultdesk.protection.plot.marked_margins import Margin
+from faultdesk.protection.plot.time_current import TimeCurrent, time_current
 from faultdesk.report.blocks import (
     FIGURE_WIDTH,
     Block,
@@ -113,7 +114,7 @@ def _marks_table(plot: Plot, source: TimeCurrent, result: CaseResult) -> Table:
         Column(tr("Stage")),
         *(Column(optional[field], "s", 3) for field in used),
         Column(tr("Backup device")),
-        Column(tr("Margin"), "s", 3),
+        Column(tr("Curve gap"), "s", 3),
     )
     margins = {margin.primary: margin for margin in source.margins}
     rows: list[list[Cell]] = []
@@ -125,15 +126,19 @@ def _marks_table(plot: Plot, source: TimeCurrent, result: CaseResult) -> Table:
             [mark.device, mark.own_amps, time, mark.stage or None, *(getattr(mark, field) for field in used), *behind]
         )
     note = f"{method_text(result)}. " + tr("Currents are at each device's own voltage. Times leave out the breaker's.")
-    if not all(margin.is_judged for margin in source.margins):
-        note += " " + tr("A margin over a cold fuse is not judged here. The check counts the heat of the fast shots.")
+    if source.margins:
+        note += " " + tr(
+            "A curve gap is for this fault and one shot from cold. The pair's margin is in the coordination check, "
+            "which counts every fault and shot."
+        )
     return Table(
         tr("Currents and times on “{plot}” for “{case}”", plot=plot.id, case=result.case.id), columns, rows, note
     )
 
 
 def _margin_cell(margin: Margin) -> Cell:
-    return Marked(margin.margin_s, "fail" if margin.short else "pass" if margin.is_judged else "caution")
+    """One fault can fail a pair, but never pass it."""
+    return Marked(margin.margin_s, "fail" if margin.short else "caution") if margin.is_narrow else margin.margin_s
 
 
 SECTION = Section("curves", msg("Time-current curves"), _blocks, applies=lambda context: bool(context.study.devices))

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from faultdesk.charts.timeline import Timeline
 from faultdesk.graphics.display_options import method_text
 from faultdesk.i18n import msg, tr
-from faultdesk.model.phase_names import PhaseStyle
 from faultdesk.model.problems import StudyError
+from faultdesk.model.study import Study
 from faultdesk.protection.sequence.one_case import operate
 from faultdesk.protection.sequence.operation import OUTCOME_NAMES, Operation, Outcome
 from faultdesk.report.blocks import (
@@ -46,7 +46,7 @@ def _blocks(context: Context) -> Iterator[Block | SummaryLine]:
         # The outcomes' table says all there is of one trip and one opening.
         is_plain = len(operation.events) <= _EVENTS_OF_ONE_TRIP and operation.outcome != "not_cleared"
         if not (is_plain and context.preset == "thesis" and operation is not operations[0]):
-            yield from _one_case(operation, context.study.phase_names)
+            yield from _one_case(context.study, operation)
 
 
 def _outcome_cell(outcome: Outcome) -> Marked:
@@ -72,12 +72,12 @@ def _outcomes(operations: list[Operation], has_loads: bool) -> Table:
     return Table(tr("Outcome of each case"), columns[:count], [row[:count] for row in rows], note)
 
 
-def _one_case(operation: Operation, style: PhaseStyle) -> Iterator[Block | SummaryLine]:
+def _one_case(study: Study, operation: Operation) -> Iterator[Block | SummaryLine]:
     case, lost = operation.case, operation.lost_loads
     facts = (
         (
             tr("Temporary fault") if case.temporary else tr("Permanent fault"),
-            "; ".join(fault_description(fault, style) for fault in case.faults),
+            "; ".join(fault_description(fault, study.phase_names) for fault in case.faults),
         ),
         (tr("Method"), method_text(operation.steps[0].result)),
         (tr("Failed breakers"), ", ".join(case.failed_breakers)),
@@ -87,7 +87,7 @@ def _one_case(operation: Operation, style: PhaseStyle) -> Iterator[Block | Summa
     yield Heading(tr("Case “{name}”", name=case.id))
     yield Facts([pair for pair in facts if pair[1]])
     if operation.end_s:
-        yield Figure(tr("Timeline of “{case}”", case=case.id), Timeline(operation).picture(FIGURE_WIDTH))
+        yield Figure(tr("Timeline of “{case}”", case=case.id), Timeline(study, operation).picture(FIGURE_WIDTH))
         yield events_table(operation)
     if operation.outcome == "not_cleared":
         yield SummaryLine(tr("The fault of “{case}” is not cleared by the protection.", case=case.id), "fail")

@@ -19,7 +19,6 @@ def margins_table(margins: Sequence[PairMargin]) -> Table:
     columns = (
         Column(tr("Primary device")),
         Column(tr("Backup device")),
-        Column(tr("Element")),
         Column(tr("Margin"), "s", 3),
         Column(tr("Needed"), "s", 3),
         Column(tr("Primary takes"), "s", 3),
@@ -29,18 +28,23 @@ def margins_table(margins: Sequence[PairMargin]) -> Table:
     )
     rows: list[list[Cell]] = [
         [
-            item.primary, item.backup, tr(QUANTITY_NAMES[item.quantity]),
+            _with_element(item.primary, item.primary_element),
+            _with_element(item.backup, item.backup_element or tr(QUANTITY_NAMES[item.quantity]).lower()),
             Marked(item.margin_s, "fail" if item.short else "pass"), item.wanted_s,
             item.primary_s, item.backup_s, item.backup_a, item.where,
         ]
         for item in margins
     ]  # fmt: skip
     note = tr(
-        "The closest call of each pair, over all the faults tried. The element is the backup's. "
+        "The closest call of each pair, over all the faults tried. Each time is that of the element in brackets. "
         "Behind a recloser, the primary's time includes the travel that the backup kept from earlier shots, and "
         "a fuse's time allows for the heat that it kept."
     )
-    return Table(tr("Margins between primary and backup devices"), columns, rows, note, key_columns=3)
+    return Table(tr("Margins between primary and backup devices"), columns, rows, note, key_columns=2)
+
+
+def _with_element(device: str, element: str) -> str:
+    return f"{device}\n({element})" if element else device
 
 
 def findings_table(findings: Sequence[Finding]) -> Table:
