@@ -80,6 +80,8 @@ AGREEING = {
     "leading star": TRANSFORMER + "buses=[a b] conns=[d y] leadlag=euro\n" + LV_LOADS,
     "low side first": "New Transformer.t buses=[b a] conns=[y d] kvs=[.4 20] kva=630 xhl=5\n" + LV_LOADS,
     "neutral resistor": TRANSFORMER + "buses=[a b.1.2.3.4] conns=[d y] wdg=2 rneut=.2 xneut=.1\n" + LV_LOADS,
+    "neutral reactor to an earth grid": TRANSFORMER + "buses=[a b.1.2.3.4] conns=[d y]\n"
+    "New Reactor.n phases=1 bus1=b.4 bus2=b.10 r=0 x=.3\nNew Reactor.grid phases=1 bus1=b.10 bus2=b.0 r=.2 x=0\n",
     "neutral reactor": TRANSFORMER + "buses=[a b.1.2.3.4] conns=[d y]\nNew Reactor.n phases=1 bus1=b.4 r=.3 x=.2\n",
     "three windings": "New Transformer.t windings=3 buses=[a c b] conns=[y d y] kvs=[20 .69 6] kvas=[900 300 600]"
     " %rs=[.4 .5 .6] xhl=7 xht=5 xlt=4\nNew Load.l bus1=b.1 phases=1 kv=3.46 kw=200\n",
@@ -202,3 +204,31 @@ def test_a_balanced_script_makes_a_balanced_study(tmp_path):
 def test_what_may_change_a_result_is_a_warning(tmp_path, text, words):
     notes = read_opendss(written(tmp_path, MAIN + text)).notes
     assert any(note.kind == "to-mend" and words in note.text for note in notes), notes
+
+
+FOUR_WIRE = (
+    TRANSFORMER + "buses=[a b.1.2.3.4] conns=[d y]\nNew Reactor.n phases=1 bus1=b.4 bus2=b.10 r=0 x=.003\n"
+    "New Line.four b.1.2.3.10 c.1.2.3.10 phases=4 r1=.1 x1=.1 r0=.3 x0=.3 c1=0 c0=0 length=1 units=km\n"
+    "New Reactor.near phases=1 bus1=b.10 r={ohm} x=0\nNew Reactor.far phases=1 bus1=c.10 r={ohm} x=0\n"
+)
+
+
+def test_a_neutral_wire_that_is_not_solidly_earthed_marks_its_equipment_as_assumed(tmp_path):
+    study = read_opendss(written(tmp_path, MAIN + FOUR_WIRE.format(ohm=5))).study
+    (unit,) = study.transformers
+    assert (unit.vector_group, unit.lv_neutral_x_ohm) == ("Dyn1", pytest.approx(0.003))
+    assert "lv_neutral_r_ohm" in unit.assumed
+    assert {"r0_ohm_km", "x0_ohm_km"} <= set(study.elements["four"].assumed)
+    assert not study.elements["main"].assumed
+
+
+def test_a_neutral_wire_that_is_solidly_earthed_at_every_bus_is_exact(tmp_path):
+    path = written(tmp_path, MAIN + FOUR_WIRE.format(ohm=1e-7))
+    assert_agrees(path)
+    assert not any(item.assumed for item in read_opendss(path).study.all_elements())
+
+
+@pytest.mark.parametrize(("given", "x1_pu"), [("xdp=.3", 0.3), ("xdp=.3 xdpp=.15", 0.15)])
+def test_a_generator_takes_xdp_where_the_script_gives_no_xdpp(tmp_path, given, x1_pu):
+    study = read_opendss(written(tmp_path, f"{MAIN}New Generator.g bus1=a kv=20 kva=2000 {given}")).study
+    assert study.generators[0].x1_pu == x1_pu

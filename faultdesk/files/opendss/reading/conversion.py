@@ -1,5 +1,6 @@
 """What the parts of the conversion share: the buses, the study being built, and where each object went."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from itertools import takewhile
 
@@ -22,6 +23,11 @@ DEAD_PHASES = msg("Conductors and equipment on phases that nothing supplies.")
 NOT_HELD = msg("FaultDesk cannot hold how these are connected, so they were left out. Results near them will differ.")
 _NO_VOLTAGE = msg("Nothing gives the voltage of these buses, which no source reaches.")
 _SOLID_NEUTRAL = msg("The impedance that earths these neutrals was taken as zero. Earth-fault currents will differ.")
+_DOUBTED_EARTHING = msg("These are not earthed as in the script, so their earth-fault data are marked as assumed.")
+_EARTH_PATH_FIELDS = (
+    "r0_ohm_km", "x0_ohm_km", "r0_ohm", "x0_ohm", "earthed", "hv_neutral_r_ohm", "mv_neutral_r_ohm", "lv_neutral_r_ohm",
+    "hv_windings", "lv_windings",
+)  # fmt: skip
 # In ohms for each kV squared. Scripts give a floating point such a leak so that OpenDSS can solve it.
 _LEAK_OHM_KV2 = 5e4
 _SOLID_OHM_KV2 = 1e-5
@@ -44,6 +50,8 @@ class Conversion:
             self.levels = Levels(circuit, self.wiring)
         self.placed: dict[DssObject, dict[int, End]] = {}
         """By the object's terminal, from 1."""
+        self._parts: dict[DssObject, list[str]] = defaultdict(list)
+        self._doubted: list[DssObject] = []
         self.guarded = {
             circuit.find(device.text(key))
             for kind in ("fuse", "recloser", "relay")
@@ -75,7 +83,25 @@ class Conversion:
 
     def place(self, items: Iterable[DssObject], element: Element, buses: Sequence[Bus]) -> None:
         for item in items:
+            self._parts[item].append(element.id)
             self.placed.setdefault(item, {end: (element.id, bus.id) for end, bus in enumerate(buses, start=1)})
+
+    def doubt_earthing(self, english: str, *items: DssObject) -> None:
+        self.note("to-mend", english, *items)
+        self._doubted += items
+
+    def mark_doubted_earthing(self) -> None:
+        """A note is read once, at the import. A mark stays with the study, in every report and verdict."""
+        on_wires = [
+            item
+            for item, ends in self.wiring.ends.items()
+            if item.kind in ("vsource", "transformer", "autotrans", "generator")
+            and any(self.wiring.is_taken_as_earthed(end.bus, node) for end in ends for node in end.nodes)
+        ]
+        for name in dict.fromkeys(name for item in (*on_wires, *self._doubted) for name in self._parts[item]):
+            element = self.builder.elements[name]
+            fields = [field for field in _EARTH_PATH_FIELDS if field in type(element).model_fields]
+            self.builder.mark(element, _DOUBTED_EARTHING, *fields)
 
     def earthing_ohm(self, bus: str, node: int, kv: float) -> complex | None:
         """Of a neutral. None if it floats."""
@@ -86,5 +112,5 @@ class Conversion:
         """For equipment that has no field for a neutral impedance."""
         ohm = self.earthing_ohm(bus, node, kv)
         if ohm and abs(ohm) > _SOLID_OHM_KV2 * kv**2:
-            self.note("to-mend", _SOLID_NEUTRAL, item)
+            self.doubt_earthing(_SOLID_NEUTRAL, item)
         return ohm is not None

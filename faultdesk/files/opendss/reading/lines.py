@@ -13,7 +13,7 @@ from faultdesk.files.opendss.reading.commands import blaming
 from faultdesk.files.opendss.reading.conversion import DEAD_PHASES, NOT_HELD, Conversion, shared_name
 from faultdesk.files.opendss.reading.geometry import reduced
 from faultdesk.files.opendss.reading.line_objects import DssLine, PhaseMatrices, phase_matrices_of
-from faultdesk.files.opendss.reading.objects import EARTH, DssObject
+from faultdesk.files.opendss.reading.objects import DssObject
 from faultdesk.files.opendss.reading.one_port_objects import DssCapacitor, DssReactor
 from faultdesk.files.opendss.reading.wiring import phase_of
 from faultdesk.files.opendss.reading.words import METRES, Matrix
@@ -135,8 +135,8 @@ class LineConverter:
             elif wiring.is_neutral(near.bus, first) and wiring.is_neutral(far.bus, second):
                 if wiring.carries_current(near.bus, first):
                     earthed.append(k)
-                    if (first, second) != (EARTH, EARTH):
-                        self.conversion.note("to-mend", _NEUTRAL_WIRES, item)
+                    if wiring.is_taken_as_earthed(near.bus, first) or wiring.is_taken_as_earthed(far.bus, second):
+                        self.conversion.doubt_earthing(_NEUTRAL_WIRES, item)
             elif (near.bus, first) in wiring.live or (far.bus, second) in wiring.live:
                 self.conversion.note("to-mend", NOT_HELD, item)
             else:

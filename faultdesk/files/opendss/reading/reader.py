@@ -54,6 +54,7 @@ def read_opendss(path: Path, encoding: str | None = None, progress: Progress = n
             with blaming(f"{item.where}: {item.label}"):
                 devices.add(item)
         cases = _cases(conversion, faults + add_switches(conversion), source_pu)
+        conversion.mark_doubted_earthing()
         imported = conversion.builder.finish()
     study = imported.study.replace(
         line_constructions=tuple(lines.constructions.values()), curves=tuple(devices.curves.values()), cases=cases

@@ -22,7 +22,10 @@ _UNLIKE_SOURCES = msg(
     "The sources differ in voltage or angle. That counts only in cases that start from the load flow."
 )
 _DEFAULT_LEVEL = msg("The script gives no fault level, so the source has OpenDSS's 2,000 MVA, and 2,100 MVA to earth.")
-_MACHINE = msg("Generators feed faults through Xdpp in every sequence. OpenDSS's fault study uses Xdp, and no X0.")
+_MACHINE = msg(
+    "Generators feed faults through Xdpp in every sequence, or Xdp where the script gives only that. OpenDSS always "
+    "uses Xdp, so it gives less current."
+)
 _HELD_OUTPUT = msg("In the load flow, generation holds its output at any voltage. In OpenDSS it does so within limits.")
 _INVERTER = msg("PV and storage feed faults as inverters with a typical current limit, and have no curves or controls.")
 _MOTOR = msg("Induction machines became motors, with the locked-rotor current of their equivalent circuit.")
@@ -158,7 +161,7 @@ def _kw(item: DssObject, kva: float) -> float:
 def _generator_fields(conversion: Conversion, item: Starred, connection: Connection) -> dict[str, Any]:
     kw, rating = item.number("kw", 1000), item.latest("kva", "mva")
     mva = item.number(rating, 1.2 * abs(kw) or 1200) / (1 if rating == "mva" else 1000)
-    kv, x1 = item.number("kv", 12.47), item.number("xdpp", _TYPICAL_X1_PU)
+    kv, x1 = item.number("kv", 12.47), item.number("xdpp", item.number("xdp", _TYPICAL_X1_PU))
     if not connection.suits(item.leg_kv()):
         kv, x1 = connection.bus.kv, x1 * (kv / connection.bus.kv) ** 2
     values: dict[str, Any] = {"mva": mva, "kv": kv, "x1_pu": x1, "earthed": connection.earthed, "control": "power"}

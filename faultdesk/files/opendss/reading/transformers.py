@@ -124,7 +124,7 @@ class TransformerConverter:
             if not coil.neutral or self.conversion.earthing_ohm(*coil.neutral, coil.bus.kv) == 0:
                 continue
             if (other := self._neutral_users.setdefault(coil.neutral, unit)) is not unit:
-                self.conversion.note("to-mend", _SHARED_NEUTRAL, other.owner, unit.owner)
+                self.conversion.doubt_earthing(_SHARED_NEUTRAL, other.owner, unit.owner)
 
     def _add_regulator(self, units: list[PlacedUnit]) -> bool:
         first = units[0]
@@ -161,7 +161,7 @@ class TransformerConverter:
     def _windings(self, coils: Sequence[PlacedCoil], unit: PlacedUnit) -> str:
         floating = sum(map(self._floats, coils))
         if floating == 1:
-            self.conversion.note("to-mend", _LONE_STAR, unit.owner)
+            self.conversion.doubt_earthing(_LONE_STAR, unit.owner)
         found = []
         for coil in coils:
             is_earthed = coil.neutral and self.conversion.is_earthed(*coil.neutral, coil.bus.kv, unit.owner)

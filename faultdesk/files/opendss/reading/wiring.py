@@ -18,6 +18,7 @@ Node = tuple[str, int]
 Passive = DssLine | DssReactor | DssCapacitor
 
 _SOLID_OHM = 1e-6
+_SOLID_SIEMENS = 0.999 / _SOLID_OHM
 _MOST_BREAKS_IN_A_ROW = 10
 
 
@@ -75,6 +76,8 @@ class Wiring:
         self.reached = {bus for bus, _ in self.live}
         self._neutrals: dict[Node, frozenset[Node]] = self._neutral_groups()
         self._siemens: dict[Node, complex] = defaultdict(complex)
+        self._links: dict[Node, list[tuple[Node, complex]]] = defaultdict(list)
+        """Impedances between two neutrals of one bus, as from a star point to the station's earth grid."""
         self.earthing_items: set[DssObject] = set()
         """They have become the neutral impedances of other equipment."""
         self._find_earthing(hz)
@@ -174,6 +177,16 @@ class Wiring:
                 for node, ohm in self._paths_to_earth(item, ends, hz):
                     if node in self._neutrals and item.enabled and not item.opened:
                         self._siemens[node] += 1 / (ohm or _SOLID_OHM)
+                if isinstance(item, Passive) and item not in self.series:
+                    self._link_neutrals(item, ends, hz)
+
+    def _link_neutrals(self, item: Passive, ends: Sequence[Terminal], hz: float) -> None:
+        nodes = [(end.bus, node) for end in ends for node in end.nodes]
+        if len(set(nodes)) == len(nodes) == 2 and all(node in self._neutrals for node in nodes):
+            self.earthing_items.add(item)
+            if item.enabled and not item.opened and (ohm := whole_ohm(item, hz)) is not None:
+                for node, other in (nodes, nodes[::-1]):
+                    self._links[node].append((other, complex(ohm[0, 0])))
 
     def _paths_to_earth(self, item: DssObject, ends: Sequence[Terminal], hz: float) -> Iterator[tuple[Node, complex]]:
         if isinstance(item, DssTransformer):
@@ -208,7 +221,28 @@ class Wiring:
 
     def earthing_ohm(self, bus: str, node: int) -> complex | None:
         """None for a floating star point. A neutral that runs along lines counts as solidly earthed."""
-        if node == EARTH or len(self._neutrals.get((bus, node), ())) > 1:
-            return 0j
-        siemens = self._siemens.get((bus, node))
-        return None if not siemens else 0j if abs(siemens) >= 0.999 / _SOLID_OHM else 1 / siemens
+        siemens = self._siemens_to_earth((bus, node), set())
+        return None if not siemens else 0j if abs(siemens) >= _SOLID_SIEMENS else 1 / siemens
+
+    def _siemens_to_earth(self, node: Node, passed: set[Node]) -> complex:
+        if node[1] == EARTH or len(self._neutrals.get(node, ())) > 1:
+            return 1 / _SOLID_OHM
+        passed.add(node)
+        beside: dict[Node, complex] = defaultdict(complex)
+        for other, ohm in self._links.get(node, ()):
+            beside[other] += 1 / (ohm or _SOLID_OHM / 1e6)
+        total = self._siemens.get(node, 0j)
+        for other, siemens in beside.items():
+            if other not in passed and (beyond := self._siemens_to_earth(other, passed)):
+                total += 1 / (1 / siemens + 1 / beyond)
+        return total
+
+    def is_taken_as_earthed(self, bus: str, node: int) -> bool:
+        """Whether it is, or is linked to, a neutral wire that the script does not earth solidly at this bus."""
+        nodes = [(bus, node)]
+        for at in nodes:
+            if abs(self._siemens.get(at, 0j)) < _SOLID_SIEMENS:
+                if len(self._neutrals.get(at, ())) > 1:
+                    return True
+                nodes += [other for other, _ in self._links.get(at, ()) if other not in nodes]
+        return False
