@@ -18,6 +18,7 @@ COMMANDS = {
     "sequence": "play the cases out: trips, reclosing and fuses",
     "settings": "set pickups, high-sets and time multipliers",
     "grade": "set the relays' time multipliers",
+    "arc": "arc-flash energy and labels",
     "report": "write the report",
     "levels": "fault levels at every bus",
     "convert": "import or export, by the files' kinds",

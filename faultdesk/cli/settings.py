@@ -4,13 +4,11 @@ import argparse
 from pathlib import Path
 
 from faultdesk.cli.check import print_verdict
-from faultdesk.cli.printing import print_table
+from faultdesk.cli.printing import print_report_table
 from faultdesk.files.study_file import load, save
 from faultdesk.i18n import tr
 from faultdesk.protection.settings.flow import propose_settings
 from faultdesk.protection.settings.utility_presets import UTILITY_PRESETS
-from faultdesk.report.blocks import Table
-from faultdesk.report.cells import full_heading, text_of, value_of
 from faultdesk.report.sections.distance_tables import zone_changes, zone_changes_table
 from faultdesk.report.sections.protection_tables import pickups_table, times_table
 from faultdesk.report.sections.unit_tables import unit_changes_table
@@ -31,22 +29,16 @@ def run(arguments: argparse.Namespace) -> None:
     proposal = propose_settings(study.replace(protection=rules))
     save(proposal.applied_to(study), arguments.output)
     if proposal.zones:
-        _print(zone_changes_table(proposal.study, zone_changes(proposal.zones)))
+        print_report_table(zone_changes_table(proposal.study, zone_changes(proposal.zones)))
     if proposal.changes:
-        _print(pickups_table(proposal.study, [item for item in proposal.changes if item.pickup or not item.time]))
-        _print(times_table(proposal.study, [item for item in proposal.changes if item.time]))
+        print_report_table(
+            pickups_table(proposal.study, [item for item in proposal.changes if item.pickup or not item.time])
+        )
+        print_report_table(times_table(proposal.study, [item for item in proposal.changes if item.time]))
     if proposal.units:
-        _print(unit_changes_table(proposal.units))
+        print_report_table(unit_changes_table(proposal.units))
     elif not (proposal.changes or proposal.zones):
         print(tr("There is nothing to set: no unlocked relay or recloser sees a fault."), end="\n\n")
     for note in proposal.notes:
         print(note, end="\n\n")
     print_verdict(proposal.check)
-
-
-def _print(table: Table) -> None:
-    headings = [full_heading(column) for column in table.columns]
-    rows = [
-        [text_of(value_of(cell), column) for cell, column in zip(row, table.columns, strict=True)] for row in table.rows
-    ]
-    print_table(headings, rows, text_columns=len(headings))

@@ -84,11 +84,11 @@ def picture_bytes(picture: VectorImage, kind: str, dark: bool = False, scale: fl
         return to_svg(picture, dark).encode()
     longest = max(picture.width, picture.height)
     if kind == "pdf":
-        return _typeset(to_svg(picture, dark), picture, min(_POINTS_PER_UNIT, _LONGEST_PDF_SIDE_PT / longest), "pdf")
+        return _typeset([to_svg(picture, dark)], picture, min(_POINTS_PER_UNIT, _LONGEST_PDF_SIDE_PT / longest), "pdf")
     scale = min(scale, _largest_png_scale(picture.width, picture.height))
     if not _is_legible_as_png(picture.width, picture.height):
         picture = _from_afar(picture, scale)
-    return _typeset(to_svg(picture, dark), picture, scale, "png")
+    return _typeset([to_svg(picture, dark)], picture, scale, "png")
 
 
 def _largest_png_scale(width: float, height: float) -> float:
@@ -109,15 +109,19 @@ def _from_afar(picture: VectorImage, scale: float) -> VectorImage:
     return VectorImage(picture.width, picture.height, tuple(shapes))
 
 
-def _typeset(svg: str, picture: VectorImage, points_per_unit: float, kind: str) -> bytes:
+def pages_pdf(pages: Sequence[VectorImage]) -> bytes:
+    """At their true size, which is the same for all."""
+    return _typeset([to_svg(page) for page in pages], pages[0], _POINTS_PER_UNIT, "pdf")
+
+
+def _typeset(svgs: Sequence[str], picture: VectorImage, points_per_unit: float, kind: str) -> bytes:
     import typst
 
     width, height = picture.width * points_per_unit, picture.height * points_per_unit
-    source = (
-        f"#set page(width: {max(width, 3):.3f}pt, height: {max(height, 3):.3f}pt, margin: 0pt)\n"
-        f'#place(image(bytes(sys.inputs.svg), format: "svg", width: {width:.4f}pt, height: {height:.4f}pt))'
-    )
-    inputs = {"svg": svg}
+    inputs = {f"page{number}": svg for number, svg in enumerate(svgs)}
+    size = f"width: {width:.4f}pt, height: {height:.4f}pt"
+    source = f"#set page(width: {max(width, 3):.3f}pt, height: {max(height, 3):.3f}pt, margin: 0pt)\n"
+    source += "#pagebreak()".join(f'#place(image(bytes(sys.inputs.{name}), format: "svg", {size}))' for name in inputs)
     data = typst.compile(source.encode(), format="pdf" if kind == "pdf" else "png", ppi=72, sys_inputs=inputs)
     assert isinstance(data, bytes)
     return data

@@ -4,6 +4,7 @@ DRAWING_PAGE = "drawing"
 FIRST_PAGE = "tutorial"
 
 PANEL_PAGES = {
+    "arc-flash": "arc-flash",
     "curves": "plot-and-settings",
     "elements": "window#layout",
     "feeder": "feeder-study",

@@ -8,6 +8,7 @@ from faultdesk.model.devices.kinds import QUANTITY_NAMES
 from faultdesk.model.devices.rules import PICKUP_RULE_NAMES
 from faultdesk.model.devices.unit import UNIT_CHOICES
 from faultdesk.model.devices.utility_rules import ROLE_NAMES, RULE_CURRENT_NAMES
+from faultdesk.model.equipment.arc_flash import ELECTRODE_NAMES
 from faultdesk.model.phase_names import PHASE_NAMES, PhaseStyle, phase_name
 from faultdesk.model.plots import PLOT_NAMES
 
@@ -27,6 +28,7 @@ _NAMES: dict[str, dict[object, str]] = {
     "timing": {"either": msg("Inverse or definite"), "inverse": msg("Inverse time"), "definite": msg("Definite time")},
     "type": dict(FAULT_NAMES.items()),
     "method": dict(METHOD_NAMES.items()),
+    "electrodes": dict(ELECTRODE_NAMES.items()),
     "pickup_rule": dict(PICKUP_RULE_NAMES.items()),
     "role": dict(ROLE_NAMES.items()),
     "pickup_of": dict(RULE_CURRENT_NAMES.items()),

@@ -40,6 +40,7 @@ _CHAPTERS: dict[Preset, tuple[str, ...]] = {
         "unit-protection",
         "coordination",
         "sequence",
+        "arc-flash",
         "location",
         "screening",
         "conclusion",

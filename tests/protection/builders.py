@@ -1,10 +1,11 @@
 """Small studies for the protection tests."""
 
+from pathlib import Path
+
 from faultdesk.files.study_file import load
 from faultdesk.model.cases import Case
 from faultdesk.model.study import Study
 from faultdesk.model.validation import build
-from faultdesk.resource_files import resource_path
 
 LINK = {
     "id": "K",
@@ -15,7 +16,7 @@ LINK = {
 
 
 def example():
-    return load(resource_path("examples", "feeder-protection.fdesk"))
+    return load(Path(__file__).parents[1] / "files" / "samples" / "own-curve.fdesk")
 
 
 def line(name, start, end, km, **more):

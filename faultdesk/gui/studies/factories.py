@@ -39,3 +39,9 @@ def working_panel(bench: Workbench) -> QWidget:
     from faultdesk.gui.studies.working_panel import WorkingPanel
 
     return WorkingPanel(bench)
+
+
+def arc_flash_panel(bench: Workbench) -> QWidget:
+    from faultdesk.gui.studies.arc_flash_panel import ArcFlashPanel
+
+    return ArcFlashPanel(bench)

@@ -27,6 +27,8 @@ def install(bench: Workbench) -> None:
     bench.add_dock(
         "screening", tr("Double faults"), screening, "wide", menu="studies", shortcut="Alt+0", icon="mdi6.grid"
     )
+    arc_flash = partial(bench.add_dock, "arc-flash", tr("Arc flash"), partial(factories.arc_flash_panel, bench), "wide")
+    arc_flash(menu="studies", shortcut="Ctrl+Shift+H", icon="mdi6.flash-alert-outline", size=860)
 
     def open_record(path: Path) -> None:
         from faultdesk.gui.studies.location_panel import LocationPanel

@@ -6,6 +6,7 @@ from pydantic import model_validator
 
 from faultdesk.i18n import msg, tr
 from faultdesk.model.element import BusId, Element, Equipment
+from faultdesk.model.equipment.arc_flash import ArcFlash
 from faultdesk.model.equipment.phases import PhaseSet
 from faultdesk.model.fields import About, Flag, Positive
 from faultdesk.model.validation import FieldError
@@ -37,6 +38,9 @@ class Bus(Element):
     breaking_ka: BreakingKa = None
     withstand_ka: WithstandKa = None
     withstand_s: WithstandS = 1.0
+    arc_flash: Annotated[
+        ArcFlash | None, About("Arc flash", "", "Its equipment, if an arc there is to be studied.", advanced=True)
+    ] = None
 
 
 def nominal_kv(element: Element) -> float:

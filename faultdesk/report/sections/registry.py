@@ -2,6 +2,7 @@
 
 from faultdesk.report.section import Section
 from faultdesk.report.sections import (
+    arc_flash,
     cases,
     conclusion,
     distance,
@@ -51,6 +52,7 @@ _SECTIONS: tuple[Section, ...] = (
     unit_protection.SECTION,
     protection_check.SECTION,
     protection_sequence.SECTION,
+    arc_flash.SECTION,
     # Run on demand
     location.SECTION,
     screening.SECTION,

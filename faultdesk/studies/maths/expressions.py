@@ -209,6 +209,7 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
     "abs": abs,
     # The allowance keeps 0.17 / 0.01 = 17.000000000000004 at 17.
     "roundup": lambda value: math.ceil(value - 1e-9),
+    "lg": math.log10,
     "min": min,
     "max": max,
 }
@@ -217,7 +218,7 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
 @dataclass(frozen=True, eq=False)
 class Function(Expr):
     name: str
-    """sqrt, abs, roundup, min or max."""
+    """sqrt, abs, roundup, lg, min or max."""
     arguments: tuple[Expr, ...]
 
     def evaluate(self) -> Any:

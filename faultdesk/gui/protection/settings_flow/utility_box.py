@@ -11,27 +11,19 @@ from faultdesk.gui.protection.sentence_table import SentenceTable
 from faultdesk.gui.widgets.choice_box import ChoiceBox
 from faultdesk.gui.widgets.plain import plain_label
 from faultdesk.gui.workbench import Workbench
-from faultdesk.i18n import number, tr
-from faultdesk.model.choice_names import choice_name
+from faultdesk.i18n import tr
 from faultdesk.model.devices.stages import FIXED_TIME_CURVES
 from faultdesk.model.devices.utility_rules import StageRule
 from faultdesk.protection.settings.utility_presets import UTILITY_PRESETS
 from faultdesk.report.blocks import Cell, Column, Table
+from faultdesk.report.sections.rule_tables import utility_row
 
 _TABLE_HEIGHT_PX = 240
 
 
 def _row(rule: StageRule) -> list[Cell]:
-    time = f"{number(rule.time_s)} s"
-    if rule.of_resistor_time:
-        time = tr("{share} × the resistor's time", share=rule.time_s)
-    if rule.curve not in FIXED_TIME_CURVES:
-        factor = f"{number(rule.time_factor)} × " * (rule.time_factor != 1)
-        time = tr("{time} at {current}", time=time, current=factor + choice_name("time_at", rule.time_at))
-    if rule.blocked_by_feeders:
-        time = tr("{time}, unless a feeder starts", time=time)
-    pickup = f"{number(rule.pickup_factor)} × {choice_name('pickup_of', rule.pickup_of)}"
-    return [choice_name("role", rule.role), choice_name("quantity", rule.quantity), f"{pickup}; {time}"]
+    role, element, pickup, time = utility_row(rule)
+    return [role, element, f"{pickup}; {time}"]
 
 
 class UtilityRulesBox(QWidget):

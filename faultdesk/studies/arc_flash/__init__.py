@@ -1,0 +1,1 @@
+"""Arc-flash energy to IEEE 1584-2018."""
