@@ -31,6 +31,8 @@ from faultdesk.solver.phasors import Indices
 SHORT_OF = 0.9
 BEYOND = 1.1
 """A reach that is fitted to a fault stops this far short of it, or goes this far beyond it."""
+# A zone that had to grow more than this to cover a resistance would reach far into the next lines.
+_MOST_WIDENING = 1.25
 
 
 def distance_relays(network: SwitchedNetwork) -> list[Relay]:
@@ -141,7 +143,7 @@ def _causes(played: PlayedSweep, relay: Relay, run: int) -> Iterator[str]:
 def _widen(played: PlayedSweep, relay: Relay, index: int, run: int, open_set: int) -> str:
     (ohm, earth), values = _needed(played, relay, index, run, open_set), {"zone": relay.zone_name(index)}
     is_resistive = not played.places.bolted[run]
-    if ohm == np.inf and is_resistive:
+    if is_resistive and ohm > _MOST_WIDENING * relay.distance[index].reach_of(earth):
         return tr("Give the {zone} of “{relay}” a quadrilateral with more resistive reach.", relay=relay.id, **values)
     if ohm == np.inf:
         return tr(

@@ -73,6 +73,9 @@ class ZoneDecision:
     def fit(self, study: Study, fit: Fit) -> None:
         zone, ohm = self.new.distance[fit.index], settable_ohm(study, self.new, fit.factor * fit.base_ohm)
         phase_ohm, earth_ohm = (zone.reach_ohm, ohm) if fit.earth else (ohm, zone.reach_of(True))
+        if not fit.earth and fit.basis != "outside":
+            # Earth loops that were as long as the phase loops grow with them.
+            earth_ohm = max(earth_ohm, phase_ohm)
         zone = zone.changed(reach_ohm=phase_ohm, earth_reach_ohm=None if earth_ohm == phase_ohm else earth_ohm)
         self.new = self.new.with_zone(fit.index, zone)
         self.fits = [*(old for old in self.fits if (old.index, old.earth) != (fit.index, fit.earth)), fit]
@@ -106,7 +109,7 @@ def decide_reaches(
         if zones_seeing_load(study, decision.new, ruled.kv, ruled.largest_a):
             wedges = encroachment_for(ruled.kv, ruled.largest_a, ruled.largest_a)
             decision.new = decision.new.changed(load_encroachment=wedges)
-        decision.notes += _notes(decision)
+        decision.notes += _notes(study, decision)
     return put(study, *(decision.new for decision in decisions)), decisions
 
 
@@ -130,7 +133,7 @@ def _fit_to_faults(study: Study, decision: ZoneDecision, sweep: Sweep, trials: T
         # Beyond this, only a quadrilateral is a sound remedy. The check says so.
         needed[needed > 2 * max(_MOST_LINES * line_ohm, zone.reach_ohm)] = 0
         for earth, row in enumerate(needed.argmax(axis=0).tolist()):
-            if needed[row, earth] > _CLOSE * zone.reach_of(bool(earth)):
+            if needed[row, earth] > _CLOSE * decision.new.distance[index].reach_of(bool(earth)):
                 where = sweep.words(places, int(rows[row]))
                 decision.fit(study, Fit("own_line", index, bool(earth), BEYOND, needed[row, earth], where))
 
@@ -144,8 +147,8 @@ def _with_far_ends_open(sweep: Sweep, trials: Trials, relay: Relay, rows: np.nda
 
 def _keep_zone_3_outermost(study: Study, decision: ZoneDecision) -> None:
     if len(numbers := decision.new.zone_numbers()) > 2:
-        second, third = (decision.new.distance[index] for index in numbers[1:3])
         for earth in (False, True):
+            second, third = (decision.new.distance[index] for index in numbers[1:3])
             if third.reach_of(earth) < second.reach_of(earth):
                 decision.fit(study, Fit("zone_2", numbers[2], earth, 1.0, second.reach_of(earth), decision.new.id))
 
@@ -168,8 +171,13 @@ def _cover_far_zone_2(study: Study, decision: ZoneDecision) -> None:
                 decision.new = decision.new.with_zone(index, decision.new.distance[index].changed(**shapes, **sides))
 
 
-def _notes(decision: ZoneDecision) -> Iterator[str]:
-    ruled = decision.ruled
+def _notes(study: Study, decision: ZoneDecision) -> Iterator[str]:
+    ruled, ends = decision.ruled, {item.end for item in line_map(study).protected(decision.new)}
+    for grid in [grid for grid in study.grids if grid.bus in ends and not ruled.around.shortest_next][:1]:
+        yield tr(
+            "The study ends at “{bus}”, so zones 2 and 3 allow for no line beyond it. Draw the next lines to set them.",
+            bus=grid.bus,
+        )
     for number, zone in enumerate(ruled.zones, start=1):
         if zone.is_cut_short and ruled.around.transformer:
             yield tr(

@@ -2,6 +2,7 @@
 
 import cmath
 import math
+from dataclasses import replace
 
 from faultdesk.i18n import figures, msg, tr
 from faultdesk.model.devices.distance import DistanceRules
@@ -10,7 +11,7 @@ from faultdesk.protection.distance.lines import line_map
 from faultdesk.protection.distance.reach_rules import LOAD_VOLTAGE_PU, Formula, RuledZone, Surroundings
 from faultdesk.protection.distance.ruled_relay import MOST_R_OVER_REACH, RESISTANCE_STEP
 from faultdesk.protection.settings.distance_reaches import Fit, Wait, ZoneDecision
-from faultdesk.studies.maths import Expr, J, Number, Symbol, function, sqrt
+from faultdesk.studies.maths import Expr, J, Number, Step, Symbol, function, sqrt
 from faultdesk.studies.worked.blocks import Working
 
 REACH_NAMES: dict[Formula, str] = {
@@ -69,20 +70,29 @@ def work_zones(sheet: Working, study: Study, decision: ZoneDecision) -> None:
     )
     ratio = sheet.step(tr("Secondary ohms for each primary ohm"), "n", "Z", ct * vt)
     for number, (index, rule) in enumerate(zip(relay.zone_numbers(), ruled.zones, strict=False), start=1):
-        sheet.remark(tr("Zone {number}.", number=number))
+        first = len(sheet.blocks)
         _write_rule(sheet, rule, number, known, rules)
         _write_setting(sheet, decision, index, f"Z{number}", ratio)
         if number == 2 and (shortest := known.get("L2")):
             edge = abs(known["L1"] + rules.under_percent / 100 * shortest)
             sheet.step(tr("Where the next zone 1 ends. Beyond it, zone 2 takes the slow time"), "Z", "Z2,t", edge, "Ω")
         _write_delay(sheet, decision, index, f"Z{number}")
+        _name_steps(sheet, first, relay.zone_name(index))
     for index in relay.zone_numbers("reverse")[:1]:
-        sheet.remark(tr("The reverse zone."))
+        first = len(sheet.blocks)
         sheet.step(tr("A share of the line"), "Z", "Zr", rules.reverse_percent / 100 * abs(known["L1"]), "Ω")
         _write_setting(sheet, decision, index, "Zr", ratio)
+        _name_steps(sheet, first, relay.zone_name(index))
     _write_load(sheet, decision, rules)
     for note in decision.notes:
         sheet.remark(note, "caution")
+
+
+def _name_steps(sheet: Working, first: int, zone: str) -> None:
+    """Say in each label from there on which zone it is about."""
+    for place, step in enumerate(sheet.blocks[first:], start=first):
+        if isinstance(step, Step):
+            sheet.blocks[place] = replace(step, label=f"{zone.capitalize()}: {step.label[0].lower()}{step.label[1:]}")
 
 
 def _write_surroundings(sheet: Working, around: Surroundings) -> dict[str, Symbol]:
@@ -165,9 +175,12 @@ def _write_delay(sheet: Working, decision: ZoneDecision, index: int, sub: str) -
 def _write_load(sheet: Working, decision: ZoneDecision, rules: DistanceRules) -> None:
     relay, ruled = decision.new, decision.ruled
     volts, amps = Symbol("V", "n", 1000 * ruled.kv, "V"), Symbol("I", "load", ruled.largest_a, "A")
-    sheet.remark(tr("The load."))
     load = sheet.step(
-        tr("At the line's rating or its load, whichever is more"), "Z", "load", volts / (sqrt(3) * amps), "Ω"
+        tr("The load: at the line's rating or its current, whichever is more"),
+        "Z",
+        "load",
+        volts / (sqrt(3) * amps),
+        "Ω",
     )
     if relay.load_encroachment != decision.old.load_encroachment:
         label = tr("A zone would see this load, so load encroachment starts at")
