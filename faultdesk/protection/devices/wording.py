@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from faultdesk.i18n import msg, number, tr
+from faultdesk.i18n import msg, number, significant, tr
 from faultdesk.model.choice_names import choice_name
 from faultdesk.model.devices.bands import TripUnit
 from faultdesk.model.devices.grades import with_grade
@@ -12,6 +12,7 @@ from faultdesk.model.study import Study
 from faultdesk.protection.devices.curves import find_point_curve
 from faultdesk.protection.devices.fuses import family_named, fuse_marking
 from faultdesk.protection.devices.menus import Range, menu_of, multiplier_range
+from faultdesk.protection.distance.lines import shown_per_primary
 
 LIST_NAMES = {
     "phase": msg("Phase"),
@@ -71,7 +72,16 @@ def label_lines(study: Study, device: Fuse | Overcurrent) -> list[str]:
         + ", ".join((brief_setting(study, device, field, stage, in_menu=False), *stage_conditions(device, stage)))
         for field, index, stage in listed_stages(device)
     ]
+    lines += _zone_lines(study, device) if isinstance(device, Relay) else ()
     return [model_text(device), *lines] if device.model else lines
+
+
+def _zone_lines(study: Study, relay: Relay) -> Iterator[str]:
+    side = f" {tr('secondary')}" * (relay.ohms == "secondary")
+    for index, zone in enumerate(relay.distance):
+        ohms = significant(zone.reach_ohm * shown_per_primary(study, relay))
+        delay = f"{number(zone.delay_s)} s" if zone.trips else tr("signal only")
+        yield f"{relay.zone_tag(index)}: {ohms} Ω{side}, {delay}"
 
 
 def fuse_text(study: Study, fuse: Fuse) -> str:

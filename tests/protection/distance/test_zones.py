@@ -7,6 +7,7 @@ import pytest
 
 from faultdesk.model.problems import StudyError
 from faultdesk.protection.devices.response import trip_times
+from faultdesk.protection.devices.wording import label_lines
 from faultdesk.protection.sequence.one_case import operate
 from faultdesk.solver.solve import solver_for
 from tests.protection.builders import case, fault
@@ -140,3 +141,8 @@ def test_a_weak_end_needs_the_echo():
 def test_a_neutral_relay_takes_no_zones():
     with pytest.raises(StudyError, match="cannot measure distance"):
         radial(zone(40), measures="neutral")
+
+
+def test_the_drawing_lists_the_zones_in_the_ohms_shown():
+    study = radial(zone(40), zone(60, 0.4), ohms="secondary")
+    assert label_lines(study, study.relays[0]) == ["Z1: 8.796 Ω secondary, 0 s", "Z2: 13.19 Ω secondary, 0.4 s"]
