@@ -56,7 +56,8 @@ def add_branch(draft: StudyDraft, element_type: type[Element], sites: Sequence[W
     if len(sites) == 3:
         facing = heading(sites[0].point, _middle(sites[1].point, sites[2].point))
     if element_type is Line:
-        sites = [_clear_of_wires(draft, _round_the_corner(draft, sites[0], sites[1]), sites[1]), sites[1]]
+        start = _at_the_tip(draft, _round_the_corner(draft, sites[0], sites[1]), sites[1])
+        sites = [_clear_of_wires(draft, start, sites[1]), sites[1]]
     elif len(sites) == 2:
         sites = [_at_the_tip(draft, sites[0], sites[1]), _at_the_tip(draft, sites[1], sites[0])]
         sites = _far_enough_apart(sites[0], sites[1], _TRANSFORMER_SPAN if steps_voltage else _SYMBOL_SPAN)
@@ -78,10 +79,13 @@ def add_branch(draft: StudyDraft, element_type: type[Element], sites: Sequence[W
 
 
 def _round_the_corner(draft: StudyDraft, start: WireLanding, end: WireLanding) -> WireLanding:
-    """A feeder that turns at its last bus would run along that short bar, so the bar becomes a dot."""
+    """A turn or a spur in line with a feeder's short bar would run along the feeder, so the bar becomes a dot."""
     bar = draft.place(start.bus)
     attached = [draft.scene.study.elements[name] for name in draft.graph.attached(start.bus)]
-    if bar.length != SHORT_BAR or across(bar, end.point) or [type(element) for element in attached] != [Line]:
+    if bar.length != SHORT_BAR or across(bar, end.point) or {type(element) for element in attached} != {Line}:
+        return start
+    taps = [draft.scene.shape_of(line.id).wires[0][-line.terminals.index(start.bus)] for line in attached]
+    if len(taps) > 2 or (taps[1:] and any(along(bar, tap) for tap in taps)):
         return start
     draft.set_place(bar.model_copy(update={"length": 0.0}))
     return start._replace(point=(bar.x, bar.y))
@@ -106,7 +110,7 @@ def _clear_of_wires(draft: StudyDraft, start: WireLanding, end: WireLanding) -> 
 
 
 def _at_the_tip(draft: StudyDraft, site: WireLanding, other: WireLanding) -> WireLanding:
-    """A symbol that is drawn in line with a bar stands beyond the bar's tip."""
+    """What is drawn in line with a bar starts from the bar's tip."""
     bar = draft.place(site.bus)
     return site if not site.bus or across(bar, other.point) else site._replace(point=nearest_on_bar(bar, other.point))
 

@@ -178,6 +178,17 @@ def test_a_feeder_turns_a_corner_at_a_dot_and_keeps_its_rows(hand):
     assert hand.at("Bus 5") == (100, 100)
 
 
+def test_a_spur_leaves_straight_from_its_pole_and_its_fuse_is_not_drawn_in_the_main_line(hand):
+    hand.place("L", (-200, 0), (0, 0), (200, 0), (400, 0))
+    hand.place("L", (200, 0), (200, -160))
+    hand.place("F", (200, -30))
+    assert list(hand.scene.shape_of("L4").wires[0]) == [(200, 0), (200, -160)]
+    assert (hand["F1"].branch, hand.at("F1")[0]) == ("L4", 200)
+    # From a long bar it starts at the tip.
+    hand.place("L", (0, 0), (0, -160))
+    assert all(y < 0 for _, y in hand.scene.shape_of("L5").wires[0])
+
+
 def test_a_short_wire_grows_to_take_its_devices(feeder):
     feeder.place("R", (0, 100))
     feeder.place("S", (0, -20))
