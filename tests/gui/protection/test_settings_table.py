@@ -32,6 +32,11 @@ def settings(found, name, field):
     return [(s.curve, s.pickup_a, s.tms or s.delay_s) for s in getattr(found.study.elements[name], field)]
 
 
+def test_a_column_headed_relay_beside_the_feeders_name_gives_the_model():
+    found = pasted("Penyulang | Relay | OCR TMS\nMelati | MiCOM P122 | 0.2")
+    assert found.study.elements["Melati"].model.id == "MiCOM P122/P123"
+
+
 def test_an_indonesian_sheet_with_a_title_and_merged_headings():
     found = pasted(
         """

@@ -143,7 +143,12 @@ def _with_nameplate(pasted: Pasted, device: Overcurrent, cells: Cells, reader: S
             device = device.changed(
                 **reader.ct(text) if heading.kind == "ct" else {heading.kind: reader.number(text)[0]}
             )
-    if name := " ".join(text for heading, text in cells if heading.kind == "model" and not is_nothing(text)):
+    name = " ".join(text for heading, text in cells if heading.kind == "model" and not is_nothing(text))
+    # Beside the feeder's name, a column headed "Relay" holds the model.
+    others = [
+        text for heading, text in cells if heading.kind == "device" and _device_key(text) != _device_key(device.id)
+    ]
+    if name := name or next((text for text in others if find_model(device, text)), ""):
         if (model := find_model(device, name)) is None:
             pasted.notes[tr("The library has no model “{name}”.", name=name)] = None
         elif model != device.model:
