@@ -68,7 +68,9 @@ def test_a_failed_check_is_listed_marked_plotted_and_withdrawn_when_out_of_date(
     view.curves_button.click()
     settle(window)
     assert "Δt 0.281 s, short" in [label.value for label in workspace.plot.chart.labels]
+    pair = workspace.choice.plot.devices
     view.case_button.click()
+    assert workspace.choice.plot.devices == pair
     assert window.document.active_case.faults[0].type == "ll" and len(window.document.study.cases) == 2
 
     window.document.apply("Edit", with_stage(window.document.study, "High", "phase", tms=0.24))
@@ -94,6 +96,9 @@ def test_the_slider_replays_fuse_saving_on_the_drawing(bench, overlays):
     assert overlays["sequence"] is None
     settle(bench.window)
     assert "Open: Fuse (a). Load lost: 0.6 MW" in panel.status.text()
+    assert [fault.type for fault in overlays["sequence"].faults] == ["slg"]
+    assert not any("simultaneous" in line for line in overlays["sequence"].caption)
+    assert overlays["sequence"].elements["Fuse"].lines[1] == "phase a only"
     assert overlays["sequence"].elements["Farm"].lines == ("supply lost",)
     opened(bench, "results")
     assert overlays["sequence"] is None

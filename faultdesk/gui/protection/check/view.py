@@ -98,10 +98,13 @@ class CheckView(QWidget):
             self.curves_wanted.emit(self.chosen.devices[:2], self.chosen.case, self.chosen.quantity)
 
     def add_case(self) -> None:
-        if self.chosen and (shown := self.chosen.case):
+        if (finding := self.chosen) and (shown := finding.case):
             case = shown.changed(id=fresh_name({case.id for case in self._bench.document.study.cases}, shown.id))
             if self._bench.edit(tr("Add a case"), lambda study: put_case(study, case)):
                 self._bench.document.activate_case(case.id)
+                if finding.devices:
+                    # A new active case would take the finding's pair off the plot.
+                    self.curves_wanted.emit(finding.devices[:2], None, finding.quantity)
 
     def mark(self) -> None:
         mark_protected(self._bench, self._to_mark, True)
