@@ -88,8 +88,8 @@ class Dock(QDockWidget):
 
 class Docks(QObject):
     all_hidden = Signal(bool)
-    gave_way = Signal()
-    """The left panels have made room for a wide one."""
+    gave_way = Signal(bool)
+    """The left panels have made room for a wide one, or have come back."""
 
     def __init__(self, window: QMainWindow) -> None:
         super().__init__(window)
@@ -214,7 +214,7 @@ class Docks(QObject):
             for dock in left:
                 dock.hide()
             self._lay_out_now()
-            self.gave_way.emit()
+            self.gave_way.emit(True)
 
     def _bring_left_back(self) -> None:
         docks, self._given_way = self._given_way, []
@@ -226,6 +226,7 @@ class Docks(QObject):
         if docks:
             self._window.resizeDocks(docks[-1:], [self._left_width], Qt.Orientation.Horizontal)
             self._lay_out_now()
+            self.gave_way.emit(False)
 
     def _close_unused_tabs(self, on_top: Dock) -> None:
         """When the tabs no longer fit, those unused for longest make way. They keep their state."""

@@ -81,4 +81,6 @@ class StatusBar(QStatusBar):
                 icon("mdi6.alert", "warning") if warnings else icon("mdi6.check-circle-outline", "ok")
             )
         counts = tr("Errors: {errors}, warnings: {warnings}", errors=errors, warnings=warnings)
-        self.problems.setText(counts if errors or warnings else tr("No problems"))
+        # A check's errors are listed as warnings, so "Errors: 0" would contradict its verdict.
+        lesser = tr("Problems: {count}", count=warnings) if warnings else tr("No problems")
+        self.problems.setText(counts if errors else lesser)

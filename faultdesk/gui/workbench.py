@@ -41,6 +41,7 @@ _STATUS_MS = 8000
 class ExtraEditor(NamedTuple):
     factory: Callable[[], QWidget]
     hides: frozenset[str]
+    above: bool
 
 
 class Workbench(QObject):
@@ -210,10 +211,17 @@ class Workbench(QObject):
                 self.field_wanted.emit(field)
 
     def add_editor(
-        self, element_type: type[Element], factory: Callable[[], QWidget], hides: Iterable[str] = ()
+        self,
+        element_type: type[Element],
+        factory: Callable[[], QWidget],
+        hides: Iterable[str] = (),
+        above: bool = False,
     ) -> None:
-        """A widget with `show_elements(elements)` for the property panel, in place of the fields that it hides."""
-        self.editors.setdefault(element_type, []).append(ExtraEditor(factory, frozenset(hides)))
+        """A widget with `show_elements(elements)` for the property panel, in place of the fields that it hides.
+
+        It stands under the form, unless it is `above`.
+        """
+        self.editors.setdefault(element_type, []).append(ExtraEditor(factory, frozenset(hides), above))
 
     def add_context_entries(self, hook: Callable[[QMenu, Target], None]) -> None:
         self.canvas.add_context_entries(hook)

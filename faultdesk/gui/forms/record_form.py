@@ -1,6 +1,7 @@
 """A form generated from a record type's field declarations."""
 
 from collections.abc import Container, Iterable, Sequence
+from dataclasses import replace
 from functools import partial
 
 from faultdesk.gui.document import Document
@@ -30,9 +31,12 @@ class RecordForm(SpecForm):
         document: Document | None = None,
         fields: Iterable[str] | None = None,
         exclude: Container[str] = (),
+        listed: Container[str] = (),
     ) -> None:
+        """The text fields that are `listed` are chosen from a list, which the caller fills."""
         offered = {spec.name: spec for spec in simple_specs(record_type)}
         specs = [offered[name] for name in fields or offered if name in offered and name not in exclude]
+        specs = [replace(spec, kind="choice") if spec.name in listed else spec for spec in specs]
         super().__init__(specs, commit, reference_suggestions(specs, document) if document else None)
 
     def show_records(self, records: Sequence[Record], hidden: Container[str] = (), subject: object = None) -> None:

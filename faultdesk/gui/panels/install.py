@@ -67,7 +67,7 @@ def install_panels(bench: Workbench) -> None:
     )
     bench.docks.first_layout = _FIRST_LAYOUT
     advice = tr("The symbols have made room for this panel. Ctrl+1 brings them back.")
-    bench.docks.gave_way.connect(partial(bench.show_status, advice))
+    bench.docks.gave_way.connect(lambda hidden: bench.show_status(advice * hidden))
     _Follower(bench)
 
 

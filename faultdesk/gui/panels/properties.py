@@ -163,6 +163,7 @@ class PropertiesPanel(SidePanel):
             self.column.insertWidget(self.column.indexOf(self._unit_rows) + 1, form)
         if kind not in self._extras:
             self._extras[kind] = [editor.factory() for editor in editors]
-            for extra in self._extras[kind]:
-                self.column.insertWidget(self.column.count() - 1, extra)
+            for editor, extra in zip(editors, self._extras[kind], strict=True):
+                place = self.column.indexOf(self._unit_rows) if editor.above else self.column.count() - 1
+                self.column.insertWidget(place, extra)
         return self._forms[kind][1]

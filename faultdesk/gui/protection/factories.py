@@ -29,6 +29,12 @@ def library_panel(bench: Workbench) -> QWidget:
     return LibraryPanel(bench)
 
 
+def model_chooser(bench: Workbench) -> QWidget:
+    from faultdesk.gui.protection.overcurrent_editor import ModelChooser
+
+    return ModelChooser(bench)
+
+
 def overcurrent_editor(bench: Workbench) -> QWidget:
     from faultdesk.gui.protection.overcurrent_editor import OvercurrentEditor
 

@@ -44,6 +44,8 @@ def install(bench: Workbench) -> None:
     add("library", tr("Device library"), library, "wide", shortcut="Alt+4", icon="mdi6.bookshelf", size=_TABLES_PX)
     _add_settings_switch(bench)
 
+    for kind in (Relay, Recloser):
+        bench.add_editor(kind, partial(factories.model_chooser, bench), above=True)
     stages = partial(factories.overcurrent_editor, bench)
     bench.add_editor(Relay, stages, hides=STAGE_FIELDS)
     bench.add_editor(Relay, partial(factories.distance_editor, bench), hides=DISTANCE_FIELDS)

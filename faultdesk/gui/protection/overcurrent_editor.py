@@ -1,5 +1,6 @@
 """A relay's or recloser's model, breakers and setting groups, with a summary of its stages, in the property panel."""
 
+from collections.abc import Sequence
 from functools import partial
 
 from PySide6.QtWidgets import QMenu
@@ -16,32 +17,59 @@ from faultdesk.i18n import tr
 from faultdesk.model.devices.kinds import Overcurrent, Relay
 from faultdesk.model.devices.models import DeviceModel
 from faultdesk.model.editing.edits import put
+from faultdesk.model.element import Element
 from faultdesk.protection.devices.data_grades import data_caveat
 from faultdesk.protection.devices.stage_edits import with_model
 from faultdesk.protection.devices.wording import brief_setting, listed_stages, shots_text, stage_conditions, stage_name
 
 
-class OvercurrentEditor(DeviceEditor[Overcurrent]):
+class ModelChooser(DeviceEditor[Overcurrent]):
+    """First in the panel, since the model decides what the other settings can be."""
+
     def __init__(self, bench: Workbench) -> None:
         super().__init__(bench, Overcurrent)
         self.model, self.note = ChoiceBox(), StatusLabel(hides_when_empty=True)
         self.model.setAccessibleName(tr("Model"))
         self.model.edited.connect(self._choose_model)
+        self._noted: tuple[Overcurrent | None, str] = (None, "")
+        rows = labelled_rows((plain_label(tr("Model")), self.model))
+        stack_in(self.body, rows, self.note, margin=0)
+
+    def show_elements(self, elements: Sequence[Element]) -> None:
+        super().show_elements(elements)
+        self._several.hide()
+
+    def show_device(self, device: Overcurrent) -> None:
+        models: dict[DeviceModel | None, str] = {None: tr("None: use the ranges under More fields")}
+        self.model.set_choices(models | {model: name for name, model in models_for(device).items()}, device.model)
+        self.note.say(self._noted[1] * (self._noted[0] == device), "warning")
+
+    def _choose_model(self, model: DeviceModel | None) -> None:
+        def choose() -> None:
+            device, _ = self._noted = with_model(self.device(), model)
+            self.bench.document.apply(
+                tr("Change a setting of {name}", name=device.id), put(self.bench.document.study, device)
+            )
+
+        self.bench.attempt(choose)
+
+
+class OvercurrentEditor(DeviceEditor[Overcurrent]):
+    def __init__(self, bench: Workbench) -> None:
+        super().__init__(bench, Overcurrent)
+        self.note = StatusLabel(hides_when_empty=True)
         self.summary = plain_label(wrap=True)
         self.trips, self._trips_label = (
             menu_button("mdi6.electric-switch", "", self._fill_trips),
             plain_label(tr("Also trips")),
         )
         self.groups = GroupEditor(bench, self.device)
-        self._noted: tuple[Overcurrent | None, str] = (None, "")
-        rows = labelled_rows((plain_label(tr("Model")), self.model), (self._trips_label, self.trips))
+        rows = labelled_rows((self._trips_label, self.trips))
         buttons = row_of(self.curves_button, self.library_button, None)
         stack_in(self.body, rows, self.summary, self.note, buttons, self.groups, margin=0)
 
     def show_device(self, device: Overcurrent) -> None:
         study = self.bench.document.study
-        models: dict[DeviceModel | None, str] = {None: tr("None: use the ranges under More fields")}
-        self.model.set_choices(models | {model: name for name, model in models_for(device).items()}, device.model)
         lines = [
             "; ".join(
                 (
@@ -52,21 +80,11 @@ class OvercurrentEditor(DeviceEditor[Overcurrent]):
             for field, k, stage in listed_stages(device)
         ]
         self.summary.setText("\n".join(lines + [shots_text(device)] * (device.shots > 1)))
-        moved = self._noted[1] * (self._noted[0] == device)
-        self.note.say(f"{moved} {data_caveat(study, device)}".strip(), "warning")
+        self.note.say(data_caveat(study, device), "warning")
         for widget in (self._trips_label, self.trips):
             widget.setVisible(isinstance(device, Relay))
         self.trips.setText(menu_text(", ".join(getattr(device, "trips", ())) or tr("Only its own breaker")))
         self.groups.show_groups()
-
-    def _choose_model(self, model: DeviceModel | None) -> None:
-        def choose() -> None:
-            device, _ = self._noted = with_model(self.device(), model)
-            self.bench.document.apply(
-                tr("Change a setting of {name}", name=device.id), put(self.bench.document.study, device)
-            )
-
-        self.bench.attempt(choose)
 
     def _fill_trips(self, menu: QMenu) -> None:
         study, device = self.bench.document.study, self.device()

@@ -7,7 +7,7 @@ from faultdesk.diagram.picture import diagram_picture
 from faultdesk.gui.imports.curve_dialog import CurveDialog
 from faultdesk.gui.protection.fuse_editor import FuseEditor
 from faultdesk.gui.protection.library.shelves import Shelved
-from faultdesk.gui.protection.overcurrent_editor import OvercurrentEditor
+from faultdesk.gui.protection.overcurrent_editor import ModelChooser, OvercurrentEditor
 from faultdesk.gui.protection.sectionaliser_editor import SectionaliserEditor
 from faultdesk.model.devices.kinds import PointCurve, Sectionaliser
 from faultdesk.model.editing.edits import put
@@ -25,7 +25,9 @@ def test_a_relay_gets_a_model_another_breaker_and_a_setting_group(window):
     show(window, delta_star())
     bench = window.bench
     editor = editor_of(bench, "Low", OvercurrentEditor)
-    choose(editor.model, library.shipped().models["Sepam 20"])
+    chooser = editor_of(bench, "Low", ModelChooser)
+    assert chooser.y() < bench.show_dock("properties").form.y()
+    choose(chooser.model, library.shipped().models["Sepam 20"])
     editor.trips.menu().aboutToShow.emit()
     editor.trips.menu().actions()[0].trigger()
     editor.groups.add_button.click()

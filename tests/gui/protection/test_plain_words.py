@@ -14,6 +14,7 @@ def test_a_utilitys_rules_are_in_words_and_not_in_the_files_codes(window):
         "Phase",
         "1.2 × the transformer's rated current; 1.5 s at the line-to-line fault at the bar",
     ]
+    assert box.form.editor("curve").currentText() == "IEC standard inverse"
 
 
 def test_the_flow_gives_each_value_as_the_relays_menu_wants_it(window):

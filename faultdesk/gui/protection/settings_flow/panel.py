@@ -59,7 +59,7 @@ class SettingsPanel(BackgroundPanel[Proposal]):
         }  # fmt: skip
         for page in self._titles.values():
             self.tabs.addTab(page, "")
-        self.tabs.setTabToolTip(self.tabs.addTab(self.multiplier, "TMS"), tr("Multiplier for a time"))
+        self.tabs.setTabToolTip(self.tabs.addTab(self.multiplier, tr("Calculator")), tr("Multiplier for a time"))
         self.tabs.setCurrentWidget(self.zones if self._has_zones else self.pickups)
         self._number_the_steps()
         self.next_button, self.apply_button = QPushButton(tr("Next")), QPushButton(tr("Apply"))

@@ -14,11 +14,12 @@ from faultdesk.gui.workbench import Workbench
 from faultdesk.i18n import tr
 from faultdesk.model.devices.stages import FIXED_TIME_CURVES
 from faultdesk.model.devices.utility_rules import StageRule
+from faultdesk.protection.devices.curves import stage_curve_names
 from faultdesk.protection.settings.utility_presets import UTILITY_PRESETS
 from faultdesk.report.blocks import Cell, Column, Table
 from faultdesk.report.sections.rule_tables import utility_row
 
-_TABLE_HEIGHT_PX = 240
+_TABLE_HEIGHT_PX = 190
 
 
 def _row(rule: StageRule) -> list[Cell]:
@@ -32,7 +33,7 @@ class UtilityRulesBox(QWidget):
         self._document, self._chosen = bench.document, 0
         self.preset, self.table = ChoiceBox(), SentenceTable(bench, "utility-rules")
         self.table.setFixedHeight(_TABLE_HEIGHT_PX)
-        self.form = RecordForm(StageRule, self._change_rule)
+        self.form = RecordForm(StageRule, self._change_rule, listed=("curve",))
         self.add_button, self.remove_button = QPushButton(tr("Add a rule")), QPushButton(tr("Remove the rule"))
         self.preset.edited.connect(self._choose_preset)
         self.table.row_chosen.connect(self._choose_rule)
@@ -71,6 +72,7 @@ class UtilityRulesBox(QWidget):
     def _choose_rule(self, row: int) -> None:
         self._chosen, rule = row, self._rules[row]
         hidden = ("time_factor", "time_at") if rule.curve in FIXED_TIME_CURVES else ()
+        self.form.editor("curve").set_choices({rule.curve: rule.curve} | stage_curve_names(self._document.study))
         self.form.show_records([rule], hidden, subject=row)
 
     def _change_rule(self, values: dict[str, Any]) -> None:
