@@ -92,11 +92,12 @@ class _Tracer:
                 for k, (bus, needed) in enumerate(ends):
                     attached[bus].append((fields["id"], needed, False, False, ends[:k] + ends[k + 1 :]))
         self.has: dict[str, int] = {}
+        self.lacking: dict[str, str] = {}
         self.doubtful: deque[tuple[_End, str]] = deque()
 
     def traced(self) -> Phasing:
         self._supply([(source.bus, _MASKS["abc"]) for source in (*self.study.grids, *self.study.generators)])
-        lacking: dict[str, str] = {}
+        lacking = self.lacking
         while self.doubtful:
             (name, needed, takes_any, _, others), bus = self.doubtful.popleft()
             had = self.has[bus] & needed
@@ -118,7 +119,10 @@ class _Tracer:
                 continue
             self.has[bus] = present = before | arriving
             for end in self.attached[bus]:
-                _, needed, _, by_conductor, others = end
+                name, needed, _, by_conductor, others = end
+                if name in self.lacking:
+                    # Or the phase that it was lent would come back through it.
+                    continue
                 if present & needed == needed:
                     waiting += others
                 else:

@@ -11,12 +11,15 @@ from faultdesk.diagram.placement import Connections
 from faultdesk.graphics.geometry import Point
 from faultdesk.model.drawing import Place
 from faultdesk.model.element import OnePort
+from faultdesk.model.equipment.banks import Regulator
 from faultdesk.model.equipment.branches import Line
-from faultdesk.model.equipment.buses import Bus, nominal_kv
+from faultdesk.model.equipment.buses import Bus, Switch, nominal_kv
 from faultdesk.progress import Progress
 
 _CELL_WIDTH, _CELL_HEIGHT = 220.0, 200.0
 _MOST_EMPTY_CELLS = 3
+_MOST_BUSES_CLOSED_UP = 300
+_GAPS = (180.0, 180.0)
 _MOST_RINGS = 1000
 _MOST_CROWDED_SHARE = 0.2
 _MOST_ENLARGEMENTS = 5
@@ -40,6 +43,9 @@ def bus_places(connections: Connections, positions: Mapping[str, Point], progres
         return []
     unit = _cell_size(connections, known)
     _follow_neighbours(connections, known)
+    # With room to spare no bus is pushed across its neighbour's line, and the spare room is taken out again.
+    is_small = len(known) <= _MOST_BUSES_CLOSED_UP
+    unit /= 2 if is_small else 1
     columns, rows = (_cells_along({point[axis] for point in known.values()}, unit) for axis in (0, 1))
     taken: set[_Cell] = set()
     searches: dict[_Cell, Iterator[_Cell]] = {}
@@ -52,6 +58,9 @@ def bus_places(connections: Connections, positions: Mapping[str, Point], progres
         length = _bar_length(connections, name)
         # A bar takes the row beneath as well, for the symbols that hang from it and stand on the next.
         span, depth = math.ceil((length + 100) / _CELL_WIDTH), 2 if length else 1
+        if is_small:
+            # Centred on its cell, so that a trunk runs straight through it.
+            wish, span = (wish[0] - span // 2, wish[1]), span | 1
         search = searches.setdefault(wish, _downwards_first())
         for across, down in search:
             corner = (wish[0] + across, wish[1] + down)
@@ -60,7 +69,19 @@ def bus_places(connections: Connections, positions: Mapping[str, Point], progres
         taken.update(_block(corner, span, depth))
         x, y = (corner[0] + (span - 1) / 2) * _CELL_WIDTH, corner[1] * _CELL_HEIGHT
         places.append(Place(id=name, x=x, y=y, length=length))
-    return places
+    return _closed_up(places) if is_small else places
+
+
+def _closed_up(places: list[Place]) -> list[Place]:
+    """A small network loses its empty bands, so that it can be read whole on one screen."""
+    moved: list[dict[str, float]] = [{}, {}]
+    for axis, gap in enumerate(_GAPS):
+        spans = sorted(((p.y, p.y) if axis else (p.x - p.length / 2, p.x + p.length / 2), p.id) for p in places)
+        reached, shift = spans[0][0][0], 0.0
+        for (start, end), name in spans:
+            shift += max(start - reached - gap, 0.0)
+            moved[axis][name], reached = shift, max(reached, end)
+    return [p.model_copy(update={"x": p.x - moved[0][p.id], "y": p.y - moved[1][p.id]}) for p in places]
 
 
 def _block(corner: _Cell, span: int, depth: int) -> Iterator[_Cell]:
@@ -115,6 +136,6 @@ def _cell_size(connections: Connections, known: Mapping[str, Point]) -> float:
 
 def _bar_length(connections: Connections, bus: str) -> float:
     wired = [connections.elements[name] for name in connections.at_bus.get(bus, ())]
-    if len(wired) <= 4 and all(isinstance(item, Line | OnePort) for item in wired):
+    if len(wired) <= 4 and all(isinstance(item, Line | OnePort | Switch | Regulator) for item in wired):
         return 0.0
     return 20.0 * math.ceil(len(wired) * TAP_PITCH / 20)

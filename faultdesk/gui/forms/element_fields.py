@@ -5,10 +5,11 @@ from functools import cache, partial
 from typing import Any
 
 from faultdesk.gui.forms.earthing import is_earthed, neutral_field
+from faultdesk.gui.forms.field_text import LETTERED_FIELDS
 from faultdesk.gui.forms.form_field import FormField, Values, new_spec, preset_field, stored_field
 from faultdesk.gui.forms.impedance_units import ImpedanceUnit, bus_kv, grid_impedance, in_unit, needs_bus, rounded
 from faultdesk.gui.forms.load_fields import load_fields
-from faultdesk.gui.forms.phase_fields import LETTERED_FIELDS, SEQUENCE_FIELDS, bank_fields, in_phase_names
+from faultdesk.gui.forms.phase_fields import SEQUENCE_FIELDS, bank_fields, in_phase_names
 from faultdesk.gui.forms.record_form import simple_specs
 from faultdesk.i18n import tr
 from faultdesk.model import catalogue

@@ -7,11 +7,14 @@ from typing import Any
 from faultdesk.gui.widgets.number_text import number_text, read_number
 from faultdesk.i18n import tr
 from faultdesk.model.choice_names import choice_name
+from faultdesk.model.editing.bank_connections import named_windings
 from faultdesk.model.element import Element
 from faultdesk.model.fields import FieldSpec, Reference
 from faultdesk.model.phase_names import PHASE_NAMES, PhaseStyle
 from faultdesk.model.study import EQUIPMENT_TYPES, Study
 
+LETTERED_FIELDS = ("hv_windings", "lv_windings", "phase_order")
+"""Texts made of a, b and c, which are shown and typed in the study's own names."""
 _YES = frozenset({"1", "true", "yes", "y", "x", "ya", "benar"})
 _NO = frozenset({"0", "false", "no", "n", "tidak", "salah"})
 
@@ -30,6 +33,8 @@ def value_text(spec: FieldSpec, value: Any, style: PhaseStyle = "abc") -> str:
         return ""
     if spec.kind == "choice":
         return choice_name(spec.name, value, style)
+    if spec.name in LETTERED_FIELDS:
+        return named_windings(value, style)
     if isinstance(value, bool):
         return tr("Yes") if value else tr("No")
     if isinstance(value, tuple):
@@ -42,6 +47,11 @@ def read_value(spec: FieldSpec, text: str) -> Any:
     stripped = text.strip()
     if spec.optional and not stripped:
         return None
+    if spec.name in LETTERED_FIELDS:
+        letters = {
+            name.lower(): letter for names in PHASE_NAMES.values() for name, letter in zip(names, "abc", strict=True)
+        }
+        return re.sub("|".join(letters), lambda name: letters[name[0]], stripped.lower())
     if spec.kind == "text":
         return stripped
     if spec.kind == "flag":

@@ -1,7 +1,6 @@
 """The form lines that concern phases: a bank's connection, a regulator's taps and a line's construction."""
 
 from dataclasses import replace
-from typing import Any
 
 from faultdesk.gui.forms.form_field import FormField, Values, new_spec
 from faultdesk.i18n import tr
@@ -10,12 +9,10 @@ from faultdesk.model.equipment.banks import BANK_PRESETS, TransformerBank
 from faultdesk.model.equipment.buses import Bus
 from faultdesk.model.equipment.phases import PHASE_SETS
 from faultdesk.model.fields import About
-from faultdesk.model.phase_names import PHASE_NAMES
 from faultdesk.model.phasing import phasing_of
 from faultdesk.model.study import Study
 
 SEQUENCE_FIELDS = ("r1_ohm_km", "x1_ohm_km", "r0_ohm_km", "x0_ohm_km", "c1_nf_km", "c0_nf_km")
-LETTERED_FIELDS = ("hv_windings", "lv_windings", "phase_order")
 
 
 def bank_fields() -> list[FormField]:
@@ -42,14 +39,6 @@ def _connection(study: Study, bank: TransformerBank) -> str | None:
 
 
 def in_phase_names(field: FormField) -> FormField:
-    """For text made of a, b and c, which is shown and typed in the study's own names."""
-    name = field.spec.name
-
-    def write(study: Study, element: Any, text: str) -> Values:
-        letters = text.lower()
-        for letter, shown in zip("abc", PHASE_NAMES[study.phase_names], strict=True):
-            letters = letters.replace(shown.lower(), letter)
-        return {name: letters}
-
-    spec = replace(field.spec, about=replace(field.spec.about, advanced=True))
-    return FormField(spec, lambda study, item: named_windings(getattr(item, name), study.phase_names), write)
+    """For text made of a, b and c. It is folded away, since the buttons and the connection set it."""
+    name, spec = field.spec.name, replace(field.spec, about=replace(field.spec.about, advanced=True))
+    return FormField(spec, lambda study, item: named_windings(getattr(item, name), study.phase_names), field.write)

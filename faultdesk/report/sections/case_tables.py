@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from faultdesk.diagram.overlays.quantities import Quantities, currents, voltages
+from faultdesk.diagram.overlays.quantities import Quantities, currents, present_only, voltages
 from faultdesk.i18n import tr
 from faultdesk.model.equipment.buses import Bus
 from faultdesk.model.equipment.sources import Generator
@@ -48,11 +48,6 @@ def polar_columns(names: tuple[str, ...], unit: str) -> list[Column]:
         for name in names
         for column in (Column(tr("Magnitude"), unit, _DECIMALS[unit], name), Column(tr("Angle"), "°", 1, name))
     ]
-
-
-def present_only(values: Complexes, phases: str) -> Complexes:
-    """A phase that is not there has no value, which is not a value of zero."""
-    return values if phases == "abc" else np.where([phase in phases for phase in "abc"], values, np.nan)
 
 
 def fault_table(context: Context, caption: str, amps: Complexes, kv: Complexes, nominal_kv: float) -> Table:

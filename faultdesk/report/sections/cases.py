@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from faultdesk.charts.phasor_diagram import PhasorSet, phasor_diagram
+from faultdesk.diagram.overlays.quantities import present_only
 from faultdesk.graphics.display_options import format_seconds, method_text
 from faultdesk.i18n import msg, tr
 from faultdesk.model.cases import METHOD_NAMES, Case
@@ -129,7 +130,7 @@ def _conditions(context: Context, case: Case) -> Facts:
 def _sides(context: Context, fault: FaultResult) -> list[tuple[str, Complexes, Complexes]]:
     """The words to add to a caption, the currents and the voltages, for each side of the fault."""
     phases = phasing_of(context.study).at_fault(fault.fault)
-    sides = [("", case_tables.present_only(fault.amps, phases), case_tables.present_only(fault.kv, phases))]
+    sides = [("", present_only(fault.amps, phases), present_only(fault.kv, phases))]
     if fault.far_amps is not None and fault.far_kv is not None:
         sides.append((", " + tr("other side"), fault.far_amps, fault.far_kv))
     return sides

@@ -4,12 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from faultdesk.diagram.overlays.quantities import present_only
 from faultdesk.i18n import tr
 from faultdesk.model.phase_names import PHASE_NAMES, phase_symbols
 from faultdesk.model.phasing import phasing_of
 from faultdesk.report.blocks import Cell, Column, Marked, Table
 from faultdesk.report.context import SMALLEST_AMPS, Context
-from faultdesk.report.sections.case_tables import most_rows, polar_cells, present_only
+from faultdesk.report.sections.case_tables import most_rows, polar_cells
 from faultdesk.report.sections.case_words import fault_kind, fault_place
 from faultdesk.solver.phasors import to_sequences
 from faultdesk.solver.results import CaseResult
