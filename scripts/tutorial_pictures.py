@@ -1,27 +1,24 @@
 """Follows docs/tutorial.md in a real main window, and saves its pictures in docs/images.
 
-python -m scripts.tutorial_pictures
+python -m scripts.tutorial_pictures [en|id]
 """
 
-import os
-import tempfile
-import time
+import sys
 from collections.abc import Callable
-from pathlib import Path
 
 from PySide6.QtCore import QPointF
-from PySide6.QtWidgets import QApplication
 
-from faultdesk.app_data import FOLDER_VARIABLE
 from faultdesk.graphics.geometry import grown
-from faultdesk.gui.app import start
 from faultdesk.gui.canvas.painting import to_rect
 from faultdesk.gui.main_window import MainWindow
-from faultdesk.gui.preferences import open_settings
+from faultdesk.gui.protection.settings_flow.panel import SettingsPanel
+from faultdesk.i18n import number, tr
 from faultdesk.model.study import Study
 from scripts.hand import Hand
+from scripts.picture_window import laptop_window, rest, save_picture
 
-IMAGES = Path(__file__).parents[1] / "docs" / "images"
+_DOCK_PICTURED = {"fail": "curves", "flow": "settings", "pass": "", "sequence": "", "feeder": ""}
+"""An empty name stands for the whole window. Other pictures show the drawing alone."""
 
 Show = Callable[[str], object]
 """Called with a name at each point of which the tutorial has a picture."""
@@ -32,7 +29,7 @@ def draw_feeder(hand: Hand, show: Show) -> None:
     hand.canvas.look_at(QPointF(330, 190), 1.0)
     hand.place("I", (0, -10))
     hand.place("T", (0, 40), (0, 160))
-    hand.fill(hand.at("Grid 1"), sc_mva=2409.64, r_x=0)
+    hand.fill(hand.at(tr("Grid {number}", number=1)), sc_mva=2409.64, r_x=0)
     hand.fill(hand.at("T1"), mva=30, uk_percent=13.2)
     hand.keys("Esc")
     hand.hold(hand.grip((30, 160), (160, 250)), (160, 250))
@@ -44,26 +41,51 @@ def draw_feeder(hand: Hand, show: Show) -> None:
     hand.place("L", *there, *back)
     hand.place("R", (30, 190))
     hand.place("D", (460, 250))
-    hand.choose(hand.at("Bus 7"), "Three-phase")
+    hand.choose(hand.at("Bus 7"), tr("Three-phase"))
     show("feeder")
     hand.drag(hand.fault_sign(), hand.scene.point_at("L3", 50))
     show("dragged")
     hand.drag(hand.fault_sign(), hand.at("Bus 7"))
-    hand.click(hand.at("DS1"))
+    hand.click(hand.at(tr("DS{number}", number=1)))
     show("switched")
+
+
+def protect_feeder(hand: Hand, show: Show) -> None:
+    """Carries on from `draw_feeder`: a verdict of Fail, the settings flow, a Pass, and a recloser's lockout."""
+    hand.click(hand.at(tr("DS{number}", number=1)))
+    hand.place("Q", (650, 380))
+    hand.place("O", (160, 380))
+    hand.place("R", (0, 140))
+    hand.drag(hand.fault_sign(), hand.at("Bus 10"))
+    hand.keys("Esc Ctrl+T")
+    show("fail")
+    hand.take_focus()
+    hand.keys("Ctrl+G")
+    show("flow")
+    hand.canvas.window().findChildren(SettingsPanel)[0].apply_button.click()
+    hand.take_focus()
+    hand.keys("Ctrl+T")
+    show("incomplete")
+    hand.canvas.look_at(QPointF(40, 100), 1.0)
+    for place in ("Bus 1", "T1"):
+        hand.choose(hand.at(place), tr("Protected by others"))
+    hand.keys("Esc")
+    show("pass")
+    hand.keys("Ctrl+3 Alt+3")
+    show("sequence")
 
 
 def draw_four_bus(hand: Hand, show: Show) -> None:
     """Hardianto's four-bus system, with an earth fault on two buses at once."""
     hand.canvas.look_at(QPointF(260, 330), 0.6)
     hand.place("B", (0, 220), (480, 220), (0, 420), (480, 420))
-    hand.choose((20, 220), "Voltage of this level", "230")
+    hand.choose((20, 220), tr("Voltage of this level"), "230")
     for start_at, end_at in (((40, 220), (440, 220)), ((-40, 220), (-40, 420)), ((520, 220), (520, 420))):
         hand.place("L", start_at, end_at)
     hand.place("L", (40, 420), (440, 420))
     hand.place("T", (0, 220), (0, 70), (480, 220), (480, 70), (0, 420), (0, 570))
     for point in ((20, 70), (500, 70), (20, 570)):
-        hand.choose(point, "Voltage of this level", "13.8")
+        hand.choose(point, tr("Voltage of this level"), number(13.8))
     hand.place("G", (0, 0), (480, 0), (0, 640))
     for name, x1, x0 in (("L1", 0.529, 1.9044), ("L2", 1.058, 3.174), ("L3", 1.8515, 5.5545), ("L4", 2.116, 6.348)):
         hand.fill(hand.at(name), length_km=100, r1_ohm_km=0, x1_ohm_km=x1, r0_ohm_km=0, x0_ohm_km=x0)
@@ -71,20 +93,22 @@ def draw_four_bus(hand: Hand, show: Show) -> None:
         hand.fill(hand.at(name), mva=100, uk_percent=uk_percent, vector_group=group)
     for name, x1_pu in (("G1", 0.15), ("G2", 0.2), ("G3", 0.25)):
         hand.fill(hand.at(name), mva=100, x1_pu=x1_pu)
-    hand.choose((20, 220), "Line to earth")
-    hand.choose((460, 220), "On other phases", "Line to earth (b)")
+    hand.choose((20, 220), tr("Line to earth"))
+    hand.choose((460, 220), tr("On other phases"), tr("Line to earth") + " (b)")
     hand.keys("Esc")
     show("four-bus")
 
 
 def _save(window: MainWindow, name: str) -> None:
-    canvas, results = window.bench.canvas, window.bench.results
-    rested_at = time.monotonic() + 1
-    while results.state == "solving" or time.monotonic() < rested_at:
-        QApplication.processEvents()
-        time.sleep(0.01)
-    if name == "feeder":
-        canvas.zoom_to_fit()
+    canvas = window.bench.canvas
+    rest(window)
+    if name == "incomplete":
+        return
+    if dock := _DOCK_PICTURED.get(name):
+        picture = window.bench.docks.by_name[dock].grab().toImage()
+    elif name in _DOCK_PICTURED:
+        if name != "pass":
+            canvas.zoom_to_fit()
         canvas.display.finish()
         picture = window.grab().toImage()
     else:
@@ -98,27 +122,17 @@ def _save(window: MainWindow, name: str) -> None:
         picture = canvas.viewport().grab(canvas.mapFromScene(area).boundingRect()).toImage()
         canvas.resize(size)
         canvas.look_at(centre, zoom)
-    picture.save(str(IMAGES / f"tutorial-{name}.png"))
+    save_picture(picture, f"tutorial-{name}")
 
 
-def main() -> None:
-    IMAGES.mkdir(exist_ok=True)
-    os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
-    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
-        os.environ[FOLDER_VARIABLE] = folder
-        for key, value in (("language", "en"), ("theme", "light")):
-            open_settings().setValue(key, value)
-        manager = start()
-        window = manager.windows[0]
-        window.showNormal()
-        window.resize(1366, 768)
+def main(language_code: str = "en") -> None:
+    with laptop_window(language_code) as window:
         hand = Hand(window.bench.canvas)
-        for draw in (draw_feeder, draw_four_bus):
+        for steps in ((draw_four_bus,), (draw_feeder, protect_feeder)):
             window.document.reset(Study())
-            draw(hand, lambda name: _save(window, name))
-        window.close_without_asking()
-        manager.release()
+            for step in steps:
+                step(hand, lambda name: _save(window, name))
 
 
 if __name__ == "__main__":
-    main()
+    main(*sys.argv[1:])

@@ -4,12 +4,13 @@ import re
 
 import pytest
 
+from faultdesk import check, sequence
 from faultdesk.files.study_file import load
 from faultdesk.model.editing.edits import put
 from faultdesk.model.editing.new_equipment import new_element
 from faultdesk.model.study import ELEMENT_TYPES
 from faultdesk.resource_files import resource_path
-from scripts.tutorial_pictures import draw_feeder, draw_four_bus
+from scripts.tutorial_pictures import draw_feeder, draw_four_bus, protect_feeder
 from tests.gui.canvas.hand import ReadingHand
 from tests.gui.harness import settle, show, trigger, window  # noqa: F401
 
@@ -40,6 +41,20 @@ def test_a_ten_section_feeder_drawn_from_nothing_gives_the_published_currents(us
     assert seen["feeder"] == pytest.approx({"Bus 7": 3935.3}, abs=1)
     assert seen["dragged"] == pytest.approx({"L3": 4763.3}, abs=1)
     assert not any(seen["switched"].values())
+
+
+def test_the_tutorial_takes_that_feeder_from_fail_to_pass(user):
+    verdicts = {}
+
+    def judge(name):
+        settle(user.canvas.window())
+        verdicts[name] = check(user.study).verdict
+
+    draw_feeder(user, lambda name: None)
+    protect_feeder(user, judge)
+    assert [verdicts[name] for name in ("fail", "incomplete", "pass")] == ["fail", "incomplete", "pass"]
+    played = sequence(user.study, "Case 1").to_json()
+    assert (played["outcome"], played["open"], played["load_lost_mw"]) == ("locked_out", ["REC1"], 1)
 
 
 def test_a_wired_bus_is_deleted_while_results_show_and_comes_back(user):
