@@ -75,7 +75,11 @@ def _picture(
         bias, operate = outside_points(study, unit)[1]
         worst = np.argmax(operate / unit.threshold(bias), axis=1)[:, None]
         outside = np.array([np.take_along_axis(values, worst, axis=1)[:, 0] for values in (bias, operate)])
-    right = _ROOM * max(2 * unit.corners[-1], float(outside[0].max(initial=0)))
+    # Beyond its knee a REF's line climbs so steeply that its pickup would be lost from sight.
+    furthest = (
+        max(2 * unit.corners[-1], float(outside[0].max(initial=0))) if unit.unit == "pu" else 1.3 * unit.corners[0]
+    )
+    right = _ROOM * furthest
     top = _ROOM * max(float(unit.threshold(right)), 2.5 * unit.pickup, float(outside[1].max(initial=0)))
     biases = np.unique([*np.linspace(0, right, 200), *unit.corners])
     line = unit.threshold(biases)

@@ -10,6 +10,7 @@ import numpy as np
 from faultdesk.model.cases import Fault
 from faultdesk.solver.solve import Solver
 from tests.protection.distance.plain_relay import distance_times
+from tests.protection.unit.plain_relays import unit_times
 
 FORMULAS = {"iec-si": (0.14, 0.02, 13.5), "iec-vi": (13.5, 1, 47.3), "iec-ei": (80, 2, 80)}
 TURN = cmath.exp(2j * math.pi / 3)
@@ -136,6 +137,10 @@ def play(study, case, solver=None):
             stages.setdefault(key, (study.elements[key[0]], None))
             travel.setdefault(key, 0.0)
             times[key] = max(time_s, 1e-12)
+        sends = {}
+        for key, time_s, targets in unit_times(study, result, {name for name in due if due[name][1] != "close"}):
+            stages.setdefault(key, (study.elements[key[0]], None))
+            times[key], sends[key] = time_s, targets if travel.setdefault(key, 0.0) < 1 - 1e-9 else ()
         fuses = {
             (f.id, phase): fuse_s(study, f, abs(amps))
             for f in study.fuses
@@ -143,7 +148,9 @@ def play(study, case, solver=None):
             if phase not in blown.get(f.id, "")
         }
         left = {
-            key: (1 - travel[key]) * time_s for key, time_s in times.items() if time_s < math.inf and key[0] not in due
+            key: (1 - travel[key]) * time_s
+            for key, time_s in times.items()
+            if time_s < math.inf and sends.get(key, key[0] not in due)
         }
         for name, (melting_s, clearing_s) in fuses.items():
             if heat.get(name, 0) < 1 - 1e-9:
@@ -177,7 +184,12 @@ def play(study, case, solver=None):
                 kept = math.exp(-span_s / study.elements[name[0]].cooling_s)
                 heat[name], arc[name] = heat.get(name, 0) * kept, arc.get(name, 0) * kept
         for key, left_s in left.items():
-            if key in stages and left_s <= span_s + 1e-9 and key[0] not in due:
+            if key in sends and left_s <= span_s + 1e-9:
+                for name in (name for name in sends[key] if name not in due and name not in played.left_open):
+                    if switching.get(name, True):
+                        due[name], trips[name] = (now_s + study.elements[name].breaker_s, "open"), math.inf
+                        played.opened.add(name)
+            elif key in stages and left_s <= span_s + 1e-9 and key[0] not in due:
                 due[key[0]] = now_s + stages[key][0].breaker_s, "open"
                 if not key[1].endswith("_fast"):
                     played.opened.add(key[0])
@@ -185,7 +197,9 @@ def play(study, case, solver=None):
             if at_s <= now_s + 1e-9:
                 device = study.elements[name]
                 del due[name]
-                if action == "open":
+                if name in case.failed_breakers:
+                    due[name] = math.inf, "stuck"
+                elif action == "open":
                     played.left_open.add(name)
                     trips[name] += 1
                     if trips[name] < device.shots:

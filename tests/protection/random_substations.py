@@ -2,6 +2,7 @@
 
 import random
 
+from faultdesk.model.devices.kinds import Relay
 from faultdesk.model.editing.edits import put
 from faultdesk.model.study import Study
 from faultdesk.model.validation import build
@@ -82,6 +83,33 @@ def random_substation(seed):
     return build(Study, lists | {"grids": [supply], "curves": [LINK], "protection": rules})
 
 
+def random_unit_substation(seed):
+    """One whose transformers have taps, a differential, restricted earth fault and breaker failure."""
+    rng, study = random.Random(seed), random_substation(seed)
+    taps = {"tap_step_percent": rng.choice([1.25, 1.5]), "tap_lowest": -rng.randint(5, 10), "tap_highest": 7}
+    group = rng.choice(["Dyn1", "Dyn11", "Dyn5", "YNyn0+d"])
+    for transformer in study.transformers:
+        bar, stage = transformer.lv_bus, inverse(100)
+        functions = {"differential": {"bias": rng.choice(["mean", "sum", "largest"]), "knee_pu": rng.choice([2, 6])}}
+        high = build(Relay, relay(f"HV{bar}", transformer.id, "HV", stage, ct_primary_a=150) | functions)
+        failure = {"breaker_failure_s": 0.2, "breaker_failure_a": 50, "breaker_failure_trips": [high.id]}
+        incomer = study.elements[f"Inc{bar}"].changed(restricted_earth={"pickup_a": 200}, **failure)
+        study = put(study, transformer.changed(vector_group=group, **taps), high, incomer)
+    return study.replace(protection=study.protection.changed(protected_by_others=["HV"]))
+
+
+def with_spoiled_unit(device, rng, factor):
+    if device.restricted_earth:
+        return device.changed(restricted_earth={"pickup_a": device.restricted_earth.pickup_a * factor**2})
+    old = device.differential
+    changes = [
+        {"pickup_pu": old.pickup_pu * factor},
+        {"slope1_percent": min(old.slope1_percent * factor, old.slope2_percent)},
+        {"delay_s": old.delay_s * factor**2},
+    ]
+    return device.changed(differential=old.changed(**rng.choice(changes)))
+
+
 def random_grid(seed):
     """150 kV lines between distance relays: a chain or a ring, perhaps with a coupled double circuit and a weak end."""
     rng = random.Random(seed)
@@ -119,6 +147,8 @@ def spoiled(study, rng):
             device = device.changed(rating_a=device.rating_a * factor)
         elif getattr(device, "distance", ()):
             device = with_spoiled_zone(device, rng, factor)
+        elif getattr(device, "has_unit_protection", False):
+            device = with_spoiled_unit(device, rng, factor)
         elif rng.random() < 0.15:
             device = device.changed(direction=rng.choice(["none", "forward", "reverse"]))
         else:
@@ -137,6 +167,11 @@ def random_case(study, rng):
         place = {
             "bus": rng.choice([bus for bus in study.buses if bus.id not in study.protection.protected_by_others]).id
         }
+    guarded = [study.elements[item.branch] for item in study.relays if item.differential]
+    if guarded and rng.random() < 0.4:
+        # The first is in service in every switching state.
+        transformer = guarded[0]
+        place = {"branch": transformer.id, "bus": rng.choice(transformer.terminals)}
     shunt = fault(rng.choice(["3ph", "ll", "slg", "llg"]), **place)
     if shunt["phases"]:
         shunt["phases"] = rng.choice(["a", "b", "c"] if shunt["type"] == "slg" else ["ab", "bc", "ca"])

@@ -10,6 +10,7 @@ from faultdesk.graphics.geometry import Direction, Point
 from faultdesk.model.cases import FAULT_PHASES, Fault, FaultType
 from faultdesk.model.equipment.branches import Line
 from faultdesk.model.equipment.buses import Bus
+from faultdesk.model.equipment.transformers import ThreeWindingTransformer, Transformer
 from faultdesk.model.graph import NetworkGraph
 from faultdesk.model.phasing import phasing_of
 from faultdesk.model.study import Study
@@ -23,10 +24,14 @@ class FaultTarget(NamedTuple):
     bus: str
     branch: str = ""
     percent: float | None = None
+    at_winding: bool = False
+    """A transformer's terminal, where a short circuit lies inside its CTs."""
 
     def takes(self, fault_type: FaultType) -> bool:
         if fault_type == "open":
             return bool(self.branch and self.bus)
+        if self.at_winding:
+            return fault_type not in ("broken", "contact")
         return self.percent is not None or (fault_type != "broken" and not self.branch)
 
     def phases(self, study: Study) -> str:
@@ -35,6 +40,8 @@ class FaultTarget(NamedTuple):
     def fields(self, fault_type: FaultType, prefix: str = "") -> dict[str, Any]:
         if fault_type == "open":
             return {"branch": self.branch, "bus": self.bus}
+        if self.at_winding:
+            return {"branch": self.branch, "bus": self.bus, "line": "", "percent": None}
         if self.percent is None:
             return {prefix + "bus": self.bus, prefix + "line": "", prefix + "percent": None}
         return {prefix + "bus": "", prefix + "line": self.branch, prefix + "percent": self.percent}
@@ -56,7 +63,9 @@ def spot_at(
 def spot_on(scene: Scene, branch_id: str, end: int, point: Point, whole_percent: bool = True) -> FaultTarget:
     branch = scene.study.elements[branch_id]
     if not isinstance(branch, Line):
-        return FaultTarget(branch.terminals[end], branch_id)
+        return FaultTarget(
+            branch.terminals[end], branch_id, at_winding=isinstance(branch, Transformer | ThreeWindingTransformer)
+        )
     return FaultTarget(
         branch.terminals[end], branch_id, round(scene.percent_at(branch_id, point), 0 if whole_percent else 1)
     )

@@ -20,6 +20,8 @@ def lit_by(*sites: WireLanding) -> list[str]:
 
 
 def describe(spot: FaultTarget) -> str:
+    if spot.at_winding:
+        return describe_end(spot)
     if spot.percent is None:
         return f"“{spot.bus}”"
     return tr("{percent} % of “{line}”", percent=spot.percent, line=spot.branch)

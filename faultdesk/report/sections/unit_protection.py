@@ -17,11 +17,11 @@ from faultdesk.report.section import Section
 from faultdesk.report.sections.unit_tables import breaker_failure_table, ct_table, units_table
 from faultdesk.report.sections.working_blocks import report_blocks
 from faultdesk.solver.results import CaseResult
-from faultdesk.studies.worked.blocks import Working
+from faultdesk.studies.worked.blocks import Remark, Working
 from faultdesk.studies.worked.unit_cts import ct_title, work_ct
 from faultdesk.studies.worked.unit_protection import unit_title, work_unit, work_unit_case
 
-_PLOT_HEIGHT = 300.0
+_PLOT_HEIGHT = 270.0
 _MOST_CTS_WORKED = 6
 
 
@@ -57,7 +57,9 @@ def _one_unit(context: Context, unit: UnitFunction) -> Iterator[Block | SummaryL
     if result:
         sheet.heading(tr("Case “{name}”", name=result.case.id))
         work_unit_case(sheet, study, unit, result)
-    yield from report_blocks(sheet.blocks)
+    # The report to sign keeps only what the working ends in.
+    is_short = context.preset == "settings"
+    yield from report_blocks(b for b in sheet.blocks if not is_short or (isinstance(b, Remark) and b.tone != "plain"))
     yield Figure(unit_title(unit), BiasChart(study, unit, result).picture(FIGURE_WIDTH, _PLOT_HEIGHT))
     if isinstance(unit, RestrictedEarthUnit) and (cover := winding_cover(study, unit)):
         values = {"relay": unit.relay.id, "share": number(100 * cover.share, 0), "name": unit.zone.transformer.id}
@@ -82,8 +84,9 @@ def _cts(context: Context) -> Iterator[Block | SummaryLine]:
         own = [duty for duty in duties if duty.relay.id == name]
         sheet.heading(ct_title(own[0].relay))
         work_ct(sheet, context.study, own[0].relay, own)
-    yield Paragraph(tr("CTs of the same ratio, class and burden are worked once."), "note")
-    yield from report_blocks(sheet.blocks)
+    if context.preset != "settings":
+        yield Paragraph(tr("CTs of the same ratio, class and burden are worked once."), "note")
+        yield from report_blocks(sheet.blocks)
     if weak:
         yield SummaryLine(tr("The CTs of {names} saturate too early.", names=named(weak)), "caution")
 

@@ -3,11 +3,14 @@
 import pytest
 
 from faultdesk.diagram.annotations import plot_shapes
+from faultdesk.diagram.editing.faults import fault_at, moved_to, spot_at
 from faultdesk.diagram.overlays.trips import trips_overlay
+from faultdesk.diagram.scene import Scene
 from faultdesk.graphics.primitives import Text
 from faultdesk.gui.protection.curves_panel import CurvesPanel
 from faultdesk.gui.protection.settings_flow.panel import SettingsPanel
 from faultdesk.gui.protection.unit.editor import UnitEditor
+from faultdesk.model.cases import Fault
 from faultdesk.model.editing.edits import put_case
 from tests.gui.harness import settle, show
 from tests.protection.builders import case, fault
@@ -76,3 +79,13 @@ def test_the_flow_shows_and_applies_them(window):
         30,
         pytest.approx(96, abs=1),
     )
+
+
+def test_a_fault_dropped_on_a_transformers_wire_lies_inside_its_cts():
+    scene = Scene(station())
+    (x0, y0), (x1, y1) = scene.shape_of("T").wires[1][-2:]
+    spot = spot_at(scene, ((x0 + x1) / 2, (y0 + y1) / 2), 3, "slg")
+    placed = fault_at(spot, "slg")
+    assert (placed.branch, placed.bus) == ("T", "A")
+    assert moved_to(Fault(type="slg", phases="a", line="AB", percent=5), spot) == placed
+    assert not spot.takes("contact") and not spot.takes("broken")
