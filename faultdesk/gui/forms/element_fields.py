@@ -11,8 +11,9 @@ from faultdesk.gui.forms.impedance_units import ImpedanceUnit, bus_kv, grid_impe
 from faultdesk.gui.forms.load_fields import load_fields
 from faultdesk.gui.forms.phase_fields import SEQUENCE_FIELDS, bank_fields, in_phase_names
 from faultdesk.gui.forms.record_form import simple_specs
-from faultdesk.i18n import tr
+from faultdesk.i18n import msg, tr
 from faultdesk.model import catalogue
+from faultdesk.model.devices.kinds import Relay
 from faultdesk.model.element import Element
 from faultdesk.model.equipment.banks import Regulator, TransformerBank
 from faultdesk.model.equipment.branches import Line
@@ -80,6 +81,9 @@ def _lines_for(kind: type[Element], spec: FieldSpec, chosen: ImpedanceUnit) -> l
     if kind is Grid and name in _CURRENTS:
         as_impedance = [grid_impedance(chosen)] if name == "sc_mva" and chosen.unit != "nameplate" else []
         return [field, _grid_current(spec), *as_impedance]
+    if kind is Relay and name in ("dead_times_s", "reset_s"):
+        # On a relay that trips once they would suggest that it recloses.
+        return [replace(field, applies=lambda relay: relay.shots > 1)]
     if kind is Load and name == "mvar":
         return [field, *load_fields()]
     if kind is Generator and name == "earthed":
@@ -108,6 +112,9 @@ def _catalogue_picker(kind: type[Element]) -> list[FormField]:
         return {entry.label: catalogue.values_of(entry, frequency_hz) for entry in entries}
 
     about = About("Catalogue", "", "Copies its values into the study. A later change of the catalogue alters nothing.")
+    if kind is Relay:
+        # Under "Catalogue" a user would look for the relay's model.
+        about = replace(about, label=msg("Standard CT"))
     return [preset_field("catalogue", about, lambda study: presets(study.frequency_hz))] if entries else []
 
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
+from numpy.typing import ArrayLike, NDArray
 from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QPainter
 from PySide6.QtWidgets import QVBoxLayout, QWidget
@@ -21,6 +22,11 @@ from faultdesk.report.sections.feeder_tables import FeederChart
 
 _GRID_ALPHA = 50
 _TICK_PIXELS = {"left": 24, "bottom": 50}
+
+
+def _logarithm(values: ArrayLike) -> NDArray[np.float64]:
+    """A stage with no delay lies at 0.01 s, since a logarithmic axis has no zero."""
+    return np.log10(np.where(np.equal(values, 0), 0.01, values))
 
 
 class _Axis(pg.AxisItem):  # type: ignore[misc]
@@ -97,7 +103,7 @@ class DistancePlot(QWidget):
         if chart is None:
             return
         plot.setAccessibleName(chart.caption)
-        scaled = np.log10 if chart.y_axis.log else np.asarray
+        scaled = _logarithm if chart.y_axis.log else np.asarray
         plot.getAxis("left").is_log = chart.y_axis.log
         for side, axis in (("bottom", chart.x_axis), ("left", chart.y_axis)):
             item = plot.getAxis(side)

@@ -51,9 +51,8 @@ def install(bench: Workbench) -> None:
     bench.add_editor(Relay, partial(factories.distance_editor, bench), hides=DISTANCE_FIELDS)
     bench.add_editor(Relay, partial(factories.unit_editor, bench), hides=UNIT_FIELDS)
     bench.add_editor(Recloser, stages, hides=STAGE_FIELDS)
-    bench.add_editor(
-        Fuse, partial(factories.fuse_editor, bench), hides=("rating_a", "curve", "voltage_kv", "min_breaking_a")
-    )
+    fuse_fields = ("rating_a", "curve", "voltage_kv", "min_breaking_a")
+    bench.add_editor(Fuse, partial(factories.fuse_editor, bench), hides=fuse_fields, above=True)
     bench.add_editor(Sectionaliser, partial(factories.sectionaliser_editor, bench))
 
     bench.document.completers.append(_with_library_copies)

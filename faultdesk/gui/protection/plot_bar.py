@@ -56,7 +56,7 @@ class PlotBar(QWidget):
             row_of(self.plots, self.name, self.kind, *buttons),
             row_of(self.quantity, self.reference, self.case),
         )
-        for row, stretches in ((top, (5, 5, 4)), (second, (7, 6, 9))):
+        for row, stretches in ((top, (5, 5, 4)), (second, (6, 7, 9))):
             for index, stretch in enumerate(stretches):
                 row.setStretch(index, stretch)
         second.addWidget(self.contents)

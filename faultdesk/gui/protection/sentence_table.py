@@ -1,9 +1,11 @@
 """A results table whose last column holds whole sentences."""
 
+import re
 from collections.abc import Sequence
 
+from PySide6.QtCore import QLocale
 from PySide6.QtGui import QResizeEvent
-from PySide6.QtWidgets import QAbstractItemView
+from PySide6.QtWidgets import QAbstractItemView, QStyledItemDelegate
 
 from faultdesk.gui.panels.results_table import ResultsTable
 from faultdesk.gui.workbench import Workbench
@@ -13,6 +15,12 @@ _LEAST_WIDTH = 170
 # In a narrow table the short first column wraps too.
 _NARROW_WIDTH, _NARROW_LETTERS = 520, 14
 _MOST_WRAPPED_ROWS = 300
+_BEFORE_A_UNIT = re.compile(r"(?<=\d) (?=%|(s|A|kA|kV|Ω)\b)")
+
+
+class _UnbrokenUnits(QStyledItemDelegate):
+    def displayText(self, value: object, locale: QLocale | QLocale.Language) -> str:
+        return _BEFORE_A_UNIT.sub("\N{NO-BREAK SPACE}", super().displayText(value, locale))
 
 
 class SentenceTable(ResultsTable):
@@ -21,6 +29,7 @@ class SentenceTable(ResultsTable):
     def __init__(self, bench: Workbench, name: str) -> None:
         super().__init__(bench, name=name)
         self.setWordWrap(True)
+        self.setItemDelegate(_UnbrokenUnits(self))
         self.setVerticalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
         self.model().layoutChanged.connect(self._wrap)
 

@@ -157,9 +157,7 @@ class FeederPanel(BackgroundPanel[_Shown]):
             view.show_message(tr("There is no relay or recloser on this path. Drop one on the start of a line."))
         else:
             view.caption = table.caption
-            # The panel is narrow, so only the first table names the devices beside the places.
-            kept = [k for k in range(len(table.columns)) if k != 2 or name in ("currents", "settings")]
-            view.show_rows([table.columns[k] for k in kept], [[row[k] for k in kept] for row in table.rows])
+            view.show_rows(table.columns, table.rows)
 
     def overlay(self, shown: _Shown) -> Overlay:
         sections = shown.feeder.profile.path.sections

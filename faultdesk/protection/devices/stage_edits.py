@@ -11,6 +11,7 @@ from faultdesk.model.study import Study
 from faultdesk.protection.devices.curves import RESERVED_NAMES, stage_curve_names
 from faultdesk.protection.devices.menus import menu_of
 from faultdesk.protection.devices.ranges import delay_on_step, pickup_on_step, tms_on_step
+from faultdesk.protection.devices.wording import stage_name
 
 D = TypeVar("D", bound=Overcurrent)
 
@@ -93,9 +94,15 @@ def with_model(device: D, model: DeviceModel | None, snap: bool = True) -> tuple
     device, notes = device.changed(model=model), []
     for field, stages in device.stage_lists.items() if model and snap else ():
         for index in range(len(stages)):
-            device, note = _settable(device, field, index)
-            notes.append(note)
-    return device, " ".join(filter(None, notes))
+            before = device.stage_lists[field][index]
+            device, moved = _settable(device, field, index)
+            if moved:
+                after = device.stage_lists[field][index]
+                menu = menu_of(device, after, field)
+                texts = [(text(before), text(after)) for text in (menu.pickup_text, menu.setting_text)]
+                moves = ", ".join(f"{old} → {new}" for old, new in texts if old != new)
+                notes += [f"{stage_name(device, field, index)}: {moves}."] * bool(moves)
+    return device, " ".join((tr("Moved to what this model can take."), *notes)) if notes else ""
 
 
 def _settable(

@@ -28,6 +28,8 @@ def test_a_relay_gets_a_model_another_breaker_and_a_setting_group(window):
     chooser = editor_of(bench, "Low", ModelChooser)
     assert chooser.y() < bench.show_dock("properties").form.y()
     choose(chooser.model, library.shipped().models["Sepam 20"])
+    settle(window)
+    assert "Phase Is (1): T 0.297 → T 0.3." in chooser.note.text()
     editor.trips.menu().aboutToShow.emit()
     editor.trips.menu().actions()[0].trigger()
     editor.groups.add_button.click()
@@ -39,6 +41,7 @@ def test_a_relay_gets_a_model_another_breaker_and_a_setting_group(window):
     assert (relay.trips, relay.groups[0].when) == (("High",), {"High": False})
     assert [stage.group for stage in relay.phase] == ["", "Alone"]
     assert "IEC SI 300 A, T 0.3" in editor.summary.text() and "Recalled: flat above 20" in editor.note.text()
+    assert not bench.show_dock("properties").form.rows["dead_times_s"].is_visible
     editor.groups.rows[0].remove_button.click()
     assert len(bench.document.study.elements["Low"].phase) == 1
 

@@ -81,6 +81,7 @@ def test_the_panel_follows_edits_and_applies_the_calculated_settings_as_one_step
     assert panel.result is None
     wait_for(qtbot, panel)
     assert [row[0] for row in panel.tables["times"].texts()].count("Present") == 11
+    assert "Distance (km)" in panel.tables["times"].headings()
     panel.flow_button.click()
     settle(bench.window)
     bench.show_dock("settings").apply_button.click()
