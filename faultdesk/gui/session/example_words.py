@@ -45,7 +45,8 @@ _NAMES = (
     msg("Coupler relay"), msg("West"), msg("West grid"), msg("West line"), msg("West remote"), msg("West bay"),
     msg("East"), msg("East grid"), msg("East line"), msg("East remote"), msg("East bay"),
     msg("Houses"), msg("Market"), msg("Mill"), msg("Mill LV"), msg("Rice mill"), msg("Trafo mill"), msg("FCO mill"),
-    msg("Link mill"),
+    msg("Link mill"), msg("Krajan LV"), msg("Ngemplak LV"), msg("Jetis LV"), msg("To Jetis"), msg("T1 HV"),
+    msg("T2 HV"),
 )  # fmt: skip
 _LISTED = frozenset((*_TITLES, *_NOTES, *_CASES, *_NAMES))
 _NUMBERED = re.compile(r"(.+)( [A-Z]?\d*)")
@@ -70,4 +71,5 @@ def translated_example(study: Study) -> Study:
     if drawing := study.drawing:
         notes = tuple(note.changed(text=_translated(note.text)) for note in drawing.notes)
         study = study.replace(drawing=drawing.model_copy(update={"notes": notes}))
-    return study.replace(title=_translated(study.title))
+    feeders = tuple(feeder.changed(id=_translated(feeder.id)) for feeder in study.feeder_studies)
+    return study.replace(title=_translated(study.title), feeder_studies=feeders)
