@@ -36,7 +36,7 @@ def judge_units(study: Study, evidence: Evidence) -> None:
     for unit in all_unit_functions(study):
         for position, finding in enumerate(unit_findings(study, unit)):
             evidence.add_finding((unit.relay.id, unit.part, position), finding)
-        for element, reason in unit_gaps(unit):
+        for element, reason in unit_gaps(study, unit):
             evidence.leave_unchecked(element, reason)
     for duty in ct_duties(study):
         if not duty.holds:
@@ -55,7 +55,7 @@ def unit_findings(study: Study, unit: UnitFunction) -> Iterator[Finding]:
         yield from _high_impedance(study, unit) if unit.setting.principle == "high" else ()
 
 
-def unit_gaps(unit: UnitFunction) -> Iterator[tuple[str, str]]:
+def unit_gaps(study: Study, unit: UnitFunction) -> Iterator[tuple[str, str]]:
     """What could not be judged, and why."""
     transformer = unit.zone.transformer
     if isinstance(unit, DifferentialUnit):
@@ -63,7 +63,11 @@ def unit_gaps(unit: UnitFunction) -> Iterator[tuple[str, str]]:
         if has_taps and not has_tap_range(transformer):
             reason = tr("Its tap step or range is not given, so its differential was tried on the present tap only.")
             yield transformer.id, reason
-    elif unit.setting.principle == "high" and not (unit.relay.ct and unit.setting.setting_v):
+        return
+    if winding_cover(study, unit) is None:
+        reason = tr("No earth fault in its zone could be solved or draws current, so its REF was not checked.")
+        yield unit.relay.id, reason
+    if unit.setting.principle == "high" and not (unit.relay.ct and unit.setting.setting_v):
         reason = tr("The stability of a high-impedance relay needs its setting voltage and its CT's class and leads.")
         yield unit.relay.id, reason
 
@@ -147,10 +151,7 @@ def _without_a_fault(study: Study, unit: DifferentialUnit) -> Iterator[Finding]:
 
 def _cover(study: Study, unit: RestrictedEarthUnit) -> Iterator[Finding]:
     cover, least = winding_cover(study, unit), study.protection.unit.least_cover_percent
-    if cover is None or not cover.terminal_a:
-        problem = tr("The restricted earth fault of “{relay}” sees no earth-fault current.", relay=unit.relay.id)
-        yield _finding(unit, "winding", problem, tr("It needs an earthed neutral on its voltage level."))
-    elif 100 * cover.share < least or not cover.share:
+    if cover and (100 * cover.share < least or not cover.share):
         values = {"relay": unit.relay.id, "pickup": figures(unit.pickup), "amps": figures(cover.terminal_a)}
         amps = tidy_down(cover.terminal_a * max(1 - least / 100, 0.01))
         remedy = tr("Lower its pickup to {amps} A or less.", amps=amps)

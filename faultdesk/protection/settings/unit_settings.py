@@ -69,7 +69,7 @@ def _differential(study: Study, old: DifferentialUnit) -> UnitDecision:
 
 def _restricted_earth(study: Study, old: RestrictedEarthUnit) -> UnitDecision:
     rules, relay, cover = study.protection.unit, old.relay, winding_cover(study, old)
-    if cover is None or not cover.terminal_a:
+    if cover is None:
         return UnitDecision(old, old, None, (tr("It sees no earth-fault current, so it was left as it is."),))
     pickup_a = min(rules.restricted_rated_share * old.rated_a, rules.restricted_fault_share * cover.terminal_a)
     setting, notes = old.setting.changed(pickup_a=_three_figures(pickup_a, up=False)), []

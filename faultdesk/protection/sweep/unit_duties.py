@@ -92,7 +92,7 @@ def winding_cover(study: Study, unit: RestrictedEarthUnit) -> WindingCover | Non
     """None if no earth fault in its zone draws current."""
     inside = through_faults(study).inside(unit, "slg")
     amps = unit.points(inside.amps).operate[:, 0]
-    if (fault := inside.worst(amps, largest=False)) is None:
+    if (fault := inside.worst(amps, largest=False)) is None or fault.value < _NO_CURRENT:
         return None
     terminal_a = min(fault.value, unit.neutral_limit_a)
     is_solid = unit.is_earthed and not unit.neutral_ohm

@@ -49,7 +49,7 @@ def work_unit(sheet: Working, study: Study, unit: UnitFunction) -> None:
         _write_cover(sheet, study, unit)
         if unit.setting.principle == "high":
             _write_circuit(sheet, study, unit)
-    findings, gaps = list(unit_findings(study, unit)), list(unit_gaps(unit))
+    findings, gaps = list(unit_findings(study, unit)), list(unit_gaps(study, unit))
     for finding in findings:
         sheet.remark(finding.message, "fail" if finding.severity == "error" else "caution")
     for name, reason in gaps:
@@ -119,7 +119,7 @@ def _write_threshold(sheet: Working, unit: UnitFunction, bias: Symbol) -> Symbol
 
 
 def _write_cover(sheet: Working, study: Study, unit: RestrictedEarthUnit) -> None:
-    if (cover := winding_cover(study, unit)) is None or not cover.terminal_a:
+    if (cover := winding_cover(study, unit)) is None:
         return
     fault = sheet.given(
         tr("The weakest earth fault in its zone: a {fault}", fault=cover.fault.where),

@@ -197,3 +197,8 @@ def test_the_example_passes_with_only_the_remote_buses_left_to_others():
     assert {item.devices[0] for item in result.findings} == {"West remote", "East remote"}
     opened = set(operate(study, study.case("T1's 150 kV breaker fails")).open_devices)
     assert opened == {"Incomer 1", "West bay", "East bay", "T2 HV"}
+
+
+def test_a_ref_without_zero_sequence_data_is_unchecked_not_wrong():
+    result = check(station({"z0_z1": None}, lv=REF))
+    assert (result.verdict, {item.element for item in result.unchecked}) == ("incomplete", {"T", "L"})
