@@ -8,8 +8,10 @@ from faultdesk.cli.printing import print_json, print_table
 from faultdesk.files.study_file import load
 from faultdesk.i18n import number, significant
 from faultdesk.model.cases import METHOD_NAMES, Case, Fault
-from faultdesk.model.phase_names import PhaseStyle, phase_name, phase_symbols
+from faultdesk.model.phase_names import phase_name, phase_symbols
+from faultdesk.model.phasing import phasing_of
 from faultdesk.model.problems import Problem, StudyError
+from faultdesk.model.study import Study
 from faultdesk.solver.phasors import Complexes
 from faultdesk.solver.results import CaseResult
 from faultdesk.studies.case_run import run as run_case
@@ -41,7 +43,7 @@ def run(arguments: argparse.Namespace) -> None:
             refused.append({"id": case.id, "problems": [str(problem) for problem in refusal.problems]})
     if not arguments.json:
         for result in results:
-            _print_result(result, study.phase_names)
+            _print_result(result, study)
         if not cases:
             print("The study has no cases.")
     elif arguments.keep_going:
@@ -52,13 +54,15 @@ def run(arguments: argparse.Namespace) -> None:
         raise StudyError(problems.values())
 
 
-def _cells(triple: Complexes, decimals: int) -> list[str]:
-    return [
+def _cells(triple: Complexes, decimals: int, phases: str) -> list[str]:
+    """A phase that the place lacks is a dash."""
+    cells = [
         f"{number(abs(value), decimals)} ∠{number(np.degrees(np.angle(value)), 1):>6}°"
         if round(abs(value), decimals)
         else "0"
         for value in triple
     ]
+    return [cell if phase in phases else "–" for phase, cell in zip("abc", cells, strict=True)]
 
 
 def _place(fault: Fault) -> str:
@@ -67,8 +71,8 @@ def _place(fault: Fault) -> str:
     return f"{fault.branch} at {fault.bus}" if fault.branch else fault.bus
 
 
-def _print_result(result: CaseResult, style: PhaseStyle) -> None:
-    case = result.case
+def _print_result(result: CaseResult, study: Study) -> None:
+    case, style, phasing = result.case, study.phase_names, phasing_of(study)
     start = "from the load flow" if result.voltage_factor is None else f"voltage factor {number(result.voltage_factor)}"
     print(f"Case {case.id} ({METHOD_NAMES[case.method]}{', minimum' * case.minimum}, {start})\n")
     currents = [f"{symbol} (A)" for symbol in phase_symbols("I", style)]
@@ -80,8 +84,8 @@ def _print_result(result: CaseResult, style: PhaseStyle) -> None:
                 [
                     f"{f.fault.type} {phase_name(f.fault.phases, style)}",
                     _place(f.fault),
-                    *_cells(f.amps, 1),
-                    *_cells(f.kv, 3),
+                    *_cells(f.amps, 1, phasing.at_fault(f.fault)),
+                    *_cells(f.kv, 3, phasing.at_fault(f.fault)),
                 ]
                 for f in result.faults
             ],
@@ -90,14 +94,21 @@ def _print_result(result: CaseResult, style: PhaseStyle) -> None:
         (
             ["Bus", *voltages],
             [
-                [bus, *(_cells(result.bus_kv(bus), 3) if result.energised(bus) else ["not energised", "", ""])]
+                [
+                    bus,
+                    *(
+                        _cells(result.bus_kv(bus), 3, phasing.of(bus))
+                        if result.energised(bus)
+                        else ["not energised", "", ""]
+                    ),
+                ]
                 for bus in result.bus_rows
             ],
             1,
         ),
         (
             ["Element", "From bus", *currents],
-            [[*end, *_cells(result.amps(*end), 1)] for end in sorted(result.terminal_rows)],
+            [[*end, *_cells(result.amps(*end), 1, phasing.of(*end))] for end in sorted(result.terminal_rows)],
             2,
         ),
         (

@@ -5,6 +5,7 @@ import math
 import pytest
 
 import faultdesk
+from faultdesk.cli import main
 from faultdesk.model.feeder_study import FeederStudy
 from faultdesk.model.study import Study
 from faultdesk.model.validation import build
@@ -53,3 +54,8 @@ def test_the_load_flow_lists_the_phases_that_each_place_has():
 def test_the_four_wire_example_passes_with_settings_that_its_devices_have():
     study = faultdesk.load(resource_path("examples", "four-wire.fdesk"))
     assert (faultdesk.check(study).verdict, check_devices(study)) == ("pass", [])
+
+
+def test_the_command_shows_a_missing_phase_as_a_dash_and_not_as_zero(capsys):
+    main(["run", str(resource_path("examples", "four-wire.fdesk")), "--case", "Earth fault on lateral S"])
+    assert ["Ngemplak", "–", "0", "–"] in [line.split() for line in capsys.readouterr().out.splitlines()]

@@ -17,6 +17,7 @@ from faultdesk.model.equipment.banks import TransformerBank
 from faultdesk.model.equipment.branches import Line
 from faultdesk.model.equipment.sources import Generator
 from faultdesk.model.equipment.transformers import ThreeWindingTransformer, Transformer
+from faultdesk.model.phasing import phasing_of
 from faultdesk.model.problems import Problem, StudyError
 
 ROTATION_FACING: dict[Direction, Rotation] = {UP: 0, RIGHT: 90, DOWN: 180, LEFT: 270}
@@ -30,7 +31,10 @@ _TRANSFORMER_SPAN, _SYMBOL_SPAN = 8 * GRID, 6 * GRID
 def natural_type(draft: StudyDraft, start: WireLanding, end: WireLanding) -> type[Element]:
     """What a plain drag draws: a line, unless it joins two voltage levels."""
     levels = {draft.kv_at(start), draft.kv_at(end)} - {None}
-    return Transformer if len(levels) == 2 else Line
+    if len(levels) < 2:
+        return Line
+    phasing = phasing_of(draft.study)
+    return Transformer if all(phasing.of(site.bus or site.line) == "abc" for site in (start, end)) else TransformerBank
 
 
 def straightened_end(scene: Scene, start: WireLanding, end: WireLanding) -> WireLanding:

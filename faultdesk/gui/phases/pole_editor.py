@@ -82,11 +82,12 @@ class PoleEditor(QDialog):
         foot.addWidget(self.status, 1)
         foot.addWidget(self.use_button)
         foot.addWidget(close)
-        column = QVBoxLayout(self)
+        column = self._column = QVBoxLayout(self)
         column.addLayout(top)
         column.addLayout(middle, 1)
         column.addWidget(self.matrices)
         column.addWidget(self.summary)
+        column.addStretch(0)
         column.addLayout(foot)
         self.resize(940, 520)
 
@@ -116,6 +117,9 @@ class PoleEditor(QDialog):
         self.form.show_records([shown], () if shown.wires else ("earth_ohm_m",))
         for widget in (self.pole, self.wires, self.buttons["wire"]):
             widget.setVisible(bool(shown.wires))
+        # Spare height goes to the pole, or without one stays under the matrices.
+        self._column.setStretch(1, int(bool(shown.wires)))
+        self._column.setStretch(self._column.count() - 2, int(not shown.wires))
         self.pole.show_wires(shown.wires, study.phase_names)
         self.wires.show_wires(shown.wires, names)
         self.matrices.show_matrices(_matrices(shown, study.frequency_hz), names, is_typed=not shown.wires)
