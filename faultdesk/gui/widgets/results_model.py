@@ -98,7 +98,8 @@ class ResultsModel(QAbstractTableModel):
     def text(self, row: int, column: int) -> str:
         cell = self.cells[column][self.order[row]]
         sign = f" {cell.sign}" if isinstance(cell, Marked) and cell.sign else ""
-        return _text(self.value(row, column), self.columns[column]) + sign
+        # A row has one line, and would hide what a report puts on the second.
+        return _text(self.value(row, column), self.columns[column]).replace("\n", " ") + sign
 
     def rowCount(self, parent: Index = ROOT) -> int:
         return 0 if parent.isValid() else len(self.order)

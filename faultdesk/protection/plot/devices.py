@@ -29,6 +29,13 @@ def devices_for(study: Study, starts: Sequence[str | Fault] | None, switching: S
 
 
 def quantity_for(study: Study, fault: Fault, device_ids: Sequence[str]) -> Quantity:
-    """The elements that matter most for this fault."""
-    has_earth = any(element_stages(study.get(Device, name), "earth") for name in device_ids)
+    """The elements that matter most for this fault. An earth fault beyond a transformer is seen in the phases."""
+
+    def kv(name: str) -> float | None:
+        return getattr(study.elements.get(name), "kv", None)
+
+    places = filter(None, map(study.elements.get, [fault.bus] if fault.bus else fault.places))
+    levels = {kv(bus) for place in places for bus in place.terminals or (place.id,)}
+    devices = (study.get(Device, name) for name in device_ids)
+    has_earth = any(element_stages(device, "earth") and kv(device.bus) in levels for device in devices)
     return "earth" if has_earth and fault.type == "slg" else "phase"

@@ -1,5 +1,6 @@
 """The protection tables that the window's panels and the report share."""
 
+import math
 from collections.abc import Sequence
 
 from faultdesk.i18n import tr
@@ -30,7 +31,7 @@ def margins_table(margins: Sequence[PairMargin]) -> Table:
         [
             _with_element(item.primary, item.primary_element),
             _with_element(item.backup, item.backup_element or tr(QUANTITY_NAMES[item.quantity]).lower()),
-            Marked(item.margin_s, "fail" if item.short else "pass"), item.wanted_s,
+            _margin_cell(item), item.wanted_s,
             item.primary_s, item.backup_s, item.backup_a, item.where,
         ]
         for item in margins
@@ -41,6 +42,13 @@ def margins_table(margins: Sequence[PairMargin]) -> Table:
         "a fuse's time allows for the heat that it kept."
     )
     return Table(tr("Margins between primary and backup devices"), columns, rows, note, key_columns=2)
+
+
+def _margin_cell(item: PairMargin) -> Marked:
+    """A short margin is rounded down, as in its finding, so that it never reads as the one that is needed."""
+    return (
+        Marked(math.floor(1000 * item.margin_s + 1e-6) / 1000, "fail") if item.short else Marked(item.margin_s, "pass")
+    )
 
 
 def _with_element(device: str, element: str) -> str:
