@@ -51,6 +51,10 @@ def _wiring_problems(study: Study, soundly_wired: Container[type[Element]]) -> I
             yield from _terminal_problems(study, item)
 
 
+def is_soundly_wired(study: Study, item: Element) -> bool:
+    return not any(_terminal_problems(study, item))
+
+
 def _terminal_problems(study: Study, item: Element) -> Iterator[Problem]:
     buses = item.terminals
     bus_kv = {name: found.kv for name in buses if type(found := study.elements.get(name)) is Bus}

@@ -2,12 +2,14 @@
 
 from collections import defaultdict, deque
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import reduce
-from operator import or_
+from itertools import compress
+from operator import is_not, or_
 
 from faultdesk.i18n import tr
 from faultdesk.model.cases import FAULT_PHASES, Fault, FaultType
+from faultdesk.model.element import Element
 from faultdesk.model.equipment.banks import Regulator
 from faultdesk.model.equipment.branches import Line, Reactor
 from faultdesk.model.equipment.buses import Bus, Switch
@@ -61,9 +63,32 @@ def phasing_of(study: Study) -> Phasing:
     """The last one is kept, so asking again about the same network costs nothing."""
     found = next(iter(_recent[:]), None)
     if found is None or not found.study.shares_network_with(study):
-        found = _Tracer(study).traced() if study.unbalanced else Phasing(study, {})
+        if not study.unbalanced:
+            found = Phasing(study, {})
+        elif found and found.by_bus and _is_wired_alike(found.study, study):
+            found = replace(found, study=study)
+        else:
+            found = _Tracer(study).traced()
         _recent[:] = [found]
     return found
+
+
+def _is_wired_alike(known: Study, study: Study) -> bool:
+    """As after an edit of values, or switching. Only the records that differ are read."""
+    if known.buses is not study.buses:
+        return False
+    for kind in EQUIPMENT_TYPES:
+        before, after = known.wired(kind), study.wired(kind)
+        if before is after:
+            continue
+        edited = compress(zip(before, after, strict=True), map(is_not, before, after))
+        if len(before) != len(after) or any(_wiring(old) != _wiring(new) for old, new in edited):
+            return False
+    return True
+
+
+def _wiring(item: Element) -> tuple[object, ...]:
+    return item.id, item.terminals, *map(item.phases_at, range(len(item.terminals)))
 
 
 _End = tuple[str, int, bool, bool, tuple[tuple[str, int], ...]]
@@ -144,10 +169,10 @@ def phase_problems(study: Study) -> Iterator[Problem]:
         fields = (f"{item.bus_fields[item.terminals.index(bus)][:2]}_windings", "phases")
         yield Problem("missing-phase", message, name, next((f for f in fields if f in type(item).model_fields), ""))
     positions = {construction.id: construction.positions for construction in study.line_constructions}
-    for line in study.lines:
-        if line.construction and positions.get(line.construction, 0) < len(line.phases):
-            message = tr("There is no line construction “{name}” for so many phases.", name=line.construction)
-            yield Problem("construction", message, line.id, "construction")
+    for line in map(vars, study.lines):
+        if (name := line["construction"]) and positions.get(name, 0) < len(line["phases"]):
+            message = tr("There is no line construction “{name}” for so many phases.", name=name)
+            yield Problem("construction", message, line["id"], "construction")
     for coupling in study.couplings:
         lines = (study.elements.get(name) for name in (coupling.line_a, coupling.line_b))
         if any(isinstance(line, Line) and line.phases != "abc" for line in lines):

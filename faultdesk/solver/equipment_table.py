@@ -1,6 +1,6 @@
 """A study's equipment as arrays. Every end of every piece of equipment is one numbered terminal."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from copy import copy
 from functools import cached_property
 from itertools import chain, compress, count
@@ -9,7 +9,9 @@ from typing import Any, Self
 
 import numpy as np
 
+from faultdesk.model.checks import is_soundly_wired
 from faultdesk.model.element import Element
+from faultdesk.model.equipment.banks import TransformerBank
 from faultdesk.model.equipment.branches import Line
 from faultdesk.model.equipment.shunts import Load
 from faultdesk.model.study import EQUIPMENT_TYPES, Study
@@ -17,6 +19,7 @@ from faultdesk.solver.memo import Memo
 from faultdesk.solver.phasors import Complexes, Floats, Indices, Mask
 
 KEPT_STATES = 6
+BANK_VALUES = tuple(sorted(TransformerBank.model_fields.keys() - {"id", "assumed", *TransformerBank.bus_fields}))
 
 
 class Group:
@@ -28,6 +31,7 @@ class Group:
         # Reading a record's dictionary is several times quicker than reading its attributes.
         self._fields = [item.__dict__ for item in items]
         self._columns: dict[str, Floats] = {}
+        self._alike: dict[tuple[str, ...], tuple[list[Any], Indices]] = {}
         names = self.values(*kind.bus_fields)
         rows = np.fromiter(map(table.bus_rows.__getitem__, names), np.intp, len(items) * len(kind.bus_fields))
         self.buses: Indices = rows.reshape(-1, len(kind.bus_fields))
@@ -45,6 +49,11 @@ class Group:
         group = copy(self)
         group.items, group._fields = items, self._fields.copy()
         group._columns = {field: column.copy() for field, column in self._columns.copy().items()}
+        group._alike = {
+            fields: found
+            for fields, found in self._alike.copy().items()
+            if all(items[row].__dict__[name] == self._fields[row][name] for row in rows for name in fields)
+        }
         for row in rows:
             group._fields[row] = fields = items[row].__dict__
             if any(fields.get(name) != self._fields[row].get(name) for name in self._wiring_fields):
@@ -72,6 +81,29 @@ class Group:
         if field not in self._columns:
             self._columns[field] = np.fromiter(self.values(field), float, len(self.items))
         return self._columns[field]
+
+    def alike(self, *fields: str) -> tuple[list[Any], Indices]:
+        """One item for each distinct set of these fields' values, and which of those each item is like.
+
+        Only those fields of the items may be read, since the answer outlives edits of the others.
+        """
+        if fields not in self._alike:
+            firsts: dict[Any, int] = {}
+            rows = np.fromiter(map(firsts.setdefault, map(itemgetter(*fields), self._fields), count()), np.intp)
+            distinct = list(firsts.values())
+            self._alike[fields] = [self.items[row] for row in distinct], np.searchsorted(distinct, rows)
+        return self._alike[fields]
+
+    def by_kind(self, value_of: Callable[[Any], Any], *fields: str) -> Any:
+        """What depends on these fields alone, for every item. A feeder has thousands of items but few kinds."""
+        kinds, which = self.alike(*fields)
+        return np.array([value_of(item) for item in kinds])[which]
+
+    def batches(self, *fields: str) -> list[Indices]:
+        """The rows of the items that have the same values in these fields, and the same voltages at their buses."""
+        keys = np.vstack([self.alike(*fields)[1], self.bus_kv.T])
+        order = np.lexsort(keys)
+        return np.split(order, 1 + np.flatnonzero(np.diff(keys[:, order]).any(axis=0))) if len(self) else []
 
     def derived(self, name: str) -> Floats:
         """A property of every item."""
@@ -124,9 +156,17 @@ class EquipmentTable:
         buses, kv = self[Line].buses, self[Line].bus_kv
         sound: dict[type[Element], Any] = {
             Line: (buses[:, 0] != buses[:, 1]).all() and (kv[:, 0] == kv[:, 1]).all(),
-            Load: np.isnan(self[Load]["kv"]).all(),
+            Load: np.isnan(self[Load]["kv"]).all() or self._are_sound(Load, "kv", "phases"),
+            TransformerBank: self._are_sound(TransformerBank, *BANK_VALUES),
         }
         return [kind for kind, is_sound in sound.items() if is_sound]
+
+    def _are_sound(self, kind: type[Element], *rating_fields: str) -> bool:
+        """One item stands for all that have its ratings and its buses' voltages."""
+        group = self[kind]
+        if len(kind.bus_fields) > 1 and (group.buses[:, 0] == group.buses[:, 1]).any():
+            return False
+        return all(is_soundly_wired(self.study, group.items[rows[0]]) for rows in group.batches(*rating_fields))
 
     def __getitem__(self, kind: type[Element]) -> Group:
         return self._groups[kind]

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from copy import copy
 from dataclasses import dataclass
+from operator import attrgetter
 
 import numpy as np
 from scipy.sparse import coo_array
@@ -21,6 +22,7 @@ from faultdesk.solver.equipment_table import EquipmentTable
 from faultdesk.solver.memo import Memo
 from faultdesk.solver.phasors import SQRT3, Complexes, Floats, Indices, Mask, base_amps
 
+_WINDINGS = "hv_windings", "lv_windings"
 _FEW_EDGES = 60
 # So that a part without lines still has some capacitance.
 _POINT_KM = 1e-6
@@ -64,14 +66,9 @@ def _few_components(size: int, starts: list[int], ends: list[int]) -> Indices:
 
 
 class Topology:
-    """A point is a bus, or a terminal that an open switch or open conductors part from its bus.
+    """A point is a bus, or a terminal that an open switch or open conductors part from its bus."""
 
-    `gaps` are terminals with one or two open conductors, and `cuts` those with three.
-    """
-
-    def __init__(
-        self, table: EquipmentTable, parts: OpenParts, gaps: Sequence[int] = (), cuts: Sequence[int] = ()
-    ) -> None:
+    def __init__(self, table: EquipmentTable, parts: OpenParts) -> None:
         self.table = table
         self.parts = parts
         self.active: Mask = np.ones(len(table.terminal_bus), dtype=bool)
@@ -85,7 +82,11 @@ class Topology:
         self.zone = self._zones()
         """For each point: a label shared by all that lines, reactors and switches join."""
         self.clock, self.island = self._clocks_and_islands()
+        self._finish()
 
+    def open_conductors(self, gaps: Sequence[int], cuts: Sequence[int]) -> None:
+        """On a copy. `gaps` are terminals with one or two open conductors, and `cuts` those with three."""
+        table, self.point = self.table, self.point.copy()
         gaps, cuts = ([terminal for terminal in group if self.conducts(terminal)] for group in (gaps, cuts))
         self._detach([*gaps, *cuts])
         new_buses = self.point_bus[len(self.clock) :]
@@ -98,6 +99,9 @@ class Topology:
             self.island = self.zones_joined_by(
                 np.vstack([across, np.column_stack([self.point[gaps], table.terminal_bus[gaps]])])
             )
+        self._finish()
+
+    def _finish(self) -> None:
         self.live: Mask = np.isin(self.island, self.island[self.source_points()])
         """For each point."""
         self.stamps, self.patterns = Memo(_KEPT_PER_TOPOLOGY), Memo(_KEPT_PER_TOPOLOGY)
@@ -159,18 +163,16 @@ class Topology:
                     pairs += [(high, terminal) for terminal in lower]
                     clocks += [winding.clock for winding in item.group.windings[1:]]
         banks = self.table[TransformerBank]
-        for bank, (high, low) in zip(banks.items, banks.terminals.tolist(), strict=True):
-            if self.active[high]:
-                pairs.append((high, low))
-                clocks.append(bank.clock)
-        return np.array(pairs, dtype=np.intp).reshape(-1, 2), clocks
+        active = self.active[banks.terminals[:, 0]]
+        clocks += banks.by_kind(attrgetter("clock"), *_WINDINGS)[active].tolist()
+        return np.vstack([np.array(pairs, dtype=np.intp).reshape(-1, 2), banks.terminals[active]]), clocks
 
     def _clocks_and_islands(self) -> tuple[Indices, Indices]:
         zone = self.zone
         pairs, clocks = self.pairs_across_transformers()
         banks = self.table[TransformerBank]
         # Units side by side may each turn the voltage their own way, so only a whole bank's shift is binding.
-        partial = {t for t, bank in zip(banks.terminals[:, 0].tolist(), banks.items, strict=True) if not bank.is_whole}
+        partial = set(banks.terminals[banks.by_kind(attrgetter("is_whole"), *_WINDINGS) == 0, 0].tolist())
         steps = defaultdict(list)
         ends = zone[self.point[pairs]].tolist()
         for (high, low), clock, terminal in zip(ends, clocks, pairs[:, 0].tolist(), strict=True):
@@ -213,7 +215,11 @@ def topology_of(table: EquipmentTable, parts: OpenParts, gaps: tuple[int, ...], 
 
     def without_table() -> Topology:
         # The table holds the memo, and a cycle would keep a large study alive.
-        made = Topology(table, parts, gaps, cuts)
+        if gaps or cuts:
+            made = topology_of(table, parts, (), ())
+            made.open_conductors(gaps, cuts)
+        else:
+            made = Topology(table, parts)
         del made.table
         return made
 

@@ -1,7 +1,6 @@
 """Lines, reactors, switches, banks and regulators, phase by phase."""
 
 from functools import lru_cache
-from operator import itemgetter
 
 import numpy as np
 from scipy.linalg import block_diag
@@ -11,17 +10,16 @@ from faultdesk.model.equipment.banks import EARTH, STAR, Regulator, SinglePhaseU
 from faultdesk.model.equipment.branches import Line, Reactor
 from faultdesk.model.equipment.buses import Switch
 from faultdesk.model.problems import Problem, StudyError
-from faultdesk.solver.equipment_table import Group
+from faultdesk.solver.equipment_table import BANK_VALUES, Group
 from faultdesk.solver.line_constants import construction_matrices
 from faultdesk.solver.line_stamps import coupled_bundles, mutual_impedances
-from faultdesk.solver.phases.stamps import PhaseStamps, conductors, phase_masks
+from faultdesk.solver.phases.stamps import PhaseStamps, conductors, own_phases
 from faultdesk.solver.phasors import BASE_MVA, SQRT3, Complexes, Floats, Indices, Mask, base_ohms
 from faultdesk.solver.stamps import LINK_PU
 from faultdesk.solver.topology import Topology
 
 _SINGULAR = 1e-13
 _ACROSS = np.array([[1, -1], [-1, 1]])
-_BANK_VALUES = itemgetter(*sorted(TransformerBank.model_fields.keys() - {"id", "assumed", *TransformerBank.bus_fields}))
 
 
 def _transposed(positive: Complexes | Floats, zero: Complexes | Floats) -> Complexes:
@@ -39,21 +37,21 @@ def _line_matrices(topology: Topology) -> tuple[Complexes, Complexes]:
     zero = lines.filled("r0_ohm_km", lines["r1_ohm_km"]) + 1j * lines.filled("x0_ohm_km", lines["x1_ohm_km"])
     ohm = _transposed(lines["r1_ohm_km"] + 1j * lines["x1_ohm_km"], zero)
     nanofarad = _transposed(lines["c1_nf_km"], lines["c0_nf_km"])
-    alike: dict[tuple[str, str, str], list[int]] = {}
-    for row, fields in enumerate(map(vars, lines.items)):
-        if fields["construction"]:
-            alike.setdefault((fields["construction"], fields["phases"], fields["phase_order"]), []).append(row)
     constructions = {construction.id: construction for construction in study.line_constructions}
-    for (name, _, _), rows in alike.items():
-        ohm[rows], nanofarad[rows] = construction_matrices(
-            lines.items[rows[0]], constructions[name], study.frequency_hz
-        )
+    kinds, which = lines.alike("construction", "phases", "phase_order")
+    built, is_built = np.zeros((2, len(kinds), 3, 3), dtype=complex), np.zeros(len(kinds), dtype=bool)
+    for k, line in enumerate(kinds):
+        if line.construction:
+            built[0, k], built[1, k] = construction_matrices(line, constructions[line.construction], study.frequency_hz)
+            is_built[k] = True
+    rows = np.flatnonzero(is_built[which])
+    ohm[rows], nanofarad[rows] = built[:, which[rows]]
     return ohm, nanofarad
 
 
 def stamp_lines(stamps: PhaseStamps, topology: Topology) -> None:
     lines = topology.table[Line]
-    present, base_ohm = phase_masks(lines.values("phases")), base_ohms(lines.bus_kv[:, 0])
+    present, base_ohm = own_phases(lines), base_ohms(lines.bus_kv[:, 0])
     ohm, nanofarad = _line_matrices(topology)
     length_km = lines["length_km"][:, None, None] * _between(present)
     stamps.line_series = series = ohm * length_km / base_ohm[:, None, None]
@@ -109,10 +107,7 @@ def _stamp_series(stamps: PhaseStamps, group: Group, impedance: Complexes, prese
 
 def stamp_banks(stamps: PhaseStamps, topology: Topology, magnetising: bool) -> None:
     banks, regulators = topology.table[TransformerBank], topology.table[Regulator]
-    alike: dict[object, list[int]] = {}
-    for row, key in enumerate(zip(map(_BANK_VALUES, map(vars, banks.items)), *banks.bus_kv.T.tolist(), strict=True)):
-        alike.setdefault(key, []).append(row)
-    for rows in alike.values():
+    for rows in banks.batches(*BANK_VALUES):
         bank, terminals = banks.items[rows[0]], banks.terminals[rows]
         loss = bank.no_load_loss_kw / 1000 / bank.mva
         core = complex(loss, -np.sqrt(max((bank.no_load_current_percent / 100) ** 2 - loss**2, 0))) * magnetising

@@ -13,7 +13,7 @@ from faultdesk.model.study import EQUIPMENT_TYPES
 from faultdesk.solver.equipment_table import EquipmentTable
 from faultdesk.solver.phases.branch_stamps import stamp_banks, stamp_lines, stamp_reactors_and_switches
 from faultdesk.solver.phases.legs import Legs
-from faultdesk.solver.phases.stamps import PhaseStamps, phase_masks
+from faultdesk.solver.phases.stamps import PhaseStamps, own_phases, phase_masks
 from faultdesk.solver.phasors import SEQUENCE_TO_PHASE, Complexes, Mask
 from faultdesk.solver.stamp_table import STAMPS, StampInputs
 from faultdesk.solver.stamps import POSITIVE, Basis, Stamps
@@ -39,12 +39,13 @@ def terminal_phases(table: EquipmentTable, at_buses: Mask) -> Mask:
     """Shape (terminals, 3)."""
     present = np.ones((len(table.terminal_bus), 3), dtype=bool)
     for kind in (Line, Regulator, Load, Shunt, Reactor, Switch):
-        present[table[kind].terminals] = phase_masks(table[kind].values("phases"))[:, None]
+        present[table[kind].terminals] = own_phases(table[kind])[:, None]
     for kind in (Reactor, Switch):
         present[table[kind].terminals] &= at_buses[table[kind].buses].all(axis=1, keepdims=True)
     banks = table[TransformerBank]
+    kinds, which = banks.alike("hv_windings", "lv_windings")
     for end in (0, 1):
-        present[banks.terminals[:, end]] = phase_masks(bank.phases_at(end) for bank in banks.items)
+        present[banks.terminals[:, end]] = phase_masks(bank.phases_at(end) for bank in kinds)[which]
     return present
 
 

@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy.sparse import coo_array, diags_array
+from scipy.sparse import coo_array
 
 from faultdesk.i18n import tr
 from faultdesk.model.problems import Problem, StudyError
@@ -103,14 +103,17 @@ class PhaseNetwork:
     def _matrix(self) -> Any:
         entries, node = self.stamps.admittance, self.conductor_node
         rows, columns = self.node.repeat(3), self.node.repeat(3, axis=0).ravel()
-        kept = np.maximum(rows, columns) < self.size - 1
-        where = np.append(node[entries.row], rows[kept]), np.append(node[entries.col], columns[kept])
-        values = np.append(entries.data, np.full(kept.sum(), PLACEHOLDER_PU))
+        kept = np.flatnonzero(np.maximum(rows, columns) < self.size - 1)
+        pinned = np.append(self.floating.pins, self.size - 1)
+        rows, columns = np.append(rows[kept], pinned), np.append(columns[kept], pinned)
+        where = np.append(node[entries.row], rows), np.append(node[entries.col], columns)
+        values = np.append(entries.data, np.full(len(rows), PLACEHOLDER_PU))
         matrix = coo_array((values, where), shape=(self.size, self.size)).tocsc()
-        pinned, pins = np.append(self.floating.pins, self.size - 1), np.zeros(self.size, dtype=complex)
-        diagonal = matrix.diagonal()[pinned]
-        pins[pinned] = np.where(np.abs(diagonal) < 1e-9, -1j, diagonal)
-        return (matrix + diags_array(pins)).tocsc()
+        column = np.arange(self.size).repeat(np.diff(matrix.indptr))
+        at = np.flatnonzero(matrix.indices == column)
+        at = at[np.isin(column[at], pinned)]
+        matrix.data[at] += np.where(np.abs(matrix.data[at]) < 1e-9, -1j, matrix.data[at])
+        return matrix
 
     @cached_property
     def _factors(self) -> Any:

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from scipy.sparse import coo_array
 
+from faultdesk.solver.equipment_table import Group
 from faultdesk.solver.phasors import SEQUENCE_TO_PHASE, Complexes, Floats, Indices, Mask
 from faultdesk.solver.stamps import Stamps
 
@@ -21,6 +22,12 @@ def conductors(places: Indices) -> Indices:
 
 def phase_masks(phase_sets: Iterable[str]) -> Mask:
     return np.asarray(np.fromiter(map(_CODES.__getitem__, phase_sets), np.intp)[:, None] & [1, 2, 4] > 0)
+
+
+def own_phases(group: Group) -> Mask:
+    """Shape (items, 3)."""
+    kinds, which = group.alike("phases")
+    return np.asarray(phase_masks(item.phases for item in kinds)[which])
 
 
 class PhaseStamps:
@@ -49,8 +56,10 @@ class PhaseStamps:
 
     def add(self, places: Indices, blocks: Any, holds: bool, whole: bool = False) -> None:
         """Square blocks of admittance, each between a row of `places`. `whole` keeps their zeros in the pattern."""
-        block, row, column = np.indices(blocks.shape).reshape(3, -1) if whole else np.nonzero(blocks)
-        self._entries.append((places[block, row], places[block, column], blocks[block, row, column] + PLACEHOLDER_PU))
+        size, values = places.shape[1], blocks.ravel()
+        rows, columns = places.repeat(size), places.repeat(size, axis=0).ravel()
+        kept = slice(None) if whole else np.flatnonzero(values)
+        self._entries.append((rows[kept], columns[kept], values[kept] + PLACEHOLDER_PU))
         if holds:
             self.hold(places, blocks / np.abs(blocks).max(axis=(1, 2), keepdims=True, initial=PLACEHOLDER_PU))
 
