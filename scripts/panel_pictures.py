@@ -3,8 +3,10 @@
 import sys
 
 from faultdesk.gui.main_window import MainWindow
+from faultdesk.gui.protection.curves_panel import CurvesPanel
 from faultdesk.gui.studies.feeder_command import open_feeder_form
 from faultdesk.gui.studies.feeder_form import FeederForm
+from faultdesk.model.plots import PlotKind
 from faultdesk.resource_files import resource_path
 from scripts.picture_window import laptop_window, rest, save_picture
 
@@ -18,6 +20,17 @@ def _open(window: MainWindow, example: str) -> None:
     rest(window)
 
 
+def _save_plot(window: MainWindow, relay: str, case: str, kind: PlotKind) -> None:
+    window.document.activate_case(case)
+    window.document.select([relay])
+    window.bench.show_dock("curves")
+    rest(window)
+    panel = window.findChildren(CurvesPanel)[0]
+    panel.choice.alter(shows=kind)
+    rest(window)
+    save_picture(panel.drawn.grab().toImage(), f"{kind}-plot")
+
+
 def main(language_code: str = "en") -> None:
     with laptop_window(language_code) as window:
         if language_code == "en":
@@ -28,6 +41,10 @@ def main(language_code: str = "en") -> None:
             window.bench.show_dock(dock)
             rest(window)
             save_picture(window.bench.docks.by_name[dock].grab().toImage(), name)
+        if language_code == "en":
+            _open(window, "grid-substation")
+            _save_plot(window, "West remote", "Earth fault near the end of the west line", "impedance")
+            _save_plot(window, "T1 HV", "Line to line inside T1", "bias")
         open_feeder_form(window.bench)
         rest(window)
         save_picture(window.findChildren(FeederForm)[0].grab().toImage(), "feeder-form")
