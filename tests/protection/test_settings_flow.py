@@ -39,10 +39,10 @@ def test_godean_settings_and_times():
 def test_pickup_rules():
     relays = [relay("Inc", "T", "A", ct_primary_a=400), relay("Fdr", "AB", "A", ct_primary_a=300)]
     study = substation(lines=[line("AB", "A", "B", 5, ampacity_a=200)], relays=relays)
-    # 10 MVA at 20 kV is 288.7 A.
-    assert change(study, "Inc").new.pickup_a == pytest.approx(1.05 * 288.675, rel=1e-4)
+    # 10 MVA at 20 kV is 288.7 A. A pickup without a step is rounded to three or four figures, within 0.1 %.
+    assert change(study, "Inc").new.pickup_a == 303
     assert change(study, "Fdr").new.pickup_a == 1.2 * 200
-    assert change(ruled(study, pickup_rule="rated"), "Inc").new.pickup_a == pytest.approx(1.1 * 288.675, rel=1e-4)
+    assert change(ruled(study, pickup_rule="rated"), "Inc").new.pickup_a == 317.5
 
 
 def test_load_current_from_the_load_flow():

@@ -6,6 +6,7 @@ import numpy as np
 
 from faultdesk.i18n import figures, tr
 from faultdesk.model.devices.kinds import Fuse
+from faultdesk.model.equipment.buses import Bus
 from faultdesk.protection.check.evidence import Cause, Evidence, grouped, named
 from faultdesk.protection.check.findings import Finding
 from faultdesk.protection.sweep.played import PlayedSweep, too_slow
@@ -41,6 +42,13 @@ def judge_backups(played: PlayedSweep, evidence: Evidence) -> None:
             remedy = tr(
                 "Lower the pickup of {backups} if its load allows, or add a device further out.", backups=named(backups)
             )
+            levels = {played.study.get(Bus, played.study.elements[name].branch_end[1]).kv for name in backups}
+            own_kv = played.study.get(Bus, sections.ends[failing[gap]][1]).kv
+            if places.of_type("slg")[run] and min(levels) > own_kv and not _is_fuse(played, failing[gap]):
+                remedy = tr(
+                    "Add a standby earth-fault relay on the transformer's neutral, and let it trip {backups}.",
+                    backups=named(backups),
+                )
             if all(getattr(played.study.elements[name], "distance", ()) for name in backups):
                 remedy = tr(
                     "Lengthen zone 3 of {backups} if the load allows, or add breaker-failure protection.",

@@ -7,32 +7,39 @@ import numpy as np
 
 from faultdesk.i18n import figures, msg, tr
 from faultdesk.model.devices.kinds import Fuse, Quantity
+from faultdesk.model.equipment.buses import Bus
+from faultdesk.protection.check.back_feeds import back_feed_remedy, lacks_direction, stage_bounds
 from faultdesk.protection.check.evidence import Cause, Evidence, grouped, named
 from faultdesk.protection.check.findings import Finding
 from faultdesk.protection.check.normal_currents import NormalCurrents
 from faultdesk.protection.check.reach import blind_remedy
-from faultdesk.protection.check.remedies import back_feed_remedy, primary_remedy
+from faultdesk.protection.check.remedies import primary_remedy, seen_by
 from faultdesk.protection.check.units import sensitivity_remedy
-from faultdesk.protection.devices.elements import DistanceElement, ProtectionElement, Role, StageElement, UnitElement
+from faultdesk.protection.devices.elements import (
+    DistanceElement,
+    FuseElement,
+    ProtectionElement,
+    StageElement,
+    UnitElement,
+)
+from faultdesk.protection.devices.fuses import family_named
+from faultdesk.protection.devices.measuring import COLUMNS
+from faultdesk.protection.devices.poles import NO_CURRENT_A
 from faultdesk.protection.sweep.played import Overheating, PlayedSweep
 from faultdesk.protection.sweep.sections import BranchEnd
 from faultdesk.solver.phasors import Indices
+from faultdesk.solver.results import CaseResult
 
 NEEDS_UNIT_PROTECTION = msg(
     "Overcurrent devices alone do not clear every fault inside it selectively and in time. It needs unit protection."
 )
+_LET_THROUGH_S = 0.1
 _DAMAGE_TEXTS = {
     "conductor": msg("The conductor of “{name}” withstands a {fault} for {permitted} s, but it lasts {time} s."),
     "winding": msg("“{name}” withstands a {fault} for {permitted} s, but it lasts {time} s."),
     "rotor": msg("The I2²t limit of “{name}” allows a {fault} {permitted} s, but it lasts {time} s."),
     "resistor": msg("The neutral resistor of “{name}” withstands a {fault} for {permitted} s, but it lasts {time} s."),
 }
-
-
-def elements_at(played: PlayedSweep, end: BranchEnd) -> list[ProtectionElement]:
-    scheme = played.scheme
-    rows = np.flatnonzero(np.isin(scheme.breaker, played.sections.breakers_at[end]) & (scheme.role != Role.WATCHES))
-    return list(dict.fromkeys(scheme.elements[row] for row in rows.tolist()))
 
 
 def mend_primary(
@@ -43,7 +50,7 @@ def mend_primary(
     if place in played.sections.in_differential:
         units = [item.unit for item in played.scheme.elements if isinstance(item, UnitElement) and place in item.zone]
         return sensitivity_remedy(units, is_earth)
-    if isinstance(first := next(iter(elements_at(played, end)), None), DistanceElement):
+    if isinstance(first := next(iter(played.elements_at(end)), None), DistanceElement):
         return blind_remedy(played, first.device, run, open_set)
     rows = played.sections.breakers_at[end]
     load_a = max((currents.steady_a(name)[0] for name in played.devices_at(end) if name in currents.load_a), default=0)
@@ -54,13 +61,24 @@ def mend_primary(
     )
     # A fast shot is taken to last no longer than 0.1 s.
     shot_s = (within_s - shots * breaker_s - 0.1 * fast_shots) / max(shots - fast_shots, 1)
-    elements, result = elements_at(played, end), played.solved(run, open_set)
-    is_back_feed = played.sections.looks_away(breaker, int(played.places.section[run]))
-    if is_back_feed and all(isinstance(item, StageElement) and item.direction == "none" for item in elements):
-        # Its stages are graded for the other direction, so making them quicker would only move the trouble.
-        towards_branch = played.sections.load_side(breaker) != played.sections.section[end[0]]
-        return back_feed_remedy(played.study, elements[0], result, shot_s, towards_branch)
+    if played.sections.looks_away(breaker, int(played.places.section[run])) and lacks_direction(played, end):
+        return back_feed_remedy(played, end, run, stage_bounds(played, end, np.array([run]), shot_s))
+    elements, result = played.elements_at(end), played.solved(run, open_set)
+    if (
+        is_earth
+        and played.trials.unearthed[run]
+        and not (elements and _sees_earth_current(played, elements[0], result))
+    ):
+        return tr(
+            "No neutral is earthed, so no current shows it there. It needs residual-voltage protection, which is not "
+            "simulated. If it has that, mark “{place}” as protected by others.",
+            place=place,
+        )
     return primary_remedy(played.study, elements, result, shot_s, load_a)
+
+
+def _sees_earth_current(played: PlayedSweep, element: ProtectionElement, result: CaseResult) -> bool:
+    return bool(seen_by(played.study, element, result).sizes_a[0, 0, COLUMNS["earth"]] > NO_CURRENT_A)
 
 
 def ends_left_closed(played: PlayedSweep, run: int, open_set: int) -> list[BranchEnd]:
@@ -209,8 +227,20 @@ def _slow(played: PlayedSweep, currents: NormalCurrents, runs: Indices, evidence
 def _mend_slowest(played: PlayedSweep, currents: NormalCurrents, run: int, within_s: float) -> str:
     """Where a backup cleared it, the device to mend is the one that should have."""
     open_set = _before_last(played, run)
+    # A fuse that has melted opens even after another device has stopped the current.
+    if not played.sections.is_fed(int(played.places.section[run]), played.sweep.ends_opened(open_set)):
+        open_set = 0
     ends = ends_left_closed(played, run, open_set) if _is_backup(played, np.array([run]))[0] else []
     return mend_primary(played, currents, (*ends, _last_end(played, run))[0], run, open_set, within_s)
+
+
+def _limits_current(played: PlayedSweep, run: int) -> bool:
+    """Whether a low-voltage fuse, a miniature breaker or a back-up fuse clears it too quickly for its curve to tell."""
+    element = played.scheme.elements[played.cleared_by[run]]
+    if not isinstance(element, FuseElement) or played.fed_s[run] > _LET_THROUGH_S + 1e-6:
+        return False
+    kind = family.kind if (family := family_named(played.study, element.device.curve)) else "fuse"
+    return kind == "backup" or (kind != "lsi" and played.study.get(Bus, element.device.bus).kv <= 1)
 
 
 def _damage(played: PlayedSweep, currents: NormalCurrents, evidence: Evidence) -> None:
@@ -230,6 +260,12 @@ def _damage(played: PlayedSweep, currents: NormalCurrents, evidence: Evidence) -
     for item in played.overheated():
         if played.places.needs_unit_protection[item.run]:
             evidence.leave_unchecked(played.places.names[item.run], tr(NEEDS_UNIT_PROTECTION), may_be_marked=True)
+        elif item.part == "conductor" and _limits_current(played, item.run):
+            reason = tr(
+                "Its fuse or breaker clears within 0.1 s, where a curve overstates the heat. "
+                "Compare the maker's let-through I²t with the conductor's (k S)²."
+            )
+            evidence.leave_unchecked(item.element, reason)
         else:
             by_cause[_last_end(played, item.run), item.part].append(item)
     for key, items in by_cause.items():

@@ -1,6 +1,6 @@
 """Gathers the judges' observations by cause, so that a thousand faults with one cause give one finding."""
 
-from collections.abc import Callable, Hashable, Iterable, Iterator
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -36,13 +36,17 @@ class Cause:
     places: dict[str, None] = field(default_factory=dict)
     needed: float = 0.0
     """The setting that would mend it for every fault."""
+    bounds: dict[str, float] = field(default_factory=dict)
+    """The least of each value that its remedy must keep under."""
+    only_if: Callable[[], bool] | None = None
+    """Where only all the switching states together tell whether it is a cause."""
 
 
 class Evidence:
     def __init__(self) -> None:
         self._causes: dict[Hashable, Cause] = {}
         self._unchecked: dict[Unchecked, None] = {}
-        self._margins: dict[Hashable, tuple[float, Callable[[], PairMargin]]] = {}
+        self._margins: dict[tuple[str, str, str], tuple[float, Callable[[], PairMargin]]] = {}
         self.clearing_s: dict[str, float] = {}
 
     def add(
@@ -53,8 +57,13 @@ class Evidence:
         places: Iterable[str] = (),
         others: Iterable[str] = (),
         needed: float = 0.0,
+        bounds: Mapping[str, float] | None = None,
+        only_if: Callable[[], bool] | None = None,
     ) -> None:
-        cause = self._causes.setdefault(key, Cause(badness, describe))
+        cause = self._causes.setdefault(key, Cause(badness, describe, only_if=only_if))
+        cause.only_if = only_if and cause.only_if
+        for name, value in (bounds or {}).items():
+            cause.bounds[name] = min(value, cause.bounds.get(name, value))
         if badness > cause.badness + 1e-7:
             cause.badness, cause.describe = badness, describe
         cause.places.update(dict.fromkeys(places))
@@ -65,12 +74,28 @@ class Evidence:
         """Of those with one key, the worst is kept."""
         self.add(key, badness, lambda _: finding)
 
+    def add_alike(self, key: Hashable, finding: Finding, badness: float = 0.0) -> None:
+        """The worst is kept, and it names the other devices that have this key."""
+
+        def describe(cause: Cause) -> Finding:
+            others = [name for name in cause.others if name not in finding.devices]
+            more = " " + tr("The same holds for {names}.", names=named(others)) if others else ""
+            return replace(finding, problem=finding.problem + more, devices=(*finding.devices, *others))
+
+        self.add(key, badness, describe, others=finding.devices)
+
     def leave_unchecked(self, element: str, reason: str, may_be_marked: bool = False) -> None:
         self._unchecked[Unchecked(element, reason, may_be_marked)] = None
 
-    def add_margin(self, key: Hashable, slack_s: float, describe: Callable[[], PairMargin]) -> None:
+    def add_margin(self, key: tuple[str, str, str], slack_s: float, describe: Callable[[], PairMargin]) -> None:
+        """The key is the primary, the backup and the backup's quantity."""
         if key not in self._margins or slack_s < self._margins[key][0] - 1e-7:
             self._margins[key] = slack_s, describe
+
+    def is_graded_both_ways(self, devices: Collection[str]) -> bool:
+        """Whether one of these is the backup of its own backup, in any switching state."""
+        pairs = {key[:2] for key in self._margins if key[0] in devices or key[1] in devices}
+        return any(pair[::-1] in pairs for pair in pairs)
 
     def has(self, key: Hashable) -> bool:
         return key in self._causes
@@ -80,6 +105,7 @@ class Evidence:
         found = [
             (replace(cause.describe(cause), places=tuple(cause.places)), cause.badness)
             for cause in self._causes.values()
+            if cause.only_if is None or cause.only_if()
         ]
         found.sort(key=lambda pair: (pair[0].severity != "error", order.index(pair[0].kind), -pair[1]))
         return tuple(finding for finding, _ in found)

@@ -14,7 +14,9 @@ from faultdesk.model.equipment.buses import Bus
 from faultdesk.model.equipment.shunts import Load
 from faultdesk.model.equipment.sources import Generator, Inverter, Motor
 from faultdesk.model.study import Study
+from faultdesk.protection.devices.elements import ProtectionElement, StageElement
 from faultdesk.protection.devices.limits import AnyTransformer, all_transformers, inrush
+from faultdesk.protection.devices.measuring import COLUMNS
 from faultdesk.protection.devices.ratings import ratings_of
 from faultdesk.protection.devices.response import readings
 from faultdesk.protection.devices.running_loads import running_loads
@@ -51,6 +53,22 @@ class NormalCurrents:
     export_a: dict[str, Floats]
     starts: dict[str, list[Start]]
     inrushes: dict[str, Inrush]
+    facing_supply: frozenset[tuple[str, str]]
+    """The stages that look towards the supply, by device and part. No inrush flows that way."""
+    for_back_feed: frozenset[tuple[str, str]]
+    """Those of them beside a stage without direction. The load that their device reads is not theirs."""
+
+    def load_of(self, element: ProtectionElement) -> float:
+        is_blocked = (element.owner, element.part) in self.for_back_feed
+        return 0.0 if is_blocked else float(self.load_a[element.owner][COLUMNS[element.quantity]])
+
+    def starts_of(self, element: ProtectionElement) -> list[Start]:
+        return [] if (element.owner, element.part) in self.for_back_feed else self.starts.get(element.owner, [])
+
+    def inrush_of(self, element: ProtectionElement) -> Inrush | None:
+        restrained = isinstance(element, StageElement) and element.device.inrush_restraint
+        is_blocked = restrained or (element.owner, element.part) in self.facing_supply
+        return None if is_blocked else self.inrushes.get(element.owner)
 
     def steady_a(self, device: str) -> Floats:
         return np.asarray(np.maximum(self.load_a[device], self.export_a[device]))
@@ -87,7 +105,14 @@ def normal_currents(network: SwitchedNetwork) -> NormalCurrents:
     if exporters:
         unloaded = [load.model_copy(update={"mw": 0.0, "mvar": 0.0}) for load in running_loads(study)]
         export_a = seen([*unloaded, *(_as_load(item, -item.mva) for item in exporters)])
-    return NormalCurrents(load_a, export_a, dict(starts), _inrushes(wiring))
+    stages = [item for item in network.scheme.elements if isinstance(item, StageElement)]
+    plain = {(item.owner, item.quantity) for item in stages if item.direction == "none"}
+    facing = [item for item in stages if item.needs_voltage and network.sections.faces_supply(item)]
+    return NormalCurrents(
+        load_a, export_a, dict(starts), _inrushes(wiring),
+        frozenset((item.owner, item.part) for item in facing),
+        frozenset((item.owner, item.part) for item in facing if (item.owner, item.quantity) in plain),
+    )  # fmt: skip
 
 
 def _seen(study: Study, solver: Solver, case: Case) -> dict[str, Floats]:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from faultdesk.i18n import figures, number, tr
 from faultdesk.model.devices.kinds import Fuse, Quantity
@@ -11,14 +12,14 @@ from faultdesk.model.study import Study
 from faultdesk.protection.devices.case_readings import case_readings
 from faultdesk.protection.devices.curves import multiplier_for, stage_times
 from faultdesk.protection.devices.elements import FuseElement, ProtectionElement, StageElement
-from faultdesk.protection.devices.fuses import clearing_times, fuse_ratings
+from faultdesk.protection.devices.fuses import clearing_times, fuse_ratings, melting_times
 from faultdesk.protection.devices.measuring import Seen, lag_phasors
+from faultdesk.protection.devices.menus import menu_of
 from faultdesk.protection.devices.ranges import tms_on_step
+from faultdesk.protection.devices.ratings import ratings_of
 from faultdesk.solver.results import CaseResult
 
 _ANGLE_STEP_DEG = 15
-# Time enough for the relays of the feeders next to it, at their fastest time and one margin.
-_BACK_FEED_S = 1.0
 
 
 def tidy_up(amps: float) -> str:
@@ -81,6 +82,15 @@ def primary_remedy(
     if not stages:
         return tr("Widen the reach of “{device}”, or give it overcurrent stages.", device=first.owner)
     is_earth = result.case.faults[0].type == "slg" and earth_a > 0.1 * phase_a
+    rating = ratings_of(study.elements[first.meters[0].branch]).get(first.meters[0].bus)
+    is_hidden = phase_a / study.protection.sensitivity < max(load_a, rating.amps if rating else 0)
+    if result.case.faults[0].type == "slg" and not is_earth and is_hidden:
+        return tr(
+            "“{device}” sees no earth current, and only {amps} A in its phases. "
+            "Put an earth relay on the neutral that feeds this fault, and let it trip “{device}”.",
+            device=first.owner,
+            amps=figures(phase_a),
+        )
     quantity: Quantity = "earth" if is_earth else "phase"
     amps = earth_a if is_earth else phase_a
     like = [item for item in stages if item.quantity == quantity]
@@ -107,26 +117,18 @@ def primary_remedy(
     return tr("Lower the pickup of {stage} of “{device}” to {amps} A or less.", stage=element.name, **values)
 
 
-def back_feed_remedy(
-    study: Study, element: ProtectionElement, result: CaseResult, within_s: float, towards_branch: bool
-) -> str:
-    phase_a, earth_a, _ = seen_by(study, element, result).sizes_a[0, 0].tolist()
-    is_earth = result.case.faults[0].type == "slg" and earth_a > 0.1 * phase_a
-    values = {
-        "device": element.owner,
-        "direction": tr("forward") if towards_branch else tr("reverse"),
-        "amps": tidy_down((earth_a if is_earth else phase_a) / study.protection.sensitivity),
-        "time": tidy_down(min(within_s, _BACK_FEED_S)),
-    }
-    return (
-        tr("“{device}” carries only a back-feed here.", **values)
-        + " "
-        + (
-            tr("Add a directional earth stage ({direction}) of {amps} A or less and {time} s or less.", **values)
-            if is_earth
-            else tr("Add a directional phase stage ({direction}) of {amps} A or less and {time} s or less.", **values)
-        )
-    )
+def larger_fuse_remedy(study: Study, fuse: Fuse, amps: ArrayLike, lasts_s: ArrayLike) -> str:
+    """For one that must carry these currents for these times."""
+    for rating_a in (rating_a for rating_a in fuse_ratings(study, fuse) if rating_a > fuse.rating_a):
+        if (melting_times(study, fuse.changed(rating_a=rating_a), amps) > np.asarray(lasts_s)).all():
+            return tr("Use a fuse of {rating} A or more.", rating=rating_a)
+    return tr("Use a larger fuse.")
+
+
+def multiplier_text(element: StageElement, tms: float) -> str:
+    """As its relay's dial has it."""
+    menu, stage = menu_of(element.device, element.stage, element.field), element.stage.changed(tms=tms)
+    return menu.setting_text(stage) if menu.dial else number(tms)
 
 
 def _faster(study: Study, element: StageElement, amps: float, within_s: float) -> str:
@@ -134,8 +136,14 @@ def _faster(study: Study, element: StageElement, amps: float, within_s: float) -
     if not stage.is_inverse:
         return tr("Shorten the delay of {stage} of “{device}” to {time} s or less.", time=tidy_down(within_s), **values)
     if within_s > stage_times(study, stage.changed(tms=tms_on_step(element.device, stage, 0.0)), amps):
-        tms = tms_on_step(element.device, stage, multiplier_for(study, stage, amps, within_s), "down")
-        return tr("Lower the multiplier of {stage} of “{device}” to {tms} or less.", tms=tms, **values)
+        # Where the current changes as other breakers open, the first one alone could allow the present setting.
+        wanted = min(multiplier_for(study, stage, amps, within_s), 0.98 * (stage.tms or np.inf))
+        tms = tms_on_step(element.device, stage, wanted, "down")
+        return tr(
+            "Lower the multiplier of {stage} of “{device}” to {tms} or less.",
+            tms=multiplier_text(element, tms),
+            **values,
+        )
     return tr(
         "Give “{device}” a high-set under {amps} A, or fewer shots.", device=element.owner, amps=tidy_down(amps / 1.2)
     )

@@ -91,7 +91,7 @@ def _check(study: Study, progress: Progress) -> CheckResult:
     for problem in problems:
         severity: Severity = "error" if problem.code == "voltage-class" else "warning"
         finding = Finding("setting", str(problem), "", (problem.element,), severity=severity)
-        evidence.add_finding(problem, finding)
+        evidence.add_alike((problem.code, problem.field, problem.message), finding)
     tried = (*what_was_tried(study, states), *distance_tried(study), *units_tried(study))
     findings, margins = evidence.findings(), evidence.margins()
     progress(1.0)

@@ -1,6 +1,6 @@
 """Judges whether only the nearest devices open, with the margin kept."""
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from functools import partial
 
 import numpy as np
@@ -8,6 +8,7 @@ import numpy as np
 from faultdesk.i18n import figures, number, tr
 from faultdesk.model.devices.kinds import Fuse
 from faultdesk.model.equipment.sources import Generator
+from faultdesk.protection.check.back_feeds import back_feed_remedy, lacks_direction, stage_bounds
 from faultdesk.protection.check.clearing import (
     NEEDS_UNIT_PROTECTION,
     alike,
@@ -19,7 +20,7 @@ from faultdesk.protection.check.evidence import Cause, Evidence, grouped, named
 from faultdesk.protection.check.findings import Finding, PairMargin
 from faultdesk.protection.check.normal_currents import NormalCurrents
 from faultdesk.protection.check.reach import over_reach_remedy
-from faultdesk.protection.check.remedies import angle_for, lag_deg, seen_by, tidy_up
+from faultdesk.protection.check.remedies import angle_for, lag_deg, multiplier_text, seen_by, tidy_up
 from faultdesk.protection.check.units import stability_remedy
 from faultdesk.protection.devices.elements import (
     DistanceElement,
@@ -29,13 +30,20 @@ from faultdesk.protection.devices.elements import (
     UnitElement,
 )
 from faultdesk.protection.devices.ranges import delay_on_step, tms_on_step
+from faultdesk.protection.sequence.memory import row_keys
 from faultdesk.protection.sweep.margins import ROUNDING_S, Margins, settings_needed
 from faultdesk.protection.sweep.played import PlayedSweep, last_openings, too_slow
 from faultdesk.protection.sweep.sections import BranchEnd
-from faultdesk.solver.phasors import Indices
+from faultdesk.solver.phasors import Indices, Mask
 
 SLOW_FUSE_S = 1.0
 """A relay that waits for a fuse slower than this would be too slow in its own zone."""
+# A fault that is missed is worse than any short margin.
+_BLIND = 1e9
+
+
+def _fails(test: Callable[[], bool]) -> bool:
+    return not test()
 
 
 def judge_selectivity(played: PlayedSweep, currents: NormalCurrents, evidence: Evidence) -> None:
@@ -72,10 +80,21 @@ class _Judge:
             ends = ends_left_closed(played, run, int(ideal.open_set[run]))
             for end in ends or [self._sections.ends[ideal.openings.breaker[lasts[run]]]]:
                 devices = played.devices_at(end)
+                if self._is_back_fed(end, runs[group]).all():
+                    bounds = stage_bounds(played, end, runs[group], np.inf)
+                    badness = _BLIND - float(ideal.first_a[run])
+                    places, describe = played.names_at(runs[group]), partial(self._blind, run, end)
+                    self._evidence.add(("back_fed", end), badness, describe, places, bounds=bounds)
+                    continue
                 # Many fuses that one earth stage outruns have one cause.
                 culprit = backup.owner if isinstance(self._study.elements[devices[0]], Fuse) else end
                 key, describe = ("blind_spot", culprit, quantity_of(played, run)), partial(self._blind, run, end)
                 self._evidence.add(key, -played.ideal.first_a[run], describe, played.names_at(runs[group]), devices)
+
+    def _is_back_fed(self, end: BranchEnd, runs: Indices) -> Mask:
+        """Whether only a generator feeds each fault through it, and it has no stage for that direction."""
+        away = self._sections.looks_away(self._sections.breakers_at[end][0], self._played.places.section[runs])
+        return away & (bool(away.any()) and lacks_direction(self._played, end))
 
     def _first_wrong(self, run: int) -> ProtectionElement:
         margins = self._margins
@@ -94,16 +113,49 @@ class _Judge:
             )
         else:
             problem = tr("{primary} does not clear a {fault}, so “{backup}” trips instead.", **values)
-        others = [name for name in cause.others if name not in devices]
+        others = [] if cause.bounds else [name for name in cause.others if name not in devices]
         if others:
             problem += " " + tr("The same holds for {names}.", names=named(others))
         is_fuse = isinstance(self._study.elements[devices[0]], Fuse)
         within_s = SLOW_FUSE_S if is_fuse else self._study.protection.longest_s
-        remedy = mend_primary(played, self._currents, end, run, 0, within_s)
+        remedy = (
+            back_feed_remedy(played, end, run, cause.bounds)
+            if cause.bounds
+            else mend_primary(played, self._currents, end, run, 0, within_s)
+        )
         names, place = (*devices, backup.owner, *others), played.places.names[run]
         return Finding("blind_spot", problem, remedy, names, place, played.case(run), backup.quantity)
 
     def short_margins(self, rows: Indices) -> None:
+        margins, played, told = self._margins, self._played, np.zeros(len(self._margins.run), dtype=bool)
+        for group in grouped(margins.primary[rows], -margins.slack_s[rows]):
+            some, primary = rows[group], int(margins.primary[rows[group[0]]])
+            end, runs = self._sections.ends[primary], margins.run[some]
+            back_fed = self._is_back_fed(end, runs)
+            turned = played.sweep.network.is_turned(primary, played.places.section[runs]) & ~back_fed
+            turned &= bool(turned.any()) and lacks_direction(played, end)
+            told[some[back_fed | turned]] = True
+            if back_fed.any():
+                self._add_back_feed(end, some[back_fed], None)
+            if turned.any():
+                # If it is never the backup of these, they can simply be slower.
+                both_ways = partial(self._evidence.is_graded_both_ways, played.devices_at(end))
+                self._add_back_feed(end, some[turned], both_ways)
+                self._add_margins(some[turned], (end,), partial(_fails, both_ways))
+        # A stage that waits too long for a back-feed is as close behind whatever else opens meanwhile.
+        keys = row_keys(margins.run, margins.element)
+        self._add_margins(rows[~np.isin(keys[rows], keys[told])], (), None)
+
+    def _add_back_feed(self, end: BranchEnd, rows: Indices, only_if: Callable[[], bool] | None) -> None:
+        margins, played = self._margins, self._played
+        backups = [self._scheme.elements[row].owner for row in dict.fromkeys(margins.element[rows].tolist())]
+        spare_s = float((margins.time_s[rows] - margins.wanted_s[rows]).min())
+        bounds = stage_bounds(played, end, np.unique(margins.run[rows]), spare_s)
+        describe, places = partial(self._short, int(rows[0]), False), played.names_at(margins.run[rows])
+        badness = -margins.slack_s[rows[0]]
+        self._evidence.add(("back_fed", end), badness, describe, places, backups, bounds=bounds, only_if=only_if)
+
+    def _add_margins(self, rows: Indices, behind: tuple[BranchEnd, ...], only_if: Callable[[], bool] | None) -> None:
         margins, played = self._margins, self._played
         for group in grouped(margins.element[rows], -margins.slack_s[rows]):
             some = rows[group]
@@ -112,17 +164,35 @@ class _Judge:
             needed = margins.amps[some].max()
             if isinstance(element, StageElement) and not element.is_high_set:
                 needed = settings_needed(element, margins, some).max()
-            key: Hashable = ("margin", element.owner, element.part)
+            key: Hashable = ("margin", element.owner, element.part, *behind)
             primary = self._scheme.breakers[margins.primary[some[0]]]
             if isinstance(element, FuseElement) and isinstance(primary, Fuse):
                 # The same two sizes all over a feeder are one cause.
                 key = ("margin", *((fuse.curve, fuse.rating_a) for fuse in (element.device, primary)))
                 primaries = [element.owner]
-            describe = partial(self._short, int(some[0]))
+            if in_ring := self._is_mutual(int(some[0])):
+                key, primaries = ("ring", *behind), [element.owner, primary.id]
+            describe = partial(self._short, int(some[0]), in_ring)
             places = played.names_at(margins.run[some])
-            self._evidence.add(key, -margins.slack_s[some[0]], describe, places, primaries, float(needed))
+            self._evidence.add(
+                key, -margins.slack_s[some[0]], describe, places, primaries, float(needed), only_if=only_if
+            )
 
-    def _short(self, row: int, cause: Cause) -> Finding:
+    def _is_mutual(self, row: int) -> bool:
+        """Whether a stage without direction and its primary each back the other up, in a ring."""
+        margins, sections, section = self._margins, self._sections, self._played.places.section
+        element, breaker = self._scheme.elements[margins.element[row]], int(self._scheme.breaker[margins.element[row]])
+        if not isinstance(element, StageElement) or element.direction != "none":
+            return False
+        if sections.looks_away(breaker, int(section[margins.run[row]])):
+            return False
+        mutual = (margins.primary == breaker) & (self._scheme.breaker[margins.element] == margins.primary[row])
+        # Where the other's turn as the backup is a back-feed, that is the finding to mend.
+        sides = section[margins.run[mutual]]
+        is_back_feed = sections.looks_away(int(margins.primary[row]), sides) | sections.looks_away(breaker, sides)
+        return bool((~is_back_feed & ~self._played.sweep.network.is_turned(breaker, sides)).any())
+
+    def _short(self, row: int, in_ring: bool, cause: Cause) -> Finding:
         pair, element = self.pair(row), self._scheme.elements[self._margins.element[row]]
         values = {"backup": pair.backup, "primary": pair.primary, "fault": pair.where, "stage": element.name}
         values |= {"backup_s": figures(pair.backup_s), "primary_s": figures(pair.primary_s)}
@@ -153,14 +223,19 @@ class _Judge:
                 else tr("The wrong device trips first.")
             )
         others = [name for name in cause.others if name not in (pair.primary, pair.backup)]
-        if others and isinstance(element, FuseElement) and isinstance(self._study.elements[pair.primary], Fuse):
+        are_fuses = isinstance(element, FuseElement) and isinstance(self._study.elements[pair.primary], Fuse)
+        if others and (are_fuses or in_ring or cause.bounds):
             problem += " " + tr("The same holds for {names}.", names=named(others))
         elif others:
             problem += " " + tr("It is also too close behind {names}.", names=named(others))
-        remedy, place = (
-            self._remedy(row, element, pair, cause.needed),
-            self._played.places.names[self._margins.run[row]],
-        )
+        run = int(self._margins.run[row])
+        if cause.bounds:
+            remedy = back_feed_remedy(self._played, self._sections.ends[self._margins.primary[row]], run, cause.bounds)
+        elif in_ring:
+            remedy = tr("Each of the two backs up the other, so no times can work. Make them directional.")
+        else:
+            remedy = self._remedy(row, element, pair, cause.needed)
+        place = self._played.places.names[run]
         return Finding("margin", problem, remedy, (pair.backup, pair.primary, *others), place, pair.case, pair.quantity)
 
     def _is_after_shots(self, row: int) -> bool:
@@ -191,9 +266,6 @@ class _Judge:
             return mend_primary(self._played, self._currents, primary_end, run, 0, self._spare_s(pair))
         if self._sections.looks_away(breaker, section) and not self._backs_up_back_feed(row, breaker):
             return self._healthy_remedy(row, element, breaker)
-        mutual = (margins.primary == breaker) & (self._scheme.breaker[margins.element] == margins.primary[row])
-        if mutual.any() and element.direction == "none" and not self._is_coupled(row, mutual):
-            return tr("Each of the two backs up the other, so no times can work. Make them directional.")
         if element.is_high_set:
             amps = tidy_up(rules.high_set_factor * needed)
             return tr("Raise the pickup of {stage} of “{backup}” to {amps} A.", amps=amps, **values)
@@ -205,7 +277,9 @@ class _Judge:
                 return tr(
                     "The multiplier of “{backup}” ends too soon. Raise its pickup, or speed “{primary}” up.", **values
                 )
-            return tr("Raise the multiplier of {stage} of “{backup}” to {tms}.", tms=tms, **values)
+            return tr(
+                "Raise the multiplier of {stage} of “{backup}” to {tms}.", tms=multiplier_text(element, tms), **values
+            )
         delay_s = delay_on_step(element.device, element.stage.changed(curve="definite"), needed)
         return tr("Raise the delay of {stage} of “{backup}” to {time} s.", time=delay_s, **values)
 
@@ -218,12 +292,6 @@ class _Judge:
         sections = self._sections
         beyond_primary = sections.is_above(sections.load_side(breaker), int(self._margins.primary[row]))
         return bool(beyond_primary) or isinstance(self._study.elements[sections.ends[breaker][0]], Generator)
-
-    def _is_coupled(self, row: int, mutual: np.ndarray) -> bool:
-        """Whether the other's turn as the backup is a back-feed, which is then the finding to mend."""
-        other = int(np.argmax(mutual))
-        section = int(self._played.places.section[self._margins.run[other]])
-        return bool(self._sections.looks_away(int(self._margins.primary[row]), section))
 
     def _healthy_remedy(self, row: int, element: StageElement, breaker: int) -> str:
         """For a device that a fault elsewhere draws current back through."""

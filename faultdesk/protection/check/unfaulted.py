@@ -13,7 +13,7 @@ from faultdesk.model.equipment.buses import Bus
 from faultdesk.protection.check.evidence import Evidence, named
 from faultdesk.protection.check.findings import Finding, FindingKind, Severity
 from faultdesk.protection.check.normal_currents import NormalCurrents
-from faultdesk.protection.check.remedies import tidy_up
+from faultdesk.protection.check.remedies import larger_fuse_remedy, tidy_up
 from faultdesk.protection.devices.elements import CountingElement, FuseElement, StageElement
 from faultdesk.protection.devices.measuring import COLUMNS
 from faultdesk.protection.sweep.sweep import SwitchedNetwork
@@ -48,11 +48,14 @@ class _Judge:
             problem += " " + tr("That is {state}.", state=self._state.words)
         case = Case(id=tr("Load"), loads=True, switching=self._state.switching) if kind == "load" else None
         finding = Finding(kind, problem, remedy, (item.owner,), element, case, item.quantity, severity)
-        self._evidence.add_finding((kind, item.owner, severity), finding, badness)
+        # One size of fuse on one size of transformer is one cause, however often it is used.
+        is_alike = isinstance(item, FuseElement) and kind == "inrush"
+        cause = (item.device.curve, item.device.rating_a, round(badness)) if is_alike else item.owner
+        self._evidence.add_alike((kind, cause, severity), finding, badness)
 
     def steady(self, element: _Current) -> None:
-        column = COLUMNS[element.quantity]
-        load_a, export_a = (amps[element.owner][column] for amps in (self._currents.load_a, self._currents.export_a))
+        load_a = self._currents.load_of(element)
+        export_a = self._currents.export_a[element.owner][COLUMNS[element.quantity]]
         if isinstance(element, StageElement):
             limit_a = element.stage.pickup_a
         else:
@@ -68,15 +71,16 @@ class _Judge:
             self._add("load", element, problem, remedy, amps / limit_a)
 
     def starts(self, element: StageElement | FuseElement) -> None:
-        for start in self._currents.starts.get(element.owner, ()):
+        for start in self._currents.starts_of(element):
             time_s, motor = float(element.times_at(np.array(start.amps))), start.motor
             values = {"device": element.owner, "time": figures(time_s), "motor": motor.id, "amps": figures(start.amps)}
             if time_s <= start.lasts_s:
                 problem = tr("“{device}” operates {time} s into a start of “{motor}”, which draws {amps} A.", **values)
                 if motor.start_s is None:
                     problem += " " + tr("A typical start takes {time} s.", time=start.lasts_s)
-                remedy = tr("Use a larger fuse.")
-                if isinstance(element, StageElement):
+                if isinstance(element, FuseElement):
+                    remedy = larger_fuse_remedy(element.study, element.device, start.amps, start.lasts_s)
+                else:
                     amps = tidy_up(self._rules.high_set_factor * start.amps)
                     remedy = tr("Raise the pickup of {stage} to {amps} A.", stage=element.name, amps=amps)
                     if element.stage.is_inverse:
@@ -91,8 +95,7 @@ class _Judge:
                 self._evidence.leave_unchecked(motor.id, reason)
 
     def inrush(self, element: StageElement | FuseElement) -> None:
-        inrush = self._currents.inrushes.get(element.owner)
-        if inrush is None or (isinstance(element, StageElement) and element.device.inrush_restraint):
+        if (inrush := self._currents.inrush_of(element)) is None:
             return
         times_s = element.times_at(inrush.amps)
         if (operates := times_s <= inrush.lasts_s).any():
@@ -105,8 +108,9 @@ class _Judge:
                 amps=figures(inrush.amps[k]),
                 lasting=float(inrush.lasts_s[k]),
             )
-            remedy = tr("Use a larger fuse.")
-            if isinstance(element, StageElement):
+            if isinstance(element, FuseElement):
+                remedy = larger_fuse_remedy(element.study, element.device, inrush.amps, inrush.lasts_s)
+            else:
                 remedy = tr("Give it inrush restraint, or delay {stage} beyond 0.1 s.", stage=element.name)
             self._add("inrush", element, problem, remedy, float(inrush.amps[k]), inrush.transformers[0])
 

@@ -1,6 +1,6 @@
 """What one selective play of the faults asks of each stage: how slow it must be, and how slow it may be."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Literal
 
@@ -44,6 +44,16 @@ class Demand:
     trials: Trials
     run: int
 
+    def primary_is_back_fed(self, in_loop: bool) -> bool:
+        """By a generator, or in a loop of demands by the main supply too."""
+        network, section = self.sweep.network, self.trials.places.section[[self.run]]
+        breaker = network.scheme.breaker_rows[self.primary]
+        if not network.sections.bounds(section, np.array([breaker]))[0]:
+            return False
+        return bool(
+            (network.sections.looks_away(breaker, section) | (network.is_turned(breaker, section) & in_loop))[0]
+        )
+
     @property
     def where(self) -> str:
         return self.sweep.words(self.trials.places, self.run)
@@ -79,16 +89,18 @@ class GradedSweep:
         return player, player.play(np.arange(len(trials)), selectively=True)
 
     def demands(
-        self, player: Player, history: History, waivers: Mapping[StageKey, set[Waiver]]
+        self, player: Player, history: History, waivers: Mapping[StageKey, set[Waiver]], two_way: Collection[str]
     ) -> Iterator[tuple[StageKey, Demand]]:
-        """For each stage that `waivers` lists."""
+        """For each stage that `waivers` lists. None waits for a back-feed through a device that `two_way` names."""
         scheme, places, sections = player.scheme, self.trials.places, self.sweep.sections
         margins = margins_in(history, scheme, sections, places.section)
         sound = history.cleared & ~too_slow(history, places, scheme.study.protection.longest_s)
-        usable = np.flatnonzero((sound & ~places.needs_unit_protection)[margins.run] & (margins.opening >= 0))
+        cut_off = self._cut_off_from_supply(history, margins, sound, scheme.study.protection.longest_s)
+        counts = ~places.needs_unit_protection & ~self._back_fed_runs(scheme, history, two_way)
+        usable = np.flatnonzero((sound[margins.run] | cut_off) & counts[margins.run] & (margins.opening >= 0))
         is_fuse = np.array([isinstance(item, Fuse) for item in scheme.breakers], dtype=bool)
         like_s, like_element, first_a = _like_elements(player, history, margins)
-        failing = np.flatnonzero(self._hopeless[margins.run])
+        failing = np.flatnonzero(self._hopeless[margins.run] & ~cut_off)
         for group in grouped(margins.element[usable], np.zeros(len(usable))):
             rows = usable[group]
             number = int(margins.element[rows[0]])
@@ -125,6 +137,32 @@ class GradedSweep:
                 bool(behind_fuse[at % len(rows)]), is_like, bool(away[at % len(rows)]),
                 self.sweep, self.trials, int(margins.run[row]),
             )  # fmt: skip
+
+    def _cut_off_from_supply(self, history: History, margins: Margins, sound: Mask, longest_s: float) -> Mask:
+        """The margins behind a breaker that stops the main supply in time, though a generator goes on feeding."""
+        found, openings = np.zeros(len(margins.run), dtype=bool), history.openings
+        rows = np.flatnonzero(~sound[margins.run] & (margins.opening >= 0))
+        if len(rows):
+            runs, primary = margins.run[rows], margins.primary[rows]
+            is_late = np.isin(
+                row_keys(runs, primary), row_keys(openings.run, openings.breaker)[openings.fed_s > longest_s]
+            )
+            found[rows] = self.sweep.sections.is_above(self.trials.places.section[runs], primary) & ~is_late
+        return found
+
+    def _back_fed_runs(self, scheme: Scheme, history: History, names: Collection[str]) -> Mask:
+        """Those in which one of these devices clears a back-feed, by a stage without direction."""
+        found, openings = np.zeros(len(history.cleared), dtype=bool), history.openings
+        for breaker in (row for row, item in enumerate(scheme.breakers if names else ()) if item.id in names):
+            directional = [
+                row for row in np.flatnonzero(scheme.breaker == breaker) if scheme.elements[row].needs_voltage
+            ]
+            runs = openings.run[(openings.breaker == breaker) & ~np.isin(openings.element, directional)]
+            section = self.trials.places.section[runs]
+            found[runs] |= self.sweep.network.is_turned(breaker, section) | self.sweep.sections.looks_away(
+                breaker, section
+            )
+        return found
 
     def _not_waived(self, waived: set[Waiver], breaker: int, section: Indices, primary: Indices, away: Mask) -> Mask:
         sections, kept = self.sweep.sections, ~(away & ("back_feeds" in waived))

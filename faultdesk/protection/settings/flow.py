@@ -127,6 +127,8 @@ def _propose(before: Study, study: Study, progress: Progress) -> Proposal:
     study = with_stage_values(study, {key: {"pickup_a": item.pickup_a} for key, item in pickups.items()})
     study = with_stage_values(study, dict(_fast_pickups(surveys, pickups)))
     study = _without_idle_stages(before, study, pickups)
+    if not ruled:
+        study = _without_idle_high_sets(before, study, pickups)
     times = ruled_times(study, [item for item in ruled if _has_stage(study, item.key)])
     study = with_stage_values(study, {key: item.values for key, item in times.items()})
     grading = grade(study, lambda share: progress(0.2 + 0.6 * share), _least_times(surveys), times)
@@ -204,6 +206,14 @@ def _without_idle_stages(before: Study, study: Study, pickups: Mapping[StageKey,
     return study
 
 
+def _without_idle_high_sets(before: Study, study: Study, pickups: Mapping[StageKey, PickupDecision]) -> Study:
+    """Take back the added high-sets that would have to stand above every fault in their zones."""
+    for key in (key for key, item in pickups.items() if item.covers_nothing and not _has_stage(before, key)):
+        device = study.get(Overcurrent, key.device)
+        study = put(study, device.changed(**{key.field: device.stage_lists[key.field][: key.position]}))
+    return study
+
+
 def _fast_pickups(
     surveys: _Surveys, pickups: Mapping[StageKey, PickupDecision]
 ) -> Iterator[tuple[StageKey, dict[str, float]]]:
@@ -231,10 +241,10 @@ def _least_times(surveys: _Surveys) -> dict[StageKey, list[LeastTime]]:
         for element in network.scheme.elements:
             if not isinstance(element, StageElement) or element.quantity != "phase":
                 continue
-            for start in currents.starts.get(element.owner, ()):
+            for start in currents.starts_of(element):
                 cause = tr("a start of “{name}”", name=start.motor.id)
                 found[key_of(element)].append(LeastTime(start.amps, _RIDE_THROUGH * start.lasts_s, cause))
-            if (inrush := currents.inrushes.get(element.owner)) and not element.device.inrush_restraint:
+            if inrush := currents.inrush_of(element):
                 cause = tr("the inrush of “{name}”", name=inrush.transformers[0])
                 spells = zip(inrush.amps.tolist(), inrush.lasts_s.tolist(), strict=True)
                 found[key_of(element)] += [LeastTime(amps, _RIDE_THROUGH * time_s, cause) for amps, time_s in spells]
@@ -245,7 +255,10 @@ def _with_high_sets_against_damage(proposal: Proposal) -> Study:
     """Where a device is too slow to prevent damage, or had to give up a margin to do so, try a high-set on it."""
     study = proposal.study
     names = {item.devices[0] for item in proposal.check.errors if item.kind == "damage" and item.devices}
-    times = (change.time for change in proposal.changes if change.time)
+    times = [change.time for change in proposal.changes if change.time]
+    # A curve that lets a motor start is too slow for the motor's own faults.
+    awaited = {item.demand.primary_stage for item in times if item.demand and item.is_unmet}
+    names |= {item.key.device for item in times if item.key in awaited and item.rides_through > item.own_zone}
     names |= {item.key.device for item in times if item.limit and item.limit.protects and item.is_unmet}
     for device in _free_devices(study):
         if device.id in names and len(device.phase) == 1 and not study.protection.utility_rules:

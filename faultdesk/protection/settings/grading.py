@@ -26,7 +26,7 @@ from faultdesk.protection.sweep.trials import Trials
 # Devices that back each other up round a loop either settle well within this, or never do.
 _MOST_ROUNDS = 80
 _ONLY_RISING_FROM = 12
-_MOST_ATTEMPTS = 8
+_MOST_ATTEMPTS = 12
 
 
 @dataclass(frozen=True)
@@ -75,6 +75,8 @@ class _Grader:
         self.decisions: dict[StageKey, TimeDecision] = {}
         self.warnings: tuple[Problem, ...] = ()
         self._loops: list[list[str]] = []
+        self._two_way: set[str] = set()
+        """Devices that no multipliers can grade in both directions. They are graded in the usual one."""
         swept: list[tuple[Sweep, Trials]] = []
         for network in switched_networks(study, switching_states(study), lambda *_: None):
             swept += [(sweep, sweep.trials(network.places)) for sweep in network.sweeps(held_at(progress, 0.2))]
@@ -144,7 +146,7 @@ class _Grader:
             for graded in self._sweeps:
                 scheme = graded.sweep.network.scheme_of(study)
                 player, history = GradedSweep.played(graded.sweep, graded.trials, scheme)
-                for key, demand in graded.demands(player, history, waivers):
+                for key, demand in graded.demands(player, history, waivers, self._two_way):
                     if key not in demands or demand.setting > demands[key].setting * SLACK:
                         demands[key] = demand
                 for key, limit in graded.limits(scheme, history, self._in_flow):
@@ -176,8 +178,20 @@ class _Grader:
             chain.append(ahead)
         return chain, None
 
+    def _keep_usual_directions(self) -> bool:
+        """Stop waiting for the back-fed devices that make a demand impossible. Whether there were any more."""
+        known = len(self._two_way)
+        for chain, loop in (self._chain(item) for item in self.decisions.values() if item.is_unmet):
+            for position, item in enumerate(chain):
+                if item.demand and item.demand.primary_is_back_fed(loop is not None and position >= loop):
+                    self._two_way.add(item.demand.primary)
+        return len(self._two_way) > known
+
     def waive(self) -> bool:
         """Where a demand cannot be met, give up the margins at its root that matter least. False if there are none."""
+        if self._keep_usual_directions():
+            self._start_again()
+            return True
         new: list[tuple[TimeDecision, Waiver]] = []
         for unmet in (item for item in self.decisions.values() if item.is_unmet):
             chain, loop = self._chain(unmet)
@@ -223,7 +237,7 @@ class _Grader:
             if item.demand and item.is_unmet:
                 text = tr(
                     "“{device}” ({stage}) needs {needed} to stay behind “{primary}” for a {fault}.",
-                    needed=figures(item.demand.setting),
+                    needed=item.needed_text,
                     primary=item.demand.primary,
                     fault=item.demand.where,
                     **values,

@@ -9,7 +9,7 @@ from faultdesk.i18n import figures, tr
 from faultdesk.protection.check.normal_currents import NormalCurrents
 from faultdesk.protection.devices.elements import FuseElement, StageElement
 from faultdesk.protection.devices.fuses import clearing_times
-from faultdesk.protection.settings.pickups import PickupDecision, Term
+from faultdesk.protection.settings.pickups import PickupDecision, Term, back_feed_stages
 from faultdesk.protection.settings.stages import StageKey, key_of
 from faultdesk.protection.settings.zone_currents import StageCurrents
 from faultdesk.protection.sweep.sweep import SwitchedNetwork
@@ -27,8 +27,11 @@ def decide_high_sets(
     """One that others block keeps its pickup, since the blocking is what makes it selective."""
     normal = {id(network): currents for network, currents in surveys}
     by_stage: dict[StageKey, list[tuple[Trials, StageCurrents]]] = defaultdict(list)
+    kept = back_feed_stages(surveys)
     for trials, item in seen:
         element = item.element
+        if (element.owner, element.part) in kept:
+            continue
         if element.is_high_set and not (element.device.locked or element.blocked_by or element.fast):
             by_stage[key_of(element)].append((trials, item))
     decisions = {}
@@ -64,9 +67,10 @@ def decide_high_sets(
             decision.floors.append(decision.candidates[0])
         decision.settle()
         largest = max((item.amps[item.own].max(initial=0) for _, item in sweeps), default=0.0)
-        if decision.pickup_a >= largest:
+        if decision.pickup_a >= largest > 0:
             note = tr("Set so, it covers none of its zone, where the largest fault is {amps} A.", amps=figures(largest))
             decision.notes.append(note)
+            decision.covers_nothing = True
         decisions[key] = decision
     return decisions
 
@@ -95,8 +99,8 @@ def _fuse_shares(trials: Trials, item: StageCurrents) -> tuple[np.ndarray, Float
 def _normal_floors(element: StageElement, currents: NormalCurrents, factor: float) -> Iterator[Term]:
     if element.quantity != "phase":
         return
-    for start in currents.starts.get(element.owner, ()):
+    for start in currents.starts_of(element):
         yield Term("start", start.motor.id, factor, start.amps)
-    inrush = currents.inrushes.get(element.owner)
-    if inrush and not element.device.inrush_restraint and (lasting := inrush.lasts_s >= (element.delay_s or 0)).any():
+    inrush = currents.inrush_of(element)
+    if inrush and (lasting := inrush.lasts_s >= (element.delay_s or 0)).any():
         yield Term("inrush", inrush.transformers[0], factor, float(inrush.amps[lasting].max()))

@@ -1,10 +1,11 @@
 """Sets the pickup of each element's most sensitive stage, and keeps every value on the way."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
+import networkx as nx
 import numpy as np
 
 from faultdesk.i18n import figures, tr
@@ -14,6 +15,7 @@ from faultdesk.protection.check.normal_currents import NormalCurrents
 from faultdesk.protection.check.unfaulted import pickup_pairs
 from faultdesk.protection.devices.elements import StageElement
 from faultdesk.protection.devices.measuring import COLUMNS
+from faultdesk.protection.devices.menus import menu_of
 from faultdesk.protection.devices.ranges import pickup_on_step
 from faultdesk.protection.devices.ratings import Rating, rating_at, ratings_of, series_conductors, suggest_ct_primary_a
 from faultdesk.protection.settings.stages import FaultCurrent, StageKey, key_of
@@ -61,6 +63,7 @@ class PickupDecision:
     rating: Rating | None = None
     suggested_ct_primary_a: float | None = None
     pickup_a: float = 0.0
+    covers_nothing: bool = False
     notes: list[str] = field(default_factory=list)
 
     @property
@@ -82,15 +85,14 @@ class PickupDecision:
     def settle(self) -> None:
         """Put it on the device's step, on the safe side of the bound that decides it."""
         device, stage, term = self.element.device, self.element.stage, self.deciding
+        pickup_a = term.amps
         if term in self.candidates:
-            pickup_a = pickup_on_step(device, stage, float(f"{term.amps:.5g}"))
-            if (
-                self.floor_a * (1 - 1e-4)
-                <= pickup_a
-                <= min((item.amps for item in self.ceilings), default=np.inf) * 1.0001
-            ):
-                self.pickup_a = pickup_a
-                return
+            ceiling_a = min((item.amps for item in self.ceilings), default=np.inf)
+            for amps in (term.amps,) if menu_of(device, stage).pickups_a.step else _round_figures(term.amps):
+                pickup_a = pickup_on_step(device, stage, float(f"{amps:.5g}"))
+                if self.floor_a * (1 - 1e-4) <= pickup_a <= ceiling_a * 1.0001:
+                    self.pickup_a = pickup_a
+                    return
         rounds_up = term in self.floors or (term in self.candidates and pickup_a < self.floor_a)
         step_a = 10 ** (np.floor(np.log10(term.amps)) - 2)
         tidy_a = step_a * (np.ceil(term.amps / step_a - 1e-6) if rounds_up else np.floor(term.amps / step_a + 1e-6))
@@ -100,11 +102,29 @@ class PickupDecision:
             self.pickup_a = pickup_on_step(device, stage, self.floor_a, "up")
 
 
-def is_main(element: StageElement) -> bool:
-    """Whether it is the most sensitive stage of an unlocked phase or earth element."""
-    stages = element.device.stage_lists[element.field]
-    rivals = [(stage.pickup_a, k) for k, stage in enumerate(stages) if stage.group == element.stage.group]
-    return not element.device.locked and element.field in ("phase", "earth") and min(rivals)[1] == element.index
+def _round_figures(amps: float) -> list[float]:
+    """Values within 0.1 % of it, the plainest first. One that is exact in five figures, as 1.05 × 115 is, stays."""
+    if abs(float(f"{amps:.5g}") / amps - 1) < 1e-9:
+        return [amps]
+    step = 10 ** (np.floor(np.log10(amps)) - 3)
+    near = (float(f"{amps:.3g}"), float(f"{amps:.4g}"), step * np.ceil(amps / step), step * np.floor(amps / step))
+    return [float(value) for value in near if abs(value / amps - 1) <= 1e-3]
+
+
+def back_feed_stages(surveys: Sequence[tuple[SwitchedNetwork, NormalCurrents]]) -> set[tuple[str, str]]:
+    """They keep their pickups: the rules, which start from the load, say nothing about them."""
+    return {stage for _, currents in surveys for stage in currents.for_back_feed}
+
+
+def is_main(element: StageElement, kept: Collection[tuple[str, str]]) -> bool:
+    """Whether it is the most sensitive stage of an unlocked phase or earth element, apart from those that are kept."""
+    rivals = [
+        (stage.pickup_a, k)
+        for k, stage in enumerate(element.device.stage_lists[element.field])
+        if stage.group == element.stage.group and (element.owner, f"{element.field} {k}") not in kept
+    ]
+    is_free = not element.device.locked and element.field in ("phase", "earth")
+    return is_free and min(rivals, default=(0, -1))[1] == element.index
 
 
 def decide_pickups(
@@ -116,10 +136,10 @@ def decide_pickups(
 
     Those that are `given` stand, and the others fit around them.
     """
-    given = given or {}
+    given, kept = given or {}, back_feed_stages(surveys)
     by_stage: dict[StageKey, list[StageCurrents]] = defaultdict(list)
     for currents in seen:
-        if is_main(currents.element) and key_of(currents.element) not in given:
+        if is_main(currents.element, kept) and key_of(currents.element) not in given:
             by_stage[key_of(currents.element)].append(currents)
     normal = {id(network): currents for network, currents in surveys}
     decisions = {}
@@ -183,7 +203,9 @@ def _decide_phase(decision: PickupDecision, sweeps: Sequence[StageCurrents], sta
     device, wiring = element.device, sweeps[0].sweep.sections.network
     decision.smallest = _least(sweeps, (_ahead(item) & _phase_faults(item) for item in sweeps))
     backwards = _least(sweeps, (item.own & _phase_faults(item) for item in sweeps))
-    if not (decision.smallest or backwards):
+    # Where others protect its own zone, as a transformer's differential does, it is still the backup beyond it.
+    backs_up = (item.sweep.sections.is_above(item.places.section, item.breaker).any() for item in sweeps)
+    if not (decision.smallest or backwards or any(backs_up)):
         return False
     _steady_floors(decision, states, rules.load_factor)
     if not element.stage.is_inverse:
@@ -213,11 +235,19 @@ def _decide_phase(decision: PickupDecision, sweeps: Sequence[StageCurrents], sta
     if decision.floor_a > decision.ceilings[-1].amps:
         decision.notes.append(tr("Its load is above the rating of its CT. Fit a larger one."))
     _sensitive_to(decision, decision.smallest)
-    _sensitive_to(decision, backwards, if_possible=True)
-    # Beyond a delta winding an earth fault shows only in the phase currents.
+    if not _has_back_feed_stage(decision, states):
+        _sensitive_to(decision, backwards, if_possible=True)
+    # Beyond a delta winding an earth fault shows only in the phase currents. That must not derate the transformer.
     beyond = (_beyond_a_transformer(item) & item.own & item.places.of_type("slg") for item in sweeps)
-    _sensitive_to(decision, _least(sweeps, beyond), if_possible=True)
+    earth_fault, own = _least(sweeps, beyond), rating and rating.element == device.branch
+    if earth_fault and not (rating and own and earth_fault.amps < rules.sensitivity * rating.amps):
+        _sensitive_to(decision, earth_fault, if_possible=True)
     return True
+
+
+def _has_back_feed_stage(decision: PickupDecision, states: Sequence[NormalCurrents]) -> bool:
+    stages = (stage for state in states for stage in state.for_back_feed)
+    return any(name == decision.key.device and part.startswith(decision.key.field) for name, part in stages)
 
 
 def _beyond_a_transformer(item: StageCurrents) -> np.ndarray:
@@ -255,13 +285,16 @@ def _decide_earth(decision: PickupDecision, sweeps: Sequence[StageCurrents], sta
                 decision.floors.append(Term("charging", healthy.where, factor, healthy.amps))
         # So that it backs up the zones next to its own.
         own = np.unique(item.places.section[item.own]).tolist()
-        neighbours = [other for section in own for _, other in sections.links[section]]
+        # A fault that is no further from the supply may show it only the charging current of its own lines.
+        depth = sections.depth
+        neighbours = [other for side in own for _, other in sections.links[side] if depth[other] > depth[side]]
         next_zones = kinds & item.outside & ~away & np.isin(item.places.section, neighbours)
         if backed_up := item.extreme(
             next_zones & ~item.places.needs_unit_protection & item.places.bolted, largest=False
         ):
             decision.ceilings.append(Term("reach", backed_up.where, 1 / rules.sensitivity, backed_up.amps))
-    _sensitive_to(decision, _least(sweeps, backwards), if_possible=True)
+    if not _has_back_feed_stage(decision, states):
+        _sensitive_to(decision, _least(sweeps, backwards), if_possible=True)
     return True
 
 
@@ -282,8 +315,18 @@ def _fall_away_from_the_source(
         for pair in pickup_pairs(network)
     ]
     pairs.sort(key=lambda item: item[0])
-    links = [(pair, (STEP_DOWN if pair.ratio == 1 else 1.0) / pair.ratio) for _, pair in pairs]
-    for (ahead, behind, *_), share in reversed(links):
+    # Breakers that change places with the switching can only have equal pickups.
+    order = nx.DiGraph((key_of(pair.ahead), key_of(pair.behind)) for _, pair in pairs)
+    peers = {key: group for group in nx.strongly_connected_components(order) for key in group}
+    links = [
+        (
+            pair,
+            (STEP_DOWN if pair.ratio == 1 and key_of(pair.behind) not in peers[key_of(pair.ahead)] else 1) / pair.ratio,
+        )
+        for _, pair in pairs
+    ]
+    passes = max(map(len, peers.values()), default=0)
+    for (ahead, behind, *_), share in reversed(links * passes):
         own = decisions.get(key_of(ahead))
         least_a = own.floor_a if own else pickup_a(ahead)
         if least_a and (decision := decisions.get(key_of(behind))):
@@ -292,8 +335,8 @@ def _fall_away_from_the_source(
                 decision.floors.append(term)
     for decision in decisions.values():
         decision.settle()
-    # Twice, for switching states that put the same breakers in another order.
-    for (ahead, behind, *_), share in links * 2:
+    # Again, for switching states that put the same breakers in another order.
+    for (ahead, behind, *_), share in links * (passes + 1):
         if decision := decisions.get(key_of(ahead)):
             decision.ceilings = [
                 term for term in decision.ceilings if (term.basis, term.of) != ("behind", behind.owner)

@@ -4,7 +4,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from faultdesk.i18n import tr
+from faultdesk.i18n import figures, tr
+from faultdesk.protection.check.remedies import multiplier_text
 from faultdesk.protection.devices.elements import StageElement
 from faultdesk.protection.devices.ranges import delay_on_step, tms_on_step
 from faultdesk.protection.settings.demands import Demand, Limit, Waiver
@@ -90,6 +91,13 @@ class TimeDecision:
         return self.demand is not None and self.demand.setting > max(
             self.own_zone, self.rides_through, 0.999 * self.on_step(0)
         )
+
+    @property
+    def needed_text(self) -> str:
+        """What its demand asks, as the relay's dial has it."""
+        needed = self.demand.setting if self.demand else self.setting
+        on_dial = self.element.stage.is_inverse and self.element.device.model
+        return multiplier_text(self.element, float(f"{needed:.3g}")) if on_dial else figures(needed)
 
     @property
     def reason(self) -> str:

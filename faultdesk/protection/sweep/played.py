@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from faultdesk.model.cases import Case
+from faultdesk.protection.devices.elements import ProtectionElement, Role
 from faultdesk.protection.devices.poles import NO_CURRENT_A
 from faultdesk.protection.devices.scheme import Scheme
 from faultdesk.protection.sequence.history import History, rows_of
@@ -102,6 +103,11 @@ class PlayedSweep:
 
     def names_at(self, runs: Indices) -> list[str]:
         return list(dict.fromkeys(self.places.names[runs]))
+
+    def elements_at(self, end: tuple[str, str]) -> list[ProtectionElement]:
+        scheme = self.scheme
+        rows = np.flatnonzero(np.isin(scheme.breaker, self.sections.breakers_at[end]) & (scheme.role != Role.WATCHES))
+        return list(dict.fromkeys(scheme.elements[row] for row in rows.tolist()))
 
     def devices_at(self, end: tuple[str, str]) -> tuple[str, ...]:
         return tuple(dict.fromkeys(self.scheme.breakers[row].id for row in self.sections.breakers_at[end]))

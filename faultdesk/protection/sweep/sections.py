@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from faultdesk.model.element import Element
-from faultdesk.protection.devices.elements import Role
+from faultdesk.protection.devices.elements import Role, StageElement
+from faultdesk.protection.devices.ratings import ratings_of
 from faultdesk.protection.devices.scheme import Scheme
 from faultdesk.protection.devices.zones import ZoneMap
 from faultdesk.protection.sequence.memory import row_keys
@@ -210,10 +211,38 @@ class Sections:
 
     def looks_away(self, breaker: int, sections: Indices | int) -> Mask:
         """Whether the main supply reaches each section without this breaker, and its far side only through it."""
-        end = self.ends[breaker]
+        return self.is_radial(self.ends[breaker]) & ~self.is_above(sections, breaker)
+
+    def is_radial(self, end: BranchEnd) -> bool:
         if end not in self._is_radial:
             self._is_radial[end] = end in self._child and self._main.isdisjoint(self._reach(self._child[end], {end}))
-        return self._is_radial[end] & ~self.is_above(sections, breaker)
+        return self._is_radial[end]
+
+    def feeds_branch(self, end: BranchEnd) -> bool | None:
+        """Whether the main supply comes from its bus. None where it is open, or as far from the supply both ways."""
+        if end not in self.breakers_at:
+            return None
+        on_branch, on_bus = (self.depth[side] for side in self.sides(end))
+        return None if on_branch == on_bus else on_branch > on_bus
+
+    def faces_supply(self, element: StageElement) -> bool:
+        """Whether it is directional, and looks towards the main supply."""
+        feeds_branch = self.feeds_branch(element.meters[0][:2])
+        return feeds_branch is not None and element.direction == ("reverse" if feeds_branch else "forward")
+
+    def is_turned(self, breaker: int, sections: Indices, usually_feeds_branch: bool | None) -> Mask:
+        """Whether it bounds each section on what is usually its supply side. In a ring of lines no side is that."""
+        bounds, on_branch = self._look_up(sections, np.full(len(sections), breaker))
+        turned = bounds & (on_branch != usually_feeds_branch) & (usually_feeds_branch is not None)
+        if turned.any() and not self.is_radial(self.ends[breaker]):
+            elements = self._scheme.study.elements
+            with_transformer = [
+                section
+                for section in np.unique(sections[turned]).tolist()
+                if any(len(ratings_of(elements[name])) > 1 for name in self.members[section])
+            ]
+            turned &= np.isin(sections, with_transformer)
+        return np.asarray(turned)
 
     def load_side(self, breaker: int) -> int:
         """Of its two sections, the one further from the main supply."""

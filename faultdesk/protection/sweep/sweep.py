@@ -35,7 +35,8 @@ _MOST_BUSES_KEPT = 500_000
 class SwitchedNetwork:
     """What the conditions of one switching state share. It does not depend on multipliers or delays."""
 
-    def __init__(self, study: Study, solver: Solver, state: SwitchingState) -> None:
+    def __init__(self, study: Study, solver: Solver, state: SwitchingState, usual: Sections | None) -> None:
+        """`usual` is of the study's own switching state, where this is another."""
         self.study, self.solver, self.state = study, solver, state
         solver.network(Case(id="–", switching=state.switching))
         network = ZoneMap(study, state.switching)
@@ -48,6 +49,7 @@ class SwitchedNetwork:
             self.not_by_phase, self._phase_by_phase = dict.fromkeys(sorted(self._phase_by_phase), why), set()
         self.scheme = self.scheme_of(study)
         self.sections = Sections(self.scheme, state.switching)
+        self.usual = usual or self.sections
         places = first_places(solver.table, self.sections)
         self.arcs_ohm = line_arcs_ohm(solver, conditions_in(study, state)[-1], places)
         self.places = with_arcs(places, self.arcs_ohm)
@@ -55,6 +57,10 @@ class SwitchedNetwork:
     def scheme_of(self, study: Study) -> Scheme:
         """For a study that differs in its multipliers and delays alone."""
         return Scheme(study, self.state.switching, self._heating, self._phase_by_phase)
+
+    def is_turned(self, breaker: int, sections: Indices) -> Mask:
+        """Whether it feeds the faults in each section against its usual direction."""
+        return self.sections.is_turned(breaker, sections, self.usual.feeds_branch(self.sections.ends[breaker]))
 
     def sweeps(self, progress: Progress, meters: Mapping[Meter, tuple[float, bool]] | None = None) -> Iterator["Sweep"]:
         for conditions in conditions_in(self.study, self.state):
@@ -67,15 +73,17 @@ def switched_networks(
     """A state other than the study's own that cannot be solved is passed to `skipped`, with the reason."""
     solver = solver_for(study)
     solver.solve(Case(id=tr("Coordination check")))
+    usual = None
     for state in states:
         try:
-            network = SwitchedNetwork(study, solver, state)
+            network = SwitchedNetwork(study, solver, state, usual)
         except StudyError as refusal:
             if not state.switching:
                 raise
             name, why = state.case or state.outage, str(refusal.problems[0])
             skipped(name, tr("The network cannot be solved {state}: {why}", state=state.words, why=why))
         else:
+            usual = network.usual
             yield network
 
 
