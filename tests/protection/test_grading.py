@@ -101,22 +101,19 @@ def test_random_feeders_hold_and_are_smallest(seed):
     for name, device in relays.items():
         for element in ("phase", "earth"):
             for stage in getattr(device, element)[:1]:
-                spare, slowest_s = {0.0: [], device.tms_step: []}, 0.0
+                spare = {0.0: [], device.tms_step: []}
                 for less, spares in spare.items():
                     spares += [stage_s(stage, seen[name][element], less) - 0.3 for seen in faults[name]]
                     for primary in (other for other, backup in backup_of.items() if backup == name):
                         for seen in faults[primary]:
                             times = [stage_s(own, seen[primary][element]) for own in getattr(relays[primary], element)]
-                            # No backup waits for an element that is itself slower than the longest time.
-                            slowest_s = max(slowest_s, min(times) if math.isfinite(min(times)) else 0)
-                            if min(times) <= study.protection.longest_s:
+                            if math.isfinite(min(times)):
                                 spares.append(stage_s(stage, seen[name][element], less) - min(times) - 0.4)
                 assert min(spare[0.0]) >= -1e-9
                 assert stage.tms / device.tms_step == pytest.approx(round(stage.tms / device.tms_step))
                 # Just under a high-set, the worst fault lies between the sweep's points.
                 has_step = any(len(relays[other].phase) > 1 for other, backup in backup_of.items() if backup == name)
-                is_smallest = min(spare[device.tms_step]) < (0.02 if has_step else 0)
-                assert stage.tms == device.tms_min or is_smallest or slowest_s > study.protection.longest_s
+                assert stage.tms == device.tms_min or min(spare[device.tms_step]) < (0.02 if has_step else 0)
 
 
 def tms_of(grading):

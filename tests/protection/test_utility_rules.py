@@ -36,7 +36,7 @@ def test_the_java_workbook():
     proposed = propose_settings(station("pln-java")).study
     high, incomer, standby, feeder = proposed.relays
     assert values(high.phase) == pytest.approx([277.1281, 0.3738741, 2309.401, 0.02], rel=1e-3)
-    assert high.earth[0].pickup_a == pytest.approx(115.4701, rel=1e-4)
+    assert high.earth[0].pickup_a == 115.5
     assert values(incomer.phase) == pytest.approx([2078.461, 0.2492494, 6928, 0.5, 11258, 0.3], rel=1e-3)
     # The workbook's zero-sequence reactance differs a little.
     assert values(incomer.earth) == pytest.approx([346.4102, 0.1470877], rel=3e-3)

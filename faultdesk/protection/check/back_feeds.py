@@ -57,4 +57,4 @@ def back_feed_remedy(played: PlayedSweep, end: BranchEnd, run: int, bounds: Mapp
         parts.append(
             tr("Add a directional earth stage ({direction}) of {earth} A or less and {time} s or less.", **values)
         )
-    return " ".join((*parts, tr("Then work the settings out again.")))
+    return " ".join((*parts, tr("Then run the settings flow.")))

@@ -40,7 +40,7 @@ def judge_fuse_saving(played: PlayedSweep, evidence: Evidence) -> None:
         problem = (
             tr("“{recloser}” saves “{fuse}” only up to {amps} A.", amps=tidy_down(amps[saved].max()), **values)
             if saved.any()
-            else tr("“{recloser}” saves “{fuse}” at no current.", **values)
+            else tr("“{recloser}” is too slow to save “{fuse}” at any current.", **values)
         )
         problem += " " + tr(
             "A {fault} melts it in {melting} s, and a fast shot lasts {shot} s.",

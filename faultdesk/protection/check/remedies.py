@@ -29,7 +29,9 @@ def tidy_up(amps: float) -> str:
 
 
 def tidy_down(amps: float) -> str:
-    step = 10 ** (math.floor(math.log10(amps)) - 2) if amps > 0 else 1
+    if amps <= 0:
+        return "0"
+    step = 10 ** (math.floor(math.log10(amps)) - 2)
     return number(float(f"{math.floor(amps / step + 1e-9) * step:.3g}"))
 
 
@@ -118,11 +120,16 @@ def primary_remedy(
 
 
 def larger_fuse_remedy(study: Study, fuse: Fuse, amps: ArrayLike, lasts_s: ArrayLike) -> str:
-    """For one that must carry these currents for these times."""
+    rating_a = larger_rating_a(study, fuse, amps, lasts_s)
+    return tr("Use a fuse of {rating} A or more.", rating=rating_a) if rating_a else tr("Use a larger fuse.")
+
+
+def larger_rating_a(study: Study, fuse: Fuse, amps: ArrayLike, lasts_s: ArrayLike) -> float | None:
+    """The smallest of its kind that carries these currents for these times."""
     for rating_a in (rating_a for rating_a in fuse_ratings(study, fuse) if rating_a > fuse.rating_a):
         if (melting_times(study, fuse.changed(rating_a=rating_a), amps) > np.asarray(lasts_s)).all():
-            return tr("Use a fuse of {rating} A or more.", rating=rating_a)
-    return tr("Use a larger fuse.")
+            return rating_a
+    return None
 
 
 def multiplier_text(element: StageElement, tms: float) -> str:

@@ -20,7 +20,7 @@ from faultdesk.protection.check.evidence import Cause, Evidence, grouped, named
 from faultdesk.protection.check.findings import Finding, PairMargin
 from faultdesk.protection.check.normal_currents import NormalCurrents
 from faultdesk.protection.check.reach import over_reach_remedy
-from faultdesk.protection.check.remedies import angle_for, lag_deg, multiplier_text, seen_by, tidy_up
+from faultdesk.protection.check.remedies import angle_for, lag_deg, larger_rating_a, multiplier_text, seen_by, tidy_up
 from faultdesk.protection.check.units import stability_remedy
 from faultdesk.protection.devices.elements import (
     DistanceElement,
@@ -195,7 +195,7 @@ class _Judge:
     def _short(self, row: int, in_ring: bool, cause: Cause) -> Finding:
         pair, element = self.pair(row), self._scheme.elements[self._margins.element[row]]
         values = {"backup": pair.backup, "primary": pair.primary, "fault": pair.where, "stage": element.name}
-        values |= {"backup_s": figures(pair.backup_s), "primary_s": figures(pair.primary_s)}
+        values |= {"backup_s": figures(round(pair.backup_s, 6)), "primary_s": figures(round(pair.primary_s, 6))}
         if isinstance(element, FuseElement) and self._margins.travel[row] <= self._study.protection.fuse_share:
             problem = tr(
                 "A {fault} draws {amps} A, more than the published table allows for “{primary}” behind “{backup}”.",
@@ -253,6 +253,16 @@ class _Judge:
         run, primary = int(margins.run[row]), self._study.elements[pair.primary]
         values = {"backup": pair.backup, "primary": pair.primary, "stage": element.name}
         if isinstance(element, FuseElement):
+            rows = np.flatnonzero((margins.element == margins.element[row]) & margins.short)
+            melting_s = margins.travel[rows] * margins.time_s[rows] / rules.fuse_share
+            rating_a = larger_rating_a(self._study, element.device, margins.amps[rows], melting_s)
+            # The published table of links in series may ask for more than the curves do.
+            if rating_a and not (isinstance(primary, Fuse) and primary.curve == element.device.curve):
+                return tr(
+                    "Use a fuse of {rating} A or more for “{backup}”, or make “{primary}” faster.",
+                    rating=rating_a,
+                    **values,
+                )
             return tr("Use a larger fuse for “{backup}”, or make “{primary}” faster.", **values)
         if isinstance(element, DistanceElement):
             return over_reach_remedy(self._played, element, run, pair.primary_s + pair.wanted_s)
@@ -348,4 +358,5 @@ class _Judge:
             float(played.ideal.openings.amps[margins.opening[row]]), float(margins.amps[row]),
             float(margins.time_s[row]), float(margins.margin_s[row]), float(margins.wanted_s[row]),
             bool(margins.slack_s[row] < -ROUNDING_S),
+            self._scheme.elements[played.ideal.openings.element[margins.opening[row]]].name, element.name,
         )  # fmt: skip

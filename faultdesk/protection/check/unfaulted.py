@@ -1,7 +1,7 @@
 """Judges what operates without a fault, and whether pickups fall away from the source."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -49,8 +49,9 @@ class _Judge:
         case = Case(id=tr("Load"), loads=True, switching=self._state.switching) if kind == "load" else None
         finding = Finding(kind, problem, remedy, (item.owner,), element, case, item.quantity, severity)
         # One size of fuse on one size of transformer is one cause, however often it is used.
-        is_alike = isinstance(item, FuseElement) and kind == "inrush"
-        cause = (item.device.curve, item.device.rating_a, round(badness)) if is_alike else item.owner
+        cause: Hashable = item.owner
+        if isinstance(item, FuseElement) and kind == "inrush":
+            cause = (item.device.curve, item.device.rating_a, round(badness))
         self._evidence.add_alike((kind, cause, severity), finding, badness)
 
     def steady(self, element: _Current) -> None:

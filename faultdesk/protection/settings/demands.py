@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 
 from faultdesk.model.devices.kinds import Fuse
+from faultdesk.model.equipment.sources import Generator
 from faultdesk.protection.check.evidence import grouped
 from faultdesk.protection.check.selectivity import SLOW_FUSE_S
 from faultdesk.protection.devices.elements import StageElement
@@ -21,8 +22,10 @@ from faultdesk.protection.sweep.sweep import Player, Sweep
 from faultdesk.protection.sweep.trials import Trials
 from faultdesk.solver.phasors import Floats, Indices, Mask
 
-Waiver = Literal["slow_fuses", "like_elements", "back_feeds", "looking_back", "sideways"]
-"""Margins that a stage gives up, where keeping them would leave no safe setting."""
+Waiver = Literal[
+    "slow_fuses", "slow_elements", "like_elements", "back_feeds", "looking_back", "sideways", "quick_back_feeds"
+]  # fmt: skip
+"""Margins and limits that a stage gives up, where keeping them would leave no safe setting."""
 
 
 @dataclass(frozen=True)
@@ -68,6 +71,8 @@ class Limit:
     protects: str
     """The equipment that would be damaged, or "" for the longest time."""
     where: str
+    is_back_feed: bool
+    """A generator feeds it backwards through the device, so the generator's own could clear it too."""
 
 
 class GradedSweep:
@@ -117,7 +122,8 @@ class GradedSweep:
             )
             kept = ~(slow & (troubled | (behind_fuse & ("slow_fuses" in waived))))
             kept &= self._not_waived(waived, breaker, section, margins.primary[rows], away)
-            by_like = kept & ~troubled & ~away & (like_s[rows] <= scheme.study.protection.longest_s)
+            slowest_s = scheme.study.protection.longest_s if "slow_elements" in waived else np.inf
+            by_like = kept & ~troubled & ~away & (like_s[rows] < slowest_s)
             by_like &= (first_a[rows] > 0) & element.stage.is_inverse & ("like_elements" not in waived)
             amps = np.append(margins.amps[rows], np.where(by_like, first_a[rows], margins.amps[rows]))
             ahead_s = np.append(primary_s, np.where(by_like, like_s[rows], 0))
@@ -173,7 +179,9 @@ class GradedSweep:
             kept &= sections.is_above(section, np.full(len(section), breaker))
         return kept
 
-    def limits(self, scheme: Scheme, history: History, with_damage: bool) -> Iterator[tuple[StageKey, Limit]]:
+    def limits(
+        self, scheme: Scheme, history: History, with_damage: bool, waivers: Mapping[StageKey, set[Waiver]]
+    ) -> Iterator[tuple[StageKey, Limit]]:
         """For each stage that is the last to trip for a fault which lasts too long."""
         places, longest_s = self.trials.places, scheme.study.protection.longest_s
         slow = too_slow(history, places, longest_s)
@@ -191,13 +199,16 @@ class GradedSweep:
         fixed_s = np.bincount(openings.run, scheme.breaker_s[openings.breaker], len(places))[runs]
         share = np.maximum(within_s[runs] - fixed_s, 0) / np.maximum(history.fed_s[runs] - fixed_s, 1e-9)
         for group in grouped(openings.element[last], -share):
-            element, run = scheme.elements[openings.element[last[group[0]]]], int(runs[group[0]])
-            if isinstance(element, StageElement):
-                setting = (element.stage.tms or element.stage.delay_s or 0.0) * float(share[group[0]])
-                yield (
-                    key_of(element),
-                    Limit(setting, float(within_s[run]), protects[run], self.sweep.words(places, run)),
-                )
+            number = int(openings.element[last[group[0]]])
+            if not isinstance(element := scheme.elements[number], StageElement):
+                continue
+            backwards = self.sweep.sections.looks_away(int(scheme.breaker[number]), places.section[runs[group]])
+            backwards &= not isinstance(scheme.study.elements[element.device.branch], Generator)
+            kept = np.flatnonzero(~backwards | ("quick_back_feeds" not in waivers.get(key_of(element), ())))
+            for at in kept[:1].tolist():
+                run, setting = int(runs[group[at]]), element.stage.tms or element.stage.delay_s or 0.0
+                words, setting = self.sweep.words(places, run), setting * float(share[group[at]])
+                yield key_of(element), Limit(setting, float(within_s[run]), protects[run], words, bool(backwards[at]))
 
     def _near_pickup(self, scheme: Scheme, history: History) -> Mask:
         pickups_a = np.array(

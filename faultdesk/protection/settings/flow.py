@@ -38,6 +38,8 @@ _NEW_HIGH_SET_OVER_PICKUP = 4.0
 _NEW_HIGH_SET_S = 0.04
 # A stage outlasts a start or an inrush by this factor.
 _RIDE_THROUGH = 1.1
+_LONGEST_INRUSH_S = 0.5
+_SLOWED_BY = 3.0
 _MOST_TURNS = 3
 
 _Surveys = Sequence[tuple[SwitchedNetwork, NormalCurrents]]
@@ -98,7 +100,8 @@ def propose_settings(study: Study, progress: Progress = no_progress) -> Proposal
     with_more = _with_high_sets_against_damage(proposal)
     if with_more is not proposal.study:
         second = _propose(study, with_more, held_at(progress, 0.99))
-        proposal = min(proposal, second, key=_harm)
+        # Of two that do equally well, the first counts.
+        proposal = min((second, proposal) if _slowed_by_starts(proposal) else (proposal, second), key=_harm)
     proposal = replace(proposal, units=tuple(units))
     _recent[:] = [(language(), proposal)]
     return proposal
@@ -251,14 +254,19 @@ def _least_times(surveys: _Surveys) -> dict[StageKey, list[LeastTime]]:
     return found
 
 
+def _slowed_by_starts(proposal: Proposal) -> set[str]:
+    """The devices whose curves let a motor start, and are then far slower than the fastest time."""
+    times = [change.time for change in proposal.changes if change.time]
+    slowed = (item for item in times if item.largest and item.rides_through > _SLOWED_BY * item.own_zone)
+    return {item.key.device for item in slowed if item.least_time and item.least_time.time_s > _LONGEST_INRUSH_S}
+
+
 def _with_high_sets_against_damage(proposal: Proposal) -> Study:
     """Where a device is too slow to prevent damage, or had to give up a margin to do so, try a high-set on it."""
     study = proposal.study
     names = {item.devices[0] for item in proposal.check.errors if item.kind == "damage" and item.devices}
     times = [change.time for change in proposal.changes if change.time]
-    # A curve that lets a motor start is too slow for the motor's own faults.
-    awaited = {item.demand.primary_stage for item in times if item.demand and item.is_unmet}
-    names |= {item.key.device for item in times if item.key in awaited and item.rides_through > item.own_zone}
+    names |= _slowed_by_starts(proposal)
     names |= {item.key.device for item in times if item.limit and item.limit.protects and item.is_unmet}
     for device in _free_devices(study):
         if device.id in names and len(device.phase) == 1 and not study.protection.utility_rules:

@@ -149,7 +149,7 @@ class _Grader:
                 for key, demand in graded.demands(player, history, waivers, self._two_way):
                     if key not in demands or demand.setting > demands[key].setting * SLACK:
                         demands[key] = demand
-                for key, limit in graded.limits(scheme, history, self._in_flow):
+                for key, limit in graded.limits(scheme, history, self._in_flow, waivers):
                     self._cap(self.decisions.get(key), limit)
             before = [item.setting for item in self.decisions.values()]
             for key, item in self.decisions.items():
@@ -196,13 +196,18 @@ class _Grader:
         for unmet in (item for item in self.decisions.values() if item.is_unmet):
             chain, loop = self._chain(unmet)
             demands = [(item, item.demand) for item in chain if item.demand]
+            longest_s = self._study.protection.longest_s
             found: list[tuple[TimeDecision, Waiver]] = [
-                (item, "like_elements") for item, d in demands if d.by_like_element
+                (item, "slow_elements" if d.primary_s >= longest_s else "like_elements")
+                for item, d in demands
+                if d.by_like_element
             ]
             found = found or [(item, "back_feeds") for item, d in demands if d.is_back_feed]
             found = found or [
                 (item, "slow_fuses") for item, d in demands if d.behind_fuse and d.primary_s > SLOW_FUSE_S
             ]
+            if not found and unmet.limit and unmet.limit.is_back_feed:
+                found = [(unmet, "quick_back_feeds")]
             if not found and loop is not None:
                 self._loops.append(sorted({item.key.device for item in chain[loop:]}))
                 members = {item.key.device for item in chain}

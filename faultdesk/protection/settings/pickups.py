@@ -88,7 +88,7 @@ class PickupDecision:
         pickup_a = term.amps
         if term in self.candidates:
             ceiling_a = min((item.amps for item in self.ceilings), default=np.inf)
-            for amps in (term.amps,) if menu_of(device, stage).pickups_a.step else _round_figures(term.amps):
+            for amps in (term.amps,) if menu_of(device, stage).pickups_a.step else _round_figures(term):
                 pickup_a = pickup_on_step(device, stage, float(f"{amps:.5g}"))
                 if self.floor_a * (1 - 1e-4) <= pickup_a <= ceiling_a * 1.0001:
                     self.pickup_a = pickup_a
@@ -102,13 +102,15 @@ class PickupDecision:
             self.pickup_a = pickup_on_step(device, stage, self.floor_a, "up")
 
 
-def _round_figures(amps: float) -> list[float]:
+def _round_figures(term: Term) -> list[float]:
     """Values within 0.1 % of it, the plainest first. One that is exact in five figures, as 1.05 × 115 is, stays."""
+    amps = term.amps
     if abs(float(f"{amps:.5g}") / amps - 1) < 1e-9:
         return [amps]
     step = 10 ** (np.floor(np.log10(amps)) - 3)
     near = (float(f"{amps:.3g}"), float(f"{amps:.4g}"), step * np.ceil(amps / step), step * np.floor(amps / step))
-    return [float(value) for value in near if abs(value / amps - 1) <= 1e-3]
+    # A utility's rule keeps four figures, to agree with its own sheet.
+    return [float(value) for value in near[term.basis == "utility" :] if abs(value / amps - 1) <= 1e-3]
 
 
 def back_feed_stages(surveys: Sequence[tuple[SwitchedNetwork, NormalCurrents]]) -> set[tuple[str, str]]:
