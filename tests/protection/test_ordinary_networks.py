@@ -155,3 +155,26 @@ def test_pickups_fall_away_from_the_source():
     relays = [relay("1", "AB", "A"), relay("2", "BC", "B")]
     # 1.2 × the CT's 400 A, and 90 % of that.
     assert [item.phase[0].pickup_a for item in propose_settings(feeder(relays=relays)).study.relays] == [480, 432]
+
+
+def test_no_setting_is_advised_where_the_breaker_alone_is_too_slow():
+    # 10 mm² withstands 5774 A for 0.02 s.
+    lines = [line("AB", "A", "B", 5, area_mm2=10, damage_k=85)]
+    (finding,) = check(feeder(lines=lines, relays=[relay("R", "AB", "A", definite(200, 0.05))])).errors
+    assert finding.remedy.startswith("No setting is quick enough")
+
+
+def test_grading_stops_at_the_longest_time():
+    relays = [relay("1", "AB", "A", inverse(300)), relay("2", "BC", "B", definite(200, 4.7), locked=True)]
+    grading = grade(feeder(relays=relays))
+    assert "outlasts the longest time" in grading.conflicts[0]
+    assert operate(grading.study, case(fault("ll", bus="B"))).cleared_s <= 5
+
+
+def test_a_backup_must_outlast_the_primarys_breaker_whatever_the_margin():
+    def errors(breaker_s):
+        relays = [relay("1", "AB", "A", definite(300, 0.6)), relay("2", "BC", "B", definite(200, 0.5))]
+        relays[1]["breaker_s"] = breaker_s
+        return [item.kind for item in check(feeder(relays=relays, protection={"margin_s": 0.05})).errors]
+
+    assert (errors(0.09), errors(0.11)) == ([], ["margin"])

@@ -252,6 +252,8 @@ def _damage(played: PlayedSweep, currents: NormalCurrents, evidence: Evidence) -
         if others := [name for name in cause.others if name != worst.element]:
             problem += " " + tr("Also at risk: {names}.", names=named(others))
         remedy = _mend_slowest(played, currents, run, permitted_s)
+        if permitted_s < played.scheme.breaker_s[played.scheme.breaker[played.cleared_by[run]]]:
+            remedy = tr("No setting is quick enough: the breaker alone takes longer. Check or limit the fault level.")
         if worst.part == "conductor":
             remedy += " " + tr("Or use a larger conductor.")
         return Finding("damage", problem, remedy, (element.owner,), worst.element, played.case(run), element.quantity)
