@@ -135,7 +135,8 @@ def test_isolating_a_neutral_changes_only_that_winding():
     study = feeder()
     transformer = new_element(study, ThreeWindingTransformer, vector_group="YNyn0yn0")
     groups = [
-        neutral_field(side).write(study, transformer, "Isolated")["vector_group"] for side in ("hv_", "mv_", "lv_")
+        neutral_field(side, side == "lv_").write(study, transformer, "Isolated")["vector_group"]
+        for side in ("hv_", "mv_", "lv_")
     ]
     assert groups == ["Yyn0yn0", "YNy0yn0", "YNyn0y0"]
 
