@@ -5,9 +5,10 @@ from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
 
+from faultdesk.diagram.annotations import caption_picture
 from faultdesk.diagram.overlays.overlay import Overlay
 from faultdesk.diagram.picture import diagram_picture
-from faultdesk.diagram.sheet import UNITS_PER_MM, on_sheet
+from faultdesk.diagram.sheet import CAPTION_WIDTH, UNITS_PER_MM, on_sheet
 from faultdesk.files.atomic import write_atomically
 from faultdesk.graphics.primitives import TEXT_SIZE, Text, VectorImage
 from faultdesk.graphics.primitives import Path as Stroke
@@ -43,9 +44,11 @@ def export_picture(
     progress: Progress = no_progress,
 ) -> VectorImage:
     """What `export_diagram` writes."""
-    picture = diagram_picture(study, overlays, case, progress=progress)
-    names = [overlay.caption[0] for overlay in overlays if overlay.caption]
-    return on_sheet(picture, study, sheet, ", ".join([tr("One-line diagram"), *names]), portrait) if sheet else picture
+    picture = diagram_picture(study, overlays, case, caption=not sheet, progress=progress)
+    if not sheet:
+        return picture
+    subtitle = ", ".join([tr("One-line diagram"), *(overlay.caption[0] for overlay in overlays if overlay.caption)])
+    return on_sheet(picture, study, sheet, subtitle, portrait, caption_picture(overlays, CAPTION_WIDTH))
 
 
 def export_diagram(

@@ -44,13 +44,14 @@ def lattice(side, closed=True):
 @pytest.fixture
 def one_try(monkeypatch):
     monkeypatch.setattr(block, "_TRIES_PER_BUS", 0)
+    monkeypatch.setattr(block, "_MOST_TIGHTENING_MOVES", 5)
 
 
 def test_the_14_bus_case_can_be_read_on_a4():
     study = lay_out(ieee_14())
     sheet, places = export_picture(study, sheet="A4"), study.drawing.place_of
     name = next(shape for shape in sheet.primitives if isinstance(shape, Text) and shape.text == "Load 14")
-    assert 0.75 * name.size >= 5.5
+    assert 0.75 * name.size >= 6.8
     assert overlaps(Scene(study)) == []
     assert places["1"].y < places["13"].y
     assert all(place.x % 10 == place.y % 10 == 0 for place in places.values())

@@ -1,6 +1,7 @@
 """Tries a few arrangements of a mesh, keeps the best, and writes its places."""
 
 import math
+import random
 from collections.abc import Iterator, Mapping, Sequence
 
 from faultdesk.diagram.labels.nameplates import label_width
@@ -18,10 +19,16 @@ from faultdesk.model.equipment.sources import Generator
 
 _PAPER_RATIO = 1.5
 # What a title block leaves of a sheet, on its side and upright.
-_PAPER_ROOM = ((259, 155), (172, 242))
+_PAPER_ROOM = ((257, 159), (170, 246))
 _WIDEST_RATIO = 2.2
 _TRIES_PER_BUS, _BUSES_IN_ALL_TRIES = 3, 600
 _MOVES_PER_BUS, _MOST_MOVES = 120, 100_000
+_MOST_BUSES_TIGHTENED, _MOST_TIGHTENING_MOVES = 16, 120
+_MOST_STARTS = 3
+# Text is then 7 points high.
+_READABLE_MM_PER_UNIT = 0.247
+_BULK_POWER = 6
+_SPARE_USED = 0.97
 _MOST_RETRIES = 3
 _CROSSING_COST = 0.5
 
@@ -39,7 +46,16 @@ class MeshBlock:
         self._connections, self._buses, self._equipment = connections, buses, equipment
         known = [positions[bus] for bus in buses if bus in positions]
         self._graph = Graph(len(buses), self._ties(), known if len(known) == len(buses) < 2 * len(set(known)) else None)
-        best = min(self._arrangements(), key=lambda found: found.cost)
+        tried = sorted(self._arrangements(), key=lambda found: found.cost)
+        best = tried[0]
+        if len(buses) <= _MOST_BUSES_TIGHTENED and not best.is_readable:
+            # Moving single buses seldom changes the number of rows.
+            starts = {len(found.frame.rows): found for found in reversed(tried)}
+            for start in sorted(starts.values(), key=lambda found: found.cost)[:_MOST_STARTS]:
+                if not best.is_readable:
+                    best = min(best, self._tightened(start), key=lambda found: found.cost)
+            wider = self._arranged(best.cells, best.spare_width)
+            best = wider if wider.cost <= best.cost else best
         self._frame, self._ys = best.frame, best.ys
         self.left, self.width, self.height = best.left, best.width, best.ys[-1]
 
@@ -67,11 +83,29 @@ class MeshBlock:
                 return
             row_count = min(count, max(2, round(rows) + (0, 1, -1)[seed % 3] * (seed < tries)))
             cells = dict(zip(self._buses, self._graph.cells(row_count, seed, moves), strict=True))
-            found = _Arrangement(Frame(self._connections, cells, self._equipment))
+            found = self._arranged(cells)
             yield found
             is_fair |= 1 / _WIDEST_RATIO < found.ratio < _WIDEST_RATIO
             if not is_fair:
                 rows = row_count * math.sqrt(found.ratio / _PAPER_RATIO)
+
+    def _arranged(self, cells: Mapping[str, tuple[int, float]], stretch: float = 1.0) -> "_Arrangement":
+        return _Arrangement(Frame(self._connections, cells, self._equipment), stretch)
+
+    def _tightened(self, best: "_Arrangement") -> "_Arrangement":
+        """Moves one bus at a time to beside a neighbour, until the drawing can be read on A4."""
+        chance, now = random.Random(1), best
+        for _ in range(_MOST_TIGHTENING_MOVES):
+            if best.is_readable:
+                break
+            cells = now.cells
+            bus, near = (self._buses[k] for k in chance.sample(chance.choice(self._graph.ties)[:2], 2))
+            row = min(max(cells[near][0] + chance.choice((-1, 0, 1)), 0), len(now.frame.rows) - 1)
+            cells[bus] = row, cells[near][1] + chance.uniform(-1.5, 1.5)
+            found = self._arranged(cells)
+            now = min(found, now, key=lambda item: item.bulk)
+            best = min(best, now, key=lambda item: item.cost)
+        return best
 
     def places(self, x: float, y: float) -> list[Place]:
         """With the block moved by (x, y)."""
@@ -106,8 +140,8 @@ class MeshBlock:
 
 
 class _Arrangement:
-    def __init__(self, frame: Frame) -> None:
-        set_widths(frame)
+    def __init__(self, frame: Frame, stretch: float) -> None:
+        set_widths(frame, stretch)
         self.frame, self.ys = frame, row_heights(frame)
         bars = frame.bars.values()
         self.left = min(min(_span(bar)[0] - label_width(bar.bus) for bar in bars), -PITCH)
@@ -116,9 +150,21 @@ class _Arrangement:
         self.width = max(column.x + column.right for column in columns) + OVERHANG - self.left
         self.ratio = self.width / self.ys[-1]
         # The size of paper that it needs, made dearer by crossings.
-        paper = 1 / max(min(across / self.width, down / self.ys[-1]) for across, down in _PAPER_ROOM)
+        needs = [(self.width / across, self.ys[-1] / down) for across, down in _PAPER_ROOM]
+        wide, high = min(needs, key=max)
+        paper = max(wide, high)
+        self.is_readable = paper * _READABLE_MM_PER_UNIT <= 1
+        self.spare_width = max(1.0, _SPARE_USED * high / wide)
+        """How far it can be stretched at the same scale, which gives results more room."""
         crossed = crossings(frame) / len(bars) if len(bars) <= _BUSES_IN_ALL_TRIES // 2 else 0.0
         self.cost = (not 1 / _WIDEST_RATIO < self.ratio < _WIDEST_RATIO, paper * (1 + _CROSSING_COST * crossed))
+        smooth = min(math.pow(wide**_BULK_POWER + high**_BULK_POWER, 1 / _BULK_POWER) for wide, high in needs)
+        self.bulk = smooth * (1 + _CROSSING_COST * crossed)
+        """Unlike the cost, it also falls when the side that does not yet decide the scale shrinks."""
+
+    @property
+    def cells(self) -> dict[str, tuple[int, float]]:
+        return {bus: (bar.row, bar.rank) for bus, bar in self.frame.bars.items()}
 
 
 def _span(bar: Bar) -> tuple[float, float]:

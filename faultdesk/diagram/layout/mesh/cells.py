@@ -35,7 +35,7 @@ class Tie(NamedTuple):
 class Graph:
     def __init__(self, count: int, ties: Sequence[Tie], positions: Sequence[Point] | None = None) -> None:
         """`positions` are known ones, with y running down the page. The cells then keep their way up."""
-        self.count, self._ties = count, ties
+        self.count, self.ties = count, ties
         first, second = (np.array([tie[end] for tie in ties]) for end in (0, 1))
         links = coo_array((np.ones(len(ties)), (first, second)), shape=(count, count))
         self._links = ((links + links.T) > 0).astype(float).tocsr()
@@ -72,12 +72,12 @@ class Graph:
             grid = _in_rows(points, rows, columns)
         found = [(int(row), int(column)) for column, row in grid.tolist()]
         if moves:
-            found = _annealed(self._upright(found, rows), self._ties, (rows, columns), random.Random(seed), moves)
+            found = _annealed(self._upright(found, rows), self.ties, (rows, columns), random.Random(seed), moves)
         return self._upright(found, rows)
 
     def _upright(self, cells: list[Cell], rows: int) -> list[Cell]:
         """Turned over if most ties would read better so. The first bus, which feeds the rest, votes for the top."""
-        falls = sum(np.sign(cells[second][0] - cells[first][0]) for first, second, above in self._ties if above)
+        falls = sum(np.sign(cells[second][0] - cells[first][0]) for first, second, above in self.ties if above)
         is_upright = self._is_mapped or falls + (1.5 if 2 * cells[0][0] < rows else -1.5) > 0
         return cells if is_upright else [(rows - 1 - row, column) for row, column in cells]
 

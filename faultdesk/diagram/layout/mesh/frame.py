@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from faultdesk.diagram.labels.nameplates import label_width
-from faultdesk.diagram.layout.mesh.cells import Cell
 from faultdesk.diagram.layout.spacing import lead_length, symbol_drop
 from faultdesk.diagram.placement import Connections
 from faultdesk.model.element import Element
@@ -20,6 +19,7 @@ _WINDING_OFFSET = 40.0
 _PASSING_ROOM, _RESULT_ROOM = 10.0, 30.0
 # A mesh has many rows, so its loads, which seldom carry results, hang closer than a feeder's do.
 _TIGHTER = 20.0
+_LOAD_NARROWER = 5.0
 _LAST = 1e9
 
 
@@ -75,7 +75,9 @@ class Run(NamedTuple):
 
 
 class Frame:
-    def __init__(self, connections: Connections, cells: Mapping[str, Cell], equipment: Sequence[Element]) -> None:
+    def __init__(
+        self, connections: Connections, cells: Mapping[str, tuple[int, float]], equipment: Sequence[Element]
+    ) -> None:
         self._connections = connections
         used = {row: k for k, row in enumerate(sorted({row for row, _ in cells.values()}))}
         self.bars = {bus: Bar(connections.elements[bus], used[row], column) for bus, (row, column) in cells.items()}
@@ -115,14 +117,14 @@ class Frame:
         if has_symbol:
             ends = len(element.terminals)
             is_load = isinstance(element, Load)
-            column.left, beside = (10, 10) if is_load else ((50, 25), (50, 30), (75, 85))[ends - 1]
-            column.right = beside + label_width(element)
+            column.left, beside = (10, 10) if is_load else ((30, 20), (50, 20), (75, 85))[ends - 1]
+            column.right = beside + label_width(element) - _LOAD_NARROWER * is_load
             column.drop = symbol_drop(connections, element, bus) - _TIGHTER * is_load
             column.reach = column.drop + (10, 30, 50)[ends - 1]
         else:
             column.reach = lead_length(connections, element, bus) - 30
             if isinstance(element, Line) and not self._is_level(element):
-                column.left = max(label_width(element) - 20, 50)
+                column.left = max(label_width(element) - 20, 30)
         for name in connections.mounted.get(element.id, ()):
             column.left = max(column.left, 50)
             column.right = max(column.right, label_width(connections.elements[name]) + 20)

@@ -69,7 +69,7 @@ def _gap(before: Column, after: Column) -> float:
     return before.right + after.left
 
 
-def set_widths(frame: Frame) -> None:
+def set_widths(frame: Frame, stretch: float) -> None:
     spacing = _Spacing(frame)
     number = spacing.number
     hops = np.array(
@@ -77,7 +77,7 @@ def set_widths(frame: Frame) -> None:
         dtype=int,
     )
     xs = _optimised(spacing, hops) if len(number) <= _MOST_COLUMNS_OPTIMISED else _relaxed(spacing, hops)
-    positions = ((xs - xs.min()) * PITCH).tolist()
+    positions = (np.floor((xs - xs.min()) * stretch) * PITCH).tolist()
     for column, position in number.items():
         column.x = positions[position]
 
