@@ -9,6 +9,7 @@ from faultdesk.charts.time_current import chart_of
 from faultdesk.model.plots import Plot
 from faultdesk.protection.check.run import check
 from faultdesk.protection.plot.time_current import time_current
+from faultdesk.report.sections.protection_tables import margins_table
 from faultdesk.solver.solve import solver_for
 
 EXAMPLES = Path(__file__).parents[2] / "resources" / "examples"
@@ -48,3 +49,8 @@ def test_the_gap_over_a_fuse_that_fast_shots_heat_is_not_called_a_margin():
     plot = Plot(id="P", devices=("Fuse", "Recloser"), quantity=pair.quantity)
     (label,) = (item for item in chart_of(study, plot, solver_for(study).solve(pair.case)).labels if item.is_margin)
     assert label.value.startswith("curve gap")
+
+
+def test_the_margins_table_names_the_element_of_each_time():
+    rows = margins_table(check(load(FEEDER)).margins).rows
+    assert any(row[0].startswith("Recloser\n(") and "stage" in row[0] and "stage" in row[1] for row in rows)

@@ -8,6 +8,7 @@ import numpy as np
 
 from faultdesk.charts.axes import Axis
 from faultdesk.charts.line_chart import ChartMark, Rule, Series, series_colour
+from faultdesk.charts.time_colours import device_colours
 from faultdesk.i18n import tr
 from faultdesk.model.cases import FAULT_NAMES, SHORT_NAMES, FaultType
 from faultdesk.model.devices.kinds import STAGE_FIELDS, Overcurrent
@@ -25,6 +26,7 @@ from faultdesk.studies.feeder.run import FeederResult
 
 _DASHES: dict[FaultType, tuple[float, ...]] = {"3ph": (), "ll": (7, 3), "llg": (2, 2), "slg": ()}
 _SIGNS = {"phase": "P", "earth": "E", "negative": "N"}
+_FAST_DASH = (2.0, 2.0)
 _CALCULATED_DASH = (6.0, 3.0)
 
 
@@ -145,10 +147,11 @@ def time_chart(result: FeederResult, kind: FaultType) -> FeederChart:
     km = [point.place.km for point in profile.curve]
     present, calculated = _times(result, profile.curve, kind)
     dotted = {point.place.order for point in _dotted(profile)}
+    colours = device_colours(profile.path.study, (timed.device.id for timed in profile.timed))
     for k, timed in enumerate(profile.timed):
-        colour = series_colour(k)
+        colour = colours[timed.device.id]
         if np.isfinite(present[:, k]).any():
-            series.append(Series(timed.label, km, present[:, k], colour))
+            series.append(Series(timed.label, km, present[:, k], colour, _FAST_DASH if timed.fast else ()))
             marks += [
                 ChartMark(point.place.km, float(time_s), colour=colour)
                 for point, time_s in zip(profile.curve, present[:, k], strict=True)
@@ -156,7 +159,7 @@ def time_chart(result: FeederResult, kind: FaultType) -> FeederChart:
             ]
         if np.isfinite(calculated[:, k]).any() and not np.allclose(present[:, k], calculated[:, k], equal_nan=True):
             label = tr("{name}, calculated", name=timed.label)
-            series.append(Series(label, km, calculated[:, k], colour, _CALCULATED_DASH))
+            series.append(Series(label, km, calculated[:, k], colour, _CALCULATED_DASH + _FAST_DASH * timed.fast))
     positive = np.concatenate([present[present > 0], calculated[calculated > 0], []])
     # A backup near its pickup takes so long that a linear axis would flatten the rest.
     is_log = bool(len(positive)) and positive.max() > 12 * positive.min()
