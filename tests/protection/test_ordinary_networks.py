@@ -9,7 +9,19 @@ from faultdesk.protection.devices.library import shipped
 from faultdesk.protection.sequence.one_case import operate
 from faultdesk.protection.settings.flow import propose_settings
 from faultdesk.protection.settings.grading import grade
-from tests.protection.builders import at, case, definite, fault, feeder, inverse, line, relay, ring, substation
+from tests.protection.builders import (
+    at,
+    case,
+    definite,
+    fault,
+    feeder,
+    inverse,
+    line,
+    relay,
+    ring,
+    standard_inverse_s,
+    substation,
+)
 
 
 def buses(names, kv=20):
@@ -178,3 +190,12 @@ def test_a_backup_must_outlast_the_primarys_breaker_whatever_the_margin():
         return [item.kind for item in check(feeder(relays=relays, protection={"margin_s": 0.05})).errors]
 
     assert (errors(0.09), errors(0.11)) == ([], ["margin"])
+
+
+def test_giving_up_on_a_back_feed_keeps_the_margins_of_the_main_supply():
+    relays = [relay("1", "AB", "A", inverse(600)), relay("2", "BC", "B", inverse(400))]
+    relays += [relay("3", "CD", "C", inverse(340)), relay("Gen", "G", "D", inverse(60))]
+    generators = [{"id": "G", "bus": "D", "mva": 2.2, "kv": 20, "x1_pu": 0.12}]
+    graded = grade(feeder(relays=relays, generators=generators)).study
+    first, second = (item.phase[0].tms for item in graded.relays[:2])
+    assert standard_inverse_s(first, 2887 / 600) - standard_inverse_s(second, 2887 / 400) >= 0.4

@@ -101,8 +101,8 @@ class GradedSweep:
         margins = margins_in(history, scheme, sections, places.section)
         sound = history.cleared & ~too_slow(history, places, scheme.study.protection.longest_s)
         cut_off = self._cut_off_from_supply(history, margins, sound, scheme.study.protection.longest_s)
-        counts = ~places.needs_unit_protection & ~self._back_fed_runs(scheme, history, two_way)
-        usable = np.flatnonzero((sound[margins.run] | cut_off) & counts[margins.run] & (margins.opening >= 0))
+        counts = (sound[margins.run] | cut_off) & ~self._wait_for_back_feeds(scheme, history, margins, two_way)
+        usable = np.flatnonzero(counts & ~places.needs_unit_protection[margins.run] & (margins.opening >= 0))
         is_fuse = np.array([isinstance(item, Fuse) for item in scheme.breakers], dtype=bool)
         like_s, like_element, first_a = _like_elements(player, history, margins)
         failing = np.flatnonzero(self._hopeless[margins.run] & ~cut_off)
@@ -156,18 +156,20 @@ class GradedSweep:
             found[rows] = self.sweep.sections.is_above(self.trials.places.section[runs], primary) & ~is_late
         return found
 
-    def _back_fed_runs(self, scheme: Scheme, history: History, names: Collection[str]) -> Mask:
-        """Those in which one of these devices clears a back-feed, by a stage without direction."""
-        found, openings = np.zeros(len(history.cleared), dtype=bool), history.openings
+    def _wait_for_back_feeds(self, scheme: Scheme, history: History, margins: Margins, names: Collection[str]) -> Mask:
+        """The margins that a back-feed through one of these devices decides, where it has no stage for that."""
+        openings, sections, section = history.openings, self.sweep.sections, self.trials.places.section
+        backwards = np.zeros(len(openings.run) + 1, dtype=bool)
         for breaker in (row for row, item in enumerate(scheme.breakers if names else ()) if item.id in names):
-            directional = [
-                row for row in np.flatnonzero(scheme.breaker == breaker) if scheme.elements[row].needs_voltage
-            ]
-            runs = openings.run[(openings.breaker == breaker) & ~np.isin(openings.element, directional)]
-            section = self.trials.places.section[runs]
-            found[runs] |= self.sweep.network.is_turned(breaker, section) | self.sweep.sections.looks_away(
-                breaker, section
-            )
+            own = np.flatnonzero(scheme.breaker == breaker)
+            directional = [row for row in own if scheme.elements[row].needs_voltage]
+            rows = np.flatnonzero((openings.breaker == breaker) & ~np.isin(openings.element, directional))
+            at = section[openings.run[rows]]
+            backwards[rows] = self.sweep.network.is_turned(breaker, at) | sections.looks_away(breaker, at)
+        found = backwards[margins.opening]
+        # What carries that back-feed is still running when the other side opens. The main supply's way is not.
+        rows = np.flatnonzero(np.isin(margins.run, openings.run[backwards[:-1]]))
+        found[rows] |= ~sections.is_above(section[margins.run[rows]], scheme.breaker[margins.element[rows]])
         return found
 
     def _not_waived(self, waived: set[Waiver], breaker: int, section: Indices, primary: Indices, away: Mask) -> Mask:
