@@ -83,7 +83,8 @@ class Welcome(QFrame):
         return False
 
     def setVisible(self, visible: bool) -> None:
-        if not visible:
+        # Every edit hides it again, which must not cost a frame.
+        if not visible and self._canvas.is_covered:
             self._canvas.is_covered = False
             self._canvas.viewport().update()
             for watched in (self._canvas, self._canvas.viewport()):
