@@ -1,7 +1,7 @@
 """All the elements and breakers of a study as arrays, and their response to readings of many faults."""
 
 from collections.abc import Container, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import Any, NamedTuple, Self
 
@@ -36,11 +36,15 @@ class Readings:
         order = np.lexsort(columns[:2])
         return cls(meters, *(column[order] for column in columns))
 
+    @classmethod
+    def merged(cls, parts: Sequence[Self]) -> Self:
+        """Of the same meters, and of different faults."""
+        columns = ((part.fault, part.meter, part.amps, part.kv, part.kv_before) for part in parts)
+        return cls.sorted(parts[0].meters, *map(np.concatenate, zip(*columns, strict=True)))
+
     def joined(self, other: Self, first_fault: int) -> Self:
         """The other's faults are numbered on from `first_fault`."""
-        mine = (self.fault, self.meter, self.amps, self.kv, self.kv_before)
-        theirs = (other.fault + first_fault, other.meter, other.amps, other.kv, other.kv_before)
-        return self.sorted(self.meters, *map(np.concatenate, zip(mine, theirs, strict=True)))
+        return self.merged([self, replace(other, fault=other.fault + first_fault)])
 
     @cached_property
     def sizes_a(self) -> Floats:

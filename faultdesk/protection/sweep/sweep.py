@@ -5,6 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from dataclasses import replace
 from faultdesk.i18n import number, tr
 from faultdesk.model.cases import FAULT_NAMES, Case
 from faultdesk.model.equipment.branches import Line
@@ -202,14 +203,16 @@ class Player:
         is_fed = [sweep.sections.is_fed(key % count, sweep.ends_opened(key // count)) for key in keys.tolist()]
         still_fed = switched[np.array(is_fed, dtype=bool)[inverse]]
         fed[still_fed] = True
+        read: list[Readings] = []
         for open_set in np.unique(open_sets[still_fed]).tolist():
             some = still_fed[open_sets[still_fed] == open_set]
             opened = sweep.opened(open_set)
             solved, readings = sweep.solve(trials.places.faults.take(rows[some]), opened)
             fault_a[some], self.unearthed[runs[some]] = magnitudes(solved.fault_amps)[:, 0], solved.unearthed
             fed[some] = (fault_a[some] > NO_CURRENT_A) | (not opened.partly)
-            responses = self.scheme.respond(readings)
-            parts.append(responses._replace(fault=some[responses.fault]))
+            read.append(replace(readings, fault=some[readings.fault]))
+        if read:
+            parts.append(self.scheme.respond(Readings.merged(read)))
         return Observation(fed, fault_a, joined_responses(parts))
 
     def is_dead(self, bus: str, open_set: int) -> bool:
