@@ -44,7 +44,9 @@ def _blocks(context: Context) -> Iterator[Block]:
 
 
 def used_symbols(context: Context) -> Iterator[Symbol]:
-    for step in (block for chapter in context.chapters for block in chapter.blocks if isinstance(block, Step)):
+    # IEEE 1584 gives the same letters other meanings, which its own chapter explains.
+    chapters = (chapter for chapter in context.chapters if chapter.key != "arc-flash")
+    for step in (block for chapter in chapters for block in chapter.blocks if isinstance(block, Step)):
         yield from symbols_in(step.formula) if step.formula else ()
         yield step.result
 

@@ -65,6 +65,8 @@ class Hazard:
         sheet.heading(tr("Arc flash at “{bus}”", bus=self.bus))
         for note in self.notes:
             sheet.remark(note, "plain" if self.exposure else "caution")
+        if self.exposure:
+            sheet.remark(tr("V is the nominal voltage, G the gap, D the working distance, and EB is 1.2 cal/cm²."))
         if self.exposure and self.method == "Lee":
             lee_exposure(self.equipment, self.kv, self.burnings, sheet)
         elif self.exposure:
