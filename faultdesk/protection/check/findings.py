@@ -67,7 +67,9 @@ class Finding:
         return f"{self.problem} {self.remedy}".strip()
 
     def as_problem(self) -> Problem:
-        return Problem(self.kind.replace("_", "-"), self.message, (*self.devices, self.element)[0], severity="warning")
+        return Problem(
+            self.kind.replace("_", "-"), self.message, (*self.devices, self.element)[0], severity=self.severity
+        )
 
     def to_json(self) -> dict[str, Any]:
         return {

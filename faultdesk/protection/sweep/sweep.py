@@ -1,11 +1,11 @@
 """Solves and plays out faults under one case's conditions."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
 
-from dataclasses import replace
 from faultdesk.i18n import number, tr
 from faultdesk.model.cases import FAULT_NAMES, Case
 from faultdesk.model.equipment.branches import Line
