@@ -15,7 +15,7 @@ from faultdesk.model.equipment.branches import Line
 from faultdesk.model.plots import Plot
 from faultdesk.model.problems import Problem, StudyError
 from faultdesk.model.study import Study
-from faultdesk.protection.distance.lines import Span
+from faultdesk.protection.distance.lines import LineSpan
 from faultdesk.solver.phasors import Floats
 from faultdesk.solver.results import CaseResult
 from faultdesk.studies.distance.paths import path_of
@@ -92,7 +92,7 @@ def _stepped(km: Floats, time_s: Floats, beyond_s: float) -> tuple[Floats, Float
     return km[kept], time_s[kept]
 
 
-def _faults_km(study: Study, path: Sequence[Span], result: CaseResult | None) -> Iterator[float]:
+def _faults_km(study: Study, path: Sequence[LineSpan], result: CaseResult | None) -> Iterator[float]:
     start_km = 0.0
     for span in path:
         for fault in result.case.faults if result else ():

@@ -20,9 +20,14 @@ def only_fields_of(frozen, held):
     return held
 
 
-@pytest.mark.parametrize("version", range(1, VERSION + 1))
-def test_the_sample_opens_with_every_value_and_default_and_solves(version):
-    study = faultdesk.load(SAMPLES / f"version-{version}.fdesk")
-    frozen = json.loads((SAMPLES / f"version-{version}.with-defaults.json").read_text(encoding="utf-8"))
+@pytest.mark.parametrize("path", sorted(SAMPLES.glob("version-*.fdesk")), ids=lambda path: path.stem)
+def test_the_sample_opens_with_every_value_and_default_and_solves(path):
+    study = faultdesk.load(path)
+    frozen = json.loads(path.with_suffix(".with-defaults.json").read_text(encoding="utf-8"))
     assert only_fields_of(frozen, study.model_dump(mode="json")) == frozen
     assert [faultdesk.run_case(study, case.id).case for case in study.cases] == list(study.cases)
+
+
+def test_each_version_has_a_sample():
+    for version in range(1, VERSION + 1):
+        assert json.loads((SAMPLES / f"version-{version}.fdesk").read_text(encoding="utf-8"))["version"] == version

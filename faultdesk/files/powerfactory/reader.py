@@ -8,7 +8,7 @@ from faultdesk.files.importing.equipment import Span
 from faultdesk.files.notes import Imported
 from faultdesk.files.powerfactory import branches, one_ports, transformers
 from faultdesk.files.powerfactory.tables import DgsFile, DgsObject
-from faultdesk.files.powerfactory.wiring import Connection, Wiring
+from faultdesk.files.powerfactory.wiring import CubicleEnd, CubicleWiring
 from faultdesk.i18n import msg, tr, tr_count
 from faultdesk.model.element import Equipment
 from faultdesk.model.equipment.buses import Switch
@@ -49,7 +49,7 @@ class _Reader:
             builder.note("assumed", msg("The frequency is 50 Hz."))
         elif len(set(frequencies)) > 1:
             builder.note("to-mend", msg("The file's grids have different frequencies. The first was used for all."))
-        self._wiring = Wiring(file, builder)
+        self._wiring = CubicleWiring(file, builder)
         self._lines = branches.LineReader(file, builder)
         self._branch_readers: dict[str, Callable[[DgsObject, Span], Equipment | None]] = {
             "elmlne": self._lines.read,
@@ -94,7 +94,7 @@ class _Reader:
         elif made := self._branch_readers[item.kind](item, Span(item.name, buses[0], buses[1], in_service)):
             self._open_ends(made, ends)
 
-    def _open_ends(self, made: Equipment, ends: list[Connection]) -> None:
+    def _open_ends(self, made: Equipment, ends: list[CubicleEnd]) -> None:
         """Only open cubicle switches are kept, since nearly every cubicle has a closed one."""
         for bus in (end.bus.id for end in ends if not end.closed):
             # A transformer that was given an inner bus is switched there.

@@ -18,12 +18,12 @@ _STATIONS = ("elmsubstat", "elmtrfstat")
 _DC, _NEUTRAL_ONLY = 1, 8
 
 
-class Connection(NamedTuple):
+class CubicleEnd(NamedTuple):
     bus: Bus
     closed: bool
 
 
-class Wiring:
+class CubicleWiring:
     def __init__(self, file: DgsFile, builder: Builder) -> None:
         self._file, self._builder = file, builder
         self._cubicles: dict[str, dict[int, DgsObject]] = defaultdict(dict)
@@ -67,7 +67,7 @@ class Wiring:
             narrowing = math.cos(math.radians(next(iter(known.values()))[1]))
             known.update({bus: (x * narrowing, y) for bus, (x, y) in known.items()})
 
-    def connections(self, item: DgsObject, count: int) -> list[Connection] | None:
+    def connections(self, item: DgsObject, count: int) -> list[CubicleEnd] | None:
         """Its first `count` ends, or None unless all of them are on buses. Any further end is a neutral."""
         found = []
         for end, field in enumerate(_END_FIELDS.get(item.kind, ("bus1", "bus2"))[:count]):
@@ -79,5 +79,5 @@ class Wiring:
                 return None
             switches = (*self._file.inside(cubicle, "staswitch"), *self._file.inside(cubicle, "relfuse"))
             closed = all(switch.flag("on_off", True) for switch in switches)
-            found.append(Connection(self._builder.buses[terminal.key], closed))
+            found.append(CubicleEnd(self._builder.buses[terminal.key], closed))
         return found

@@ -21,7 +21,7 @@ from PySide6.QtWidgets import (
 from faultdesk.gui.forms.spec_form import SpecForm
 from faultdesk.gui.report.install import open_report
 from faultdesk.gui.studies.feeder_drawing import drawn
-from faultdesk.gui.studies.section_rows import SectionRows
+from faultdesk.gui.studies.section_rows import SectionsEditor
 from faultdesk.gui.tasks import Tasks
 from faultdesk.gui.theme import colour
 from faultdesk.gui.widgets.choice_box import ChoiceBox
@@ -79,7 +79,7 @@ class FeederForm(QDialog):
             self.design = FeederDesign.model_validate_json(str(bench.settings.value(_SETTINGS_KEY, "")))
         specs = _specs()
         self.forms = [SpecForm([specs[name] for name in names], self._commit) for _, names in _GROUPS]
-        self.sections = SectionRows(self.design.sections)
+        self.sections = SectionsEditor(self.design.sections)
         self.message = plain_label(wrap=True)
         self.build_button, self.report_button = QPushButton(tr("Build")), QPushButton(tr("Build and open the report"))
         self.build_button.clicked.connect(partial(self.build, with_report=False))

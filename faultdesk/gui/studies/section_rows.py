@@ -51,7 +51,7 @@ class SectionRow:
         self.conductor.set_value("")
 
 
-class SectionRows(QWidget):
+class SectionsEditor(QWidget):
     def __init__(self, sections: Sequence[ConductorSection]) -> None:
         super().__init__()
         self.rows: list[SectionRow] = []

@@ -15,7 +15,7 @@ from faultdesk.solver.line_constants import sequence_values
 
 
 @dataclass(frozen=True)
-class Span:
+class LineSpan:
     """One line or reactor, entered at `start`."""
 
     name: str
@@ -31,7 +31,7 @@ class Span:
 class Circuit:
     """Spans in series, from a breaker to the next one or to the end of the line."""
 
-    spans: tuple[Span, ...]
+    spans: tuple[LineSpan, ...]
 
     @property
     def name(self) -> str:
@@ -74,7 +74,7 @@ class LineMap:
         self._breakers = {device.branch_end for device in (*study.relays, *study.reclosers, *study.fuses)}
         self._distance_relays = {relay.branch_end: relay for relay in study.relays if relay.distance}
 
-    def _span(self, item: Element | None, start: str) -> Span | None:
+    def _span(self, item: Element | None, start: str) -> LineSpan | None:
         if not isinstance(item, Line | Reactor) or start not in item.terminals:
             return None
         end = item.to_bus if start == item.from_bus else item.from_bus
@@ -82,13 +82,13 @@ class LineMap:
             r0, x0 = (
                 one if zero is None else zero for one, zero in ((item.r_ohm, item.r0_ohm), (item.x_ohm, item.x0_ohm))
             )
-            return Span(item.id, start, end, complex(item.r_ohm, item.x_ohm), complex(r0, x0), 0.0, item.ampacity_a)
+            return LineSpan(item.id, start, end, complex(item.r_ohm, item.x_ohm), complex(r0, x0), 0.0, item.ampacity_a)
         for construction in self.study.line_constructions:
             if construction.id == item.construction:
                 item = item.model_copy(update=sequence_values(construction, self.study.frequency_hz))
         z1 = complex(item.r1_ohm_km, item.x1_ohm_km) * item.length_km
         z0 = None if item.x0_ohm_km is None else complex(item.r0_ohm_km or 0, item.x0_ohm_km) * item.length_km
-        return Span(item.id, start, end, z1, z0, item.length_km, item.ampacity_a)
+        return LineSpan(item.id, start, end, z1, z0, item.length_km, item.ampacity_a)
 
     def _station(self, bus: str) -> list[str]:
         """The bus, and those that closed couplers join to it."""
@@ -98,7 +98,7 @@ class LineMap:
                 buses += [end for end in item.terminals if isinstance(item, Switch) and end not in buses]
         return buses
 
-    def _leaving(self, bus: str) -> Iterator[Span]:
+    def _leaving(self, bus: str) -> Iterator[LineSpan]:
         for start in self._station(bus):
             yield from filter(None, (self._span(item, start) for item in self._at_bus[start]))
 
@@ -106,7 +106,7 @@ class LineMap:
         """From this end to each of the other ends, the smallest impedance first. A teed line has several."""
         first = self._span(self.study.elements.get(branch), bus)
         found, passed = [], {branch}
-        waiting: list[tuple[Span, ...]] = [(first,)] if first else []
+        waiting: list[tuple[LineSpan, ...]] = [(first,)] if first else []
         while waiting:
             spans = waiting.pop()
             last = spans[-1]

@@ -30,7 +30,7 @@ _MOST_LINES = 1.6
 
 
 @dataclass(frozen=True)
-class Fit:
+class FittedReach:
     """A reach that the rule's value could not stand for: a factor on what the relay needs to see something."""
 
     basis: Literal["outside", "own_line", "far_zone_2", "zone_2"]
@@ -59,7 +59,7 @@ class ZoneDecision:
     old: Relay
     ruled: RuledRelay
     new: Relay
-    fits: list[Fit] = field(default_factory=list)
+    fits: list[FittedReach] = field(default_factory=list)
     waits: dict[int, Wait] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
 
@@ -70,7 +70,7 @@ class ZoneDecision:
         count = sum((zone,) != self.old.distance[index : index + 1] for index, zone in enumerate(self.new.distance))
         return count or int(shared[0] != shared[1])
 
-    def fit(self, study: Study, fit: Fit) -> None:
+    def fit(self, study: Study, fit: FittedReach) -> None:
         zone, ohm = self.new.distance[fit.index], settable_ohm(study, self.new, fit.factor * fit.base_ohm)
         phase_ohm, earth_ohm = (zone.reach_ohm, ohm) if fit.earth else (ohm, zone.reach_of(True))
         if not fit.earth and fit.basis != "outside":
@@ -121,7 +121,7 @@ def _fit_to_faults(study: Study, decision: ZoneDecision, sweep: Sweep, trials: T
         needed = np.where(faults.outside[:, None] & (needed > 0), needed, np.inf)
         for earth, run in enumerate(needed.argmin(axis=0).tolist() if len(trials) else ()):
             if _CLOSE * needed[run, earth] < relay.distance[index].reach_of(bool(earth)):
-                fit = Fit("outside", index, bool(earth), SHORT_OF, needed[run, earth], sweep.words(places, run))
+                fit = FittedReach("outside", index, bool(earth), SHORT_OF, needed[run, earth], sweep.words(places, run))
                 decision.fit(study, fit)
     rows = np.flatnonzero(faults.on_line)
     for index in numbers[1:2] if len(rows) else ():
@@ -135,7 +135,7 @@ def _fit_to_faults(study: Study, decision: ZoneDecision, sweep: Sweep, trials: T
         for earth, row in enumerate(needed.argmax(axis=0).tolist()):
             if needed[row, earth] > _CLOSE * decision.new.distance[index].reach_of(bool(earth)):
                 where = sweep.words(places, int(rows[row]))
-                decision.fit(study, Fit("own_line", index, bool(earth), BEYOND, needed[row, earth], where))
+                decision.fit(study, FittedReach("own_line", index, bool(earth), BEYOND, needed[row, earth], where))
 
 
 def _with_far_ends_open(sweep: Sweep, trials: Trials, relay: Relay, rows: np.ndarray) -> Readings:
@@ -150,7 +150,9 @@ def _keep_zone_3_outermost(study: Study, decision: ZoneDecision) -> None:
         for earth in (False, True):
             second, third = (decision.new.distance[index] for index in numbers[1:3])
             if third.reach_of(earth) < second.reach_of(earth):
-                decision.fit(study, Fit("zone_2", numbers[2], earth, 1.0, second.reach_of(earth), decision.new.id))
+                decision.fit(
+                    study, FittedReach("zone_2", numbers[2], earth, 1.0, second.reach_of(earth), decision.new.id)
+                )
 
 
 def _cover_far_zone_2(study: Study, decision: ZoneDecision) -> None:
@@ -161,7 +163,9 @@ def _cover_far_zone_2(study: Study, decision: ZoneDecision) -> None:
             for zone in (other.distance[number] for number in other.zone_numbers()[1:2]):
                 for earth in (False, True):
                     if decision.new.distance[index].reach_of(earth) < factor * zone.reach_of(earth):
-                        decision.fit(study, Fit("far_zone_2", index, earth, factor, zone.reach_of(earth), other.id))
+                        decision.fit(
+                            study, FittedReach("far_zone_2", index, earth, factor, zone.reach_of(earth), other.id)
+                        )
                 sides = {
                     name: settable_ohm(study, decision.new, factor * zone.resistance_of(earth))
                     for earth, name in ((False, "resistance_ohm"), (True, "earth_resistance_ohm"))

@@ -21,7 +21,7 @@ End = tuple[str, str]
 _NEEDS_ITS_OWN_CT = (Grid, Generator, Inverter, Transformer, ThreeWindingTransformer, TransformerBank, Regulator)
 
 
-class Wiring:
+class FixedWiring:
     """Whatever is open or closed, since a CT stays where it is."""
 
     def __init__(self, study: Study) -> None:
@@ -62,11 +62,11 @@ class Wiring:
         return nodes, list(dict.fromkeys(bounds))
 
 
-_recent: list[Wiring] = []
+_recent: list[FixedWiring] = []
 
 
-def wiring_of(study: Study) -> Wiring:
-    wiring = next((known for known in _recent[:] if known.study is study), None) or Wiring(study)
+def wiring_of(study: Study) -> FixedWiring:
+    wiring = next((known for known in _recent[:] if known.study is study), None) or FixedWiring(study)
     _recent[:] = [wiring]
     return wiring
 

@@ -47,7 +47,7 @@ def write_supply(sheet: LiveSheet, supply: Supply, earth_r: Symbol) -> None:
             sheet.add_step(step)
 
 
-class Sections:
+class SectionCells:
     """The table of conductor sections, and formulas over it."""
 
     def __init__(self, sheet: LiveSheet, profile: Profile, is_live: tuple[bool, bool]) -> None:
@@ -86,7 +86,7 @@ class Sections:
 
 
 def write_stations(
-    sheet: LiveSheet, profile: Profile, supply: Supply, sections: Sections, earth_r: Symbol
+    sheet: LiveSheet, profile: Profile, supply: Supply, sections: SectionCells, earth_r: Symbol
 ) -> list[StationCells]:
     sheet.title(tr("Fault currents along the feeder"))
     impedances = [f"{part}{sequence} (Ω)" for sequence in (1, 2, 0) for part in "RX"]
@@ -121,7 +121,7 @@ def write_stations(
     return stations
 
 
-def _write_place(sheet: LiveSheet, profile: Profile, point: ProfilePoint, sections: Sections, is_live: bool) -> str:
+def _write_place(sheet: LiveSheet, profile: Profile, point: ProfilePoint, sections: SectionCells, is_live: bool) -> str:
     """Returns the cell of its distance. A device stays at its section's end, and a step at its share of the length."""
     place, percent = point.place, profile.path.percent(point.place)
     sheet.text(0, ", ".join(place.devices) or ("" if place.is_step else place.element))
@@ -134,7 +134,7 @@ def _write_place(sheet: LiveSheet, profile: Profile, point: ProfilePoint, sectio
 
 
 def _write_impedance(
-    sheet: LiveSheet, station: StationCells, supply: Supply, sections: Sections, sequence: int, column: int
+    sheet: LiveSheet, station: StationCells, supply: Supply, sections: SectionCells, sequence: int, column: int
 ) -> Expr | None:
     z, busbar = station.point.z_ohm[sequence], supply.z_ohm[sequence]
     if z is None:

@@ -6,7 +6,7 @@ from typing import Any
 from faultdesk.i18n import tr
 from faultdesk.model.problems import StudyError
 from faultdesk.model.study import Study
-from faultdesk.report.feeder_workbook.currents import Sections, write_stations, write_supply
+from faultdesk.report.feeder_workbook.currents import SectionCells, write_stations, write_supply
 from faultdesk.report.feeder_workbook.live_sheet import LiveSheet
 from faultdesk.report.feeder_workbook.settings import write_calculated
 from faultdesk.report.feeder_workbook.times import write_present, write_times
@@ -43,7 +43,7 @@ def _fill(sheet: LiveSheet, result: FeederResult, supply: Supply) -> None:
         sheet.paragraph(not_in_series(supply.why_lines_differ), "caution")
     earth_r = Symbol("R", "f", profile.path.feeder.earth_fault_r_ohm, "Ω")
     write_supply(sheet, supply, earth_r)
-    sections = Sections(sheet, profile, supply.lines_add)
+    sections = SectionCells(sheet, profile, supply.lines_add)
     stages = write_present(sheet, profile)
     stations = write_stations(sheet, profile, supply, sections, earth_r)
     if profile.timed:

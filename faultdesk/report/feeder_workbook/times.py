@@ -11,7 +11,7 @@ from faultdesk.protection.devices.curves import formula_of as curve_formula
 from faultdesk.protection.devices.measuring import COLUMNS
 from faultdesk.protection.devices.ranges import curve_name
 from faultdesk.protection.devices.response import active_fields
-from faultdesk.report.feeder_workbook.currents import Sections, StationCells
+from faultdesk.report.feeder_workbook.currents import SectionCells, StationCells
 from faultdesk.report.feeder_workbook.formulas import Parts, formula_of
 from faultdesk.report.feeder_workbook.live_sheet import DASH, LiveSheet
 from faultdesk.studies.feeder.profile import KINDS, Profile, Timed
@@ -63,7 +63,7 @@ def write_times(
     sheet: LiveSheet,
     profile: Profile,
     stations: list[StationCells],
-    sections: Sections,
+    sections: SectionCells,
     stages: dict[str, list[_StageCells]],
 ) -> None:
     for kind in (kind for kind in KINDS if kind in stations[0].amps):
@@ -94,7 +94,7 @@ def _time(
     station: StationCells,
     kind: FaultType,
     k: int,
-    sections: Sections,
+    sections: SectionCells,
     stages: list[_StageCells],
 ) -> str:
     timed, place = profile.timed[k], station.point.place

@@ -8,7 +8,7 @@ from faultdesk.model.devices.kinds import Relay
 from faultdesk.model.plots import Plot
 from faultdesk.model.problems import Problem, StudyError
 from faultdesk.model.study import Study
-from faultdesk.protection.distance.lines import Circuit, LineMap, Span, line_map
+from faultdesk.protection.distance.lines import Circuit, LineMap, LineSpan, line_map
 from faultdesk.solver.results import CaseResult
 
 _MOST_CIRCUITS = 3
@@ -35,7 +35,7 @@ def distance_relay_for(
     return tuple(chosen or sorted(relays, key=lambda name: relays[name].branch not in faulted)[:1])
 
 
-def path_of(study: Study, plot: Plot, result: CaseResult | None) -> list[Span]:
+def path_of(study: Study, plot: Plot, result: CaseResult | None) -> list[LineSpan]:
     """Through the lines of the plot's other devices, then through the fault, and otherwise as far as can be."""
     lines, relay = line_map(study), relay_of(study, plot)
     steering = [device.branch for device in study.devices if device.id in plot.devices]

@@ -13,7 +13,7 @@ from faultdesk.protection.devices.elements import DistanceElement, ProtectionEle
 from faultdesk.protection.devices.measuring import Meter
 from faultdesk.protection.devices.network_memo import for_network
 from faultdesk.protection.devices.scheme import Readings
-from faultdesk.protection.distance.lines import Span
+from faultdesk.protection.distance.lines import LineSpan
 from faultdesk.solver.batch.faults import FaultKind, FaultSet, Watched
 from faultdesk.solver.batch.solve import FaultBatch
 from faultdesk.solver.phasors import Floats
@@ -32,7 +32,9 @@ class TimeCurve(NamedTuple):
     time_s: Floats
 
 
-def times_along(study: Study, path: Sequence[Span], earth: bool, case: Case | None) -> tuple[Floats, list[TimeCurve]]:
+def times_along(
+    study: Study, path: Sequence[LineSpan], earth: bool, case: Case | None
+) -> tuple[Floats, list[TimeCurve]]:
     """The kilometres of each fault, and the times at its first currents. `case` gives the method and switching."""
     conditions = case.model_copy(update={"faults": ()}) if case else Case(id="–")
     ends = {(span.name, bus): bus == span.end for span in path for bus in (span.start, span.end)}
@@ -65,7 +67,7 @@ def _times(elements: Sequence[ProtectionElement], readings: Readings, count: int
 
 
 def _solved(
-    study: Study, path: Sequence[Span], earth: bool, conditions: Case, meters: Sequence[Meter]
+    study: Study, path: Sequence[LineSpan], earth: bool, conditions: Case, meters: Sequence[Meter]
 ) -> tuple[Floats, Readings]:
     solver, whole_km = solver_for(study), sum(span.length_km for span in path)
     points = _POINTS_PHASE_BY_PHASE if study.unbalanced or study.inverters else _POINTS

@@ -10,7 +10,7 @@ from faultdesk.model.study import Study
 from faultdesk.protection.distance.lines import line_map
 from faultdesk.protection.distance.reach_rules import LOAD_VOLTAGE_PU, Formula, RuledZone, Surroundings
 from faultdesk.protection.distance.ruled_relay import MOST_R_OVER_REACH, RESISTANCE_STEP
-from faultdesk.protection.settings.distance_reaches import Fit, Wait, ZoneDecision
+from faultdesk.protection.settings.distance_reaches import FittedReach, Wait, ZoneDecision
 from faultdesk.studies.maths import Expr, J, Number, Step, Symbol, function, sqrt
 from faultdesk.studies.worked.blocks import Working
 
@@ -47,7 +47,7 @@ def zone_reason(decision: ZoneDecision, index: int) -> str:
     return ". ".join(reasons)
 
 
-def _fit_words(fit: Fit) -> str:
+def _fit_words(fit: FittedReach) -> str:
     why = tr(FIT_NAMES[fit.basis], name=fit.of)
     return tr("{why} (earth loops)", why=why) if fit.earth else tr("{why} (phase loops)", why=why)
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from faultdesk.diagram.labels.nameplates import label_width
 from faultdesk.diagram.layout.mesh.cells import Graph, Tie
 from faultdesk.diagram.layout.mesh.channels import crossings, row_heights
-from faultdesk.diagram.layout.mesh.frame import ABOVE, BELOW, Bar, Column, Frame, Hop, Run
+from faultdesk.diagram.layout.mesh.frame import ABOVE, BELOW, Bar, Hop, MeshColumn, MeshFrame, Run
 from faultdesk.diagram.layout.mesh.widths import OVERHANG, PITCH, set_widths
 from faultdesk.diagram.placement import Connections
 from faultdesk.graphics.geometry import Point
@@ -90,7 +90,7 @@ class MeshBlock:
                 rows = row_count * math.sqrt(found.ratio / _PAPER_RATIO)
 
     def _arranged(self, cells: Mapping[str, tuple[int, float]], stretch: float = 1.0) -> "_Arrangement":
-        return _Arrangement(Frame(self._connections, cells, self._equipment), stretch)
+        return _Arrangement(MeshFrame(self._connections, cells, self._equipment), stretch)
 
     def _tightened(self, best: "_Arrangement") -> "_Arrangement":
         """Moves one bus at a time to beside a neighbour, until the drawing can be read on A4."""
@@ -140,12 +140,12 @@ class MeshBlock:
 
 
 class _Arrangement:
-    def __init__(self, frame: Frame, stretch: float) -> None:
+    def __init__(self, frame: MeshFrame, stretch: float) -> None:
         set_widths(frame, stretch)
         self.frame, self.ys = frame, row_heights(frame)
         bars = frame.bars.values()
         self.left = min(min(_span(bar)[0] - label_width(bar.bus) for bar in bars), -PITCH)
-        columns: list[Column] = [item for row in frame.rows for item in row if isinstance(item, Column)]
+        columns: list[MeshColumn] = [item for row in frame.rows for item in row if isinstance(item, MeshColumn)]
         columns += [column for bar in bars for side in bar.sides for column in side]
         self.width = max(column.x + column.right for column in columns) + OVERHANG - self.left
         self.ratio = self.width / self.ys[-1]

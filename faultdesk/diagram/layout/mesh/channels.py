@@ -6,7 +6,7 @@ from itertools import accumulate, combinations
 
 import numpy as np
 
-from faultdesk.diagram.layout.mesh.frame import ABOVE, BELOW, Column, Frame, Hop
+from faultdesk.diagram.layout.mesh.frame import ABOVE, BELOW, Hop, MeshColumn, MeshFrame
 from faultdesk.graphics.geometry import GRID
 
 _LEAST_HEIGHT = 110.0
@@ -27,10 +27,10 @@ def _ends(hop: Hop) -> tuple[list[float], list[float]]:
     return ends
 
 
-def row_heights(frame: Frame) -> list[float]:
+def row_heights(frame: MeshFrame) -> list[float]:
     """The y of each row, and last that of the drawing's lower edge. Sets each hop's depth under the row above."""
-    hanging: list[list[Column]] = [[] for _ in frame.channels]
-    standing: list[list[Column]] = [[] for _ in frame.channels]
+    hanging: list[list[MeshColumn]] = [[] for _ in frame.channels]
+    standing: list[list[MeshColumn]] = [[] for _ in frame.channels]
     for bar in frame.bars.values():
         hanging[bar.row + 1] += bar.sides[BELOW]
         standing[bar.row] += bar.sides[ABOVE]
@@ -57,11 +57,11 @@ def _cells(left: float, right: float) -> slice:
     return slice(max(0, int(left // GRID)), math.ceil(right / GRID) + 1)
 
 
-def _footprint(column: Column) -> slice:
+def _footprint(column: MeshColumn) -> slice:
     return _cells(column.x - column.left, column.x + column.right) if column.drop else _cells(column.x, column.x)
 
 
-def _stacked(hops: list[Hop], hanging: list[Column], standing: list[Column]) -> float | None:
+def _stacked(hops: list[Hop], hanging: list[MeshColumn], standing: list[MeshColumn]) -> float | None:
     """Each run lies just under what is already there, with room for its name. None if that grows too deep."""
     edges = [column.x + column.right for column in (*hanging, *standing)] + [span_of(hop)[1] for hop in hops]
     taken = np.full(math.ceil(max(edges, default=0) / GRID) + 2, _CLEARANCE / 2)
@@ -78,7 +78,7 @@ def _stacked(hops: list[Hop], hanging: list[Column], standing: list[Column]) -> 
     return float(max([taken.max() + _CLEARANCE + GRID, *under]))
 
 
-def _packed(hops: list[Hop], hanging: list[Column], standing: list[Column]) -> float:
+def _packed(hops: list[Hop], hanging: list[MeshColumn], standing: list[MeshColumn]) -> float:
     """On as few tracks as there can be, whatever crosses."""
     top = max((column.reach for column in hanging), default=0.0) + _NAME_ROOM
     busy: list[tuple[float, int]] = []
@@ -103,7 +103,7 @@ def _step_aside(hops: list[Hop]) -> None:
                 column.x += GRID
 
 
-def crossings(frame: Frame) -> int:
+def crossings(frame: MeshFrame) -> int:
     count = 0
     for hops in frame.channels:
         wires = [(hop.depth, span_of(hop), _ends(hop)) for hop in hops]

@@ -24,7 +24,7 @@ _LAST = 1e9
 
 
 @dataclass(eq=False, slots=True)
-class Column:
+class MeshColumn:
     """Where one wire leaves a bar or passes between two."""
 
     row: int
@@ -48,7 +48,7 @@ class Bar:
     bus: Element
     row: int
     rank: float
-    sides: tuple[list[Column], list[Column]] = field(default_factory=lambda: ([], []))
+    sides: tuple[list[MeshColumn], list[MeshColumn]] = field(default_factory=lambda: ([], []))
 
 
 @dataclass(eq=False, slots=True)
@@ -56,8 +56,8 @@ class Hop:
     """A wire's way across one channel, with a level run at `depth` unless it is straight."""
 
     channel: int
-    start: Column
-    end: Column
+    start: MeshColumn
+    end: MeshColumn
     offset: float
     """From `start`, for the lower windings of a three-winding transformer."""
     name_width: float
@@ -69,19 +69,19 @@ class Run(NamedTuple):
 
     element: Element
     terminal: int
-    start: Column
+    start: MeshColumn
     wires: dict[int, list[Hop]]
     """By each further terminal."""
 
 
-class Frame:
+class MeshFrame:
     def __init__(
         self, connections: Connections, cells: Mapping[str, tuple[int, float]], equipment: Sequence[Element]
     ) -> None:
         self._connections = connections
         used = {row: k for k, row in enumerate(sorted({row for row, _ in cells.values()}))}
         self.bars = {bus: Bar(connections.elements[bus], used[row], column) for bus, (row, column) in cells.items()}
-        self.rows: list[list[Bar | Column]] = [[] for _ in used]
+        self.rows: list[list[Bar | MeshColumn]] = [[] for _ in used]
         self.channels: list[list[Hop]] = [[] for _ in range(len(used) + 1)]
         # Wires along a row come last, to take whichever side is emptier.
         self.runs = [self._run(element) for element in sorted(equipment, key=self._is_level)]
@@ -111,9 +111,9 @@ class Frame:
         wires = {k: self._wire(element, start, bars[k], offset) for k, offset in zip(others, offsets, strict=True)}
         return Run(element, first, start, wires)
 
-    def _column(self, element: Element, bar: Bar, side: int, has_symbol: bool = False) -> Column:
+    def _column(self, element: Element, bar: Bar, side: int, has_symbol: bool = False) -> MeshColumn:
         connections, bus = self._connections, bar.bus.id
-        column = Column(bar.row, bar.rank, _RESULT_ROOM, _RESULT_ROOM, side=side)
+        column = MeshColumn(bar.row, bar.rank, _RESULT_ROOM, _RESULT_ROOM, side=side)
         if has_symbol:
             ends = len(element.terminals)
             is_load = isinstance(element, Load)
@@ -131,14 +131,14 @@ class Frame:
         bar.sides[side].append(column)
         return column
 
-    def _wire(self, element: Element, start: Column, bar: Bar, offset: float) -> list[Hop]:
+    def _wire(self, element: Element, start: MeshColumn, bar: Bar, offset: float) -> list[Hop]:
         first = start.row + start.side
         end = self._column(element, bar, ABOVE if bar.row >= first else BELOW)
         last, number = bar.row + end.side, len(self.channels[first])
         stops = [start]
         for row in range(first, last) if first <= last else range(first - 1, last - 1, -1):
             share = (len(stops) - 0.01) / (abs(last - first) + 1)
-            stops.append(Column(row, start.rank + (end.rank - start.rank) * share + 1e-6 * (number + 1)))
+            stops.append(MeshColumn(row, start.rank + (end.rank - start.rank) * share + 1e-6 * (number + 1)))
             self.rows[row].append(stops[-1])
         stops.append(end)
         start.order, end.order = _order(start, stops[1], number), _order(end, stops[-2], number)
@@ -150,7 +150,7 @@ class Frame:
         return hops
 
 
-def _order(column: Column, towards: Column, number: int) -> tuple[float, ...]:
+def _order(column: MeshColumn, towards: MeshColumn, number: int) -> tuple[float, ...]:
     """Wires leave in the order of where they go. Those along the row are outermost, the shortest first, and so nest."""
     if towards.row != column.row:
         return 0, towards.rank, number

@@ -9,7 +9,7 @@ from scipy.optimize import isotonic_regression, linprog
 from scipy.sparse import coo_array
 
 from faultdesk.diagram.labels.nameplates import label_width
-from faultdesk.diagram.layout.mesh.frame import Bar, Column, Frame
+from faultdesk.diagram.layout.mesh.frame import Bar, MeshColumn, MeshFrame
 
 PITCH = 20.0
 """Every column is on a multiple of this, which leaves the grid lines between for a wire that must step aside."""
@@ -23,8 +23,8 @@ _SWEEPS = 30
 class _Spacing:
     """Unknown positions, numbered row by row from the left, and the least gaps between them in pitches."""
 
-    def __init__(self, frame: Frame) -> None:
-        self.number: dict[Column, int] = {}
+    def __init__(self, frame: MeshFrame) -> None:
+        self.number: dict[MeshColumn, int] = {}
         self.item_of: list[int] = []
         self.gaps: list[tuple[int, int, int]] = []
         self.bar_ends: list[tuple[int, int]] = []
@@ -40,8 +40,8 @@ class _Spacing:
     def _keep(self, first: int, second: int, gap: float) -> None:
         self.gaps.append((first, second, math.ceil(gap / PITCH)))
 
-    def _add_row(self, row: list[Bar | Column]) -> None:
-        edge, latest = -1, list[Column | None]((None, None))
+    def _add_row(self, row: list[Bar | MeshColumn]) -> None:
+        edge, latest = -1, list[MeshColumn | None]((None, None))
         for item, part in enumerate(row, start=self.first_items[-1]):
             left = right = self._unknown(item)
             if edge >= 0:
@@ -62,14 +62,14 @@ class _Spacing:
             edge = right
 
 
-def _gap(before: Column, after: Column) -> float:
+def _gap(before: MeshColumn, after: MeshColumn) -> float:
     """A line's name can slide along its wire, so it shares the room of a symbol's name beside it."""
     if before.drop and not after.drop:
         return max(before.right + min(after.left, PITCH), after.left + 2 * PITCH)
     return before.right + after.left
 
 
-def set_widths(frame: Frame, stretch: float) -> None:
+def set_widths(frame: MeshFrame, stretch: float) -> None:
     spacing = _Spacing(frame)
     number = spacing.number
     hops = np.array(

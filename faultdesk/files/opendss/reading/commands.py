@@ -11,7 +11,7 @@ from faultdesk.files.notes import NoteList
 from faultdesk.files.opendss.reading import names, words
 from faultdesk.files.opendss.reading.geometry import LineGeometry, WireData
 from faultdesk.files.opendss.reading.line_objects import DssLine, LineCode
-from faultdesk.files.opendss.reading.objects import MOST_CONDUCTORS, Circuit, DssObject
+from faultdesk.files.opendss.reading.objects import MOST_CONDUCTORS, DssCircuit, DssObject
 from faultdesk.files.opendss.reading.one_port_objects import (
     DssCapacitor,
     DssLoad,
@@ -60,8 +60,8 @@ class Interpreter:
     def __init__(self, path: Path, encoding: str | None, on_line: Callable[[], None]) -> None:
         self.notes = NoteList()
         """About the script as a whole. Each circuit has its own."""
-        self.circuit = Circuit()
-        self._cleared: Circuit | None = None
+        self.circuit = DssCircuit()
+        self._cleared: DssCircuit | None = None
         self._files, self._on_line = ScriptFiles(path.parent, encoding, self.notes), on_line
         self._open_files: list[Path] = []
         self._variables: dict[str, str] = {}
@@ -147,7 +147,7 @@ class Interpreter:
     def _clear(self) -> None:
         self._cleared = self.circuit if self.circuit.name else self._cleared
         kept = {key: text for key, text in self.circuit.options.items() if key == "defaultbasefrequency"}
-        self.circuit, self._active = Circuit(), None
+        self.circuit, self._active = DssCircuit(), None
         self.circuit.options = kept | ({"basefrequency": kept["defaultbasefrequency"]} if kept else {})
 
     def _parted(self, label: str) -> tuple[str, str]:

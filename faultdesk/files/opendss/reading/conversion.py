@@ -7,9 +7,9 @@ from itertools import takewhile
 from faultdesk.files.importing.builder import Builder
 from faultdesk.files.notes import NoteKind
 from faultdesk.files.opendss.reading.commands import blaming
-from faultdesk.files.opendss.reading.objects import Circuit, DssObject
+from faultdesk.files.opendss.reading.objects import DssCircuit, DssObject
 from faultdesk.files.opendss.reading.voltages import Levels
-from faultdesk.files.opendss.reading.wiring import Wiring, bus_key
+from faultdesk.files.opendss.reading.wiring import DssWiring, bus_key
 from faultdesk.i18n import msg
 from faultdesk.model.element import Element
 from faultdesk.model.equipment.buses import Bus
@@ -41,11 +41,11 @@ def shared_name(names: Sequence[str]) -> str:
 
 
 class Conversion:
-    def __init__(self, circuit: Circuit, hz: float) -> None:
+    def __init__(self, circuit: DssCircuit, hz: float) -> None:
         self.circuit, self.hz = circuit, hz
         self.builder = Builder(hz, circuit.name)
         self.builder.notes = circuit.notes
-        self.wiring = Wiring(circuit, hz)
+        self.wiring = DssWiring(circuit, hz)
         with blaming(circuit.name):
             self.levels = Levels(circuit, self.wiring)
         self.placed: dict[DssObject, dict[int, End]] = {}

@@ -41,7 +41,7 @@ _LINK_OHM_KV2 = 1e-8
 
 
 @dataclass(frozen=True)
-class Span:
+class ConductorGroup:
     """Up to three conductors between two buses of the study."""
 
     items: tuple[DssObject, ...]
@@ -85,14 +85,14 @@ class LineConverter:
         self.conversion, self.builder, self.wiring = conversion, conversion.builder, conversion.wiring
         self.constructions: dict[str, LineConstruction] = {}
         self._fields: dict[tuple[PhaseMatrices, float, str], dict[str, Any]] = {}
-        self._mutuals: list[tuple[Span, Span, complex]] = []
-        self.spans: list[Span] = []
+        self._mutuals: list[tuple[ConductorGroup, ConductorGroup, complex]] = []
+        self.spans: list[ConductorGroup] = []
         for item in self.wiring.series:
             if item not in self.wiring.earthing_items and isinstance(item, DssLine | DssReactor | DssCapacitor):
                 with blaming(f"{item.where}: {item.label}"):
                     self.spans += self._spans(item)
 
-    def _spans(self, item: DssLine | DssReactor | DssCapacitor) -> list[Span]:
+    def _spans(self, item: DssLine | DssReactor | DssCapacitor) -> list[ConductorGroup]:
         if isinstance(item, DssLine):
             matrices, length, ampacity = item.settled(self.conversion.hz)
         else:
@@ -108,7 +108,9 @@ class LineConverter:
         for circuit, own in zip(circuits, rows, strict=True):
             start, end = (self.conversion.bus(bus, nodes[circuit[0]]) for bus, nodes in (near, far))
             phases, far_phases = ("".join(phase_of(nodes[k]) for k in circuit) for _, nodes in (near, far))
-            spans.append(Span((item,), start, end, phases, far_phases, _only(matrices, own, []), length, ampacity))
+            spans.append(
+                ConductorGroup((item,), start, end, phases, far_phases, _only(matrices, own, []), length, ampacity)
+            )
         for first, second in combinations(range(len(spans)), 2):
             mutual = matrices.ohm[np.ix_(rows[first], rows[second])] * length
             is_whole = (
@@ -169,9 +171,9 @@ class LineConverter:
                     x0m_ohm_km=per_km.imag, direction="same",
                 )  # fmt: skip
 
-    def _merged(self) -> list[Span]:
+    def _merged(self) -> list[ConductorGroup]:
         """So that the drawing shows one line where the script has one for each phase."""
-        alike: dict[object, list[Span]] = defaultdict(list)
+        alike: dict[object, list[ConductorGroup]] = defaultdict(list)
         for span in self.spans:
             item = span.items[0]
             may_merge = item.phases == 1 and span.phases == span.far_phases and self._is_plain(item)
@@ -189,7 +191,7 @@ class LineConverter:
             self.conversion.note("guessed", _MERGED, *items)
         return merged
 
-    def _add(self, span: Span) -> Element:
+    def _add(self, span: ConductorGroup) -> Element:
         item, name = span.items[0], shared_name([item.name for item in span.items])
         swaps = span.phases != span.far_phases
         end = self.builder.add_inner_bus(f"{name} {span.end.id}", span.end) if swaps else span.end
@@ -220,12 +222,12 @@ class LineConverter:
             self.conversion.note("guessed", _SWAPPED, item)
         return element
 
-    def _is_negative(self, span: Span) -> bool:
+    def _is_negative(self, span: ConductorGroup) -> bool:
         """As in a series capacitor, or the star equivalent of a transformer."""
         found = [_sequences(matrix) for matrix in (span.matrices.rmatrix, span.matrices.xmatrix)]
         return any(min(span.length * z1, span.length * z0) < -1e-12 for z1, z0, is_exact in found if is_exact)
 
-    def _add_reactor(self, span: Span, name: str, values: dict[str, Any]) -> Reactor:
+    def _add_reactor(self, span: ConductorGroup, name: str, values: dict[str, Any]) -> Reactor:
         (r1, r0, exact_r), (x1, x0, exact_x) = _sequences(span.matrices.rmatrix), _sequences(span.matrices.xmatrix)
         if not (exact_r and exact_x):
             self.conversion.note("to-mend", _MEAN_MUTUAL, span.items[0])
@@ -233,7 +235,7 @@ class LineConverter:
             values |= {"r0_ohm": r0 * span.length, "x0_ohm": x0 * span.length}
         return self.builder.add(Reactor, name, r_ohm=r1 * span.length, x_ohm=x1 * span.length, **values)
 
-    def _add_line(self, item: DssLine, span: Span, name: str, values: dict[str, Any]) -> Line:
+    def _add_line(self, item: DssLine, span: ConductorGroup, name: str, values: dict[str, Any]) -> Line:
         length_km, assumed = item.length_km, {}
         if length_km is None:
             length_km = span.length * (METRES["kf"] / 1000 if self.conversion.hz == 60 else 1)

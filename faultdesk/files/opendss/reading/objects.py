@@ -16,13 +16,13 @@ EARTH = 0
 D = TypeVar("D", bound="DssObject")
 
 
-class Terminal(NamedTuple):
+class DssTerminal(NamedTuple):
     bus: str
     """In lower case."""
     nodes: tuple[int, ...]
 
 
-class Circuit:
+class DssCircuit:
     def __init__(self) -> None:
         self.name = ""
         self.objects: dict[str, dict[str, DssObject]] = defaultdict(dict)
@@ -60,7 +60,7 @@ class DssObject:
 
     not_copied: ClassVar[tuple[str, ...]] = ("bus1", "bus2", "enabled")
 
-    def __init__(self, circuit: Circuit, kind: str, name: str, where: str) -> None:
+    def __init__(self, circuit: DssCircuit, kind: str, name: str, where: str) -> None:
         self.circuit, self.kind, self.name, self.where = circuit, kind, name, where
         self.values: dict[str, str] = {}
         """In the order in which they were last set."""
@@ -119,11 +119,11 @@ class DssObject:
         """Of properties that stand for one another, the one that was set last."""
         return next((key for key in reversed(self.values) if key in keys), "")
 
-    def terminal(self, text: str | None, end: int, conductors: int) -> Terminal:
+    def terminal(self, text: str | None, end: int, conductors: int) -> DssTerminal:
         """Nodes that are not written are 1, 2, 3 for the phases, and earth for the rest."""
         if text is None:
             self.circuit.name_bus(text := f"{self.name.replace('.', '_')}_{end}")
         bus, *written = text.lower().split(".")
         given, phases = [words.whole(word, 0, 10_000) for word in written if word.strip()], self.phases
         usual = (k + 1 if k < phases else EARTH for k in range(len(given), conductors))
-        return Terminal(bus.strip(), (*given[:conductors], *usual))
+        return DssTerminal(bus.strip(), (*given[:conductors], *usual))

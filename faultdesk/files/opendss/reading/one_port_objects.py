@@ -6,7 +6,7 @@ import numpy as np
 
 from faultdesk.files.importing.row import refusal
 from faultdesk.files.opendss.reading import words
-from faultdesk.files.opendss.reading.objects import EARTH, DssObject, Terminal
+from faultdesk.files.opendss.reading.objects import EARTH, DssObject, DssTerminal
 from faultdesk.i18n import tr
 from faultdesk.solver.phasors import Complexes
 
@@ -20,15 +20,15 @@ def reactive(active: float, power_factor: float) -> float:
 class TwoEnded(DssObject):
     """Its second end is earthed, unless `bus2` or a delta connection says otherwise."""
 
-    def terminals(self) -> tuple[Terminal, Terminal]:
+    def terminals(self) -> tuple[DssTerminal, DssTerminal]:
         count = self.phases
         if self.is_delta:
             bus, nodes = self.terminal(self.values.get("bus1"), 1, count + (count < 3))
-            return Terminal(bus, nodes[:count]), Terminal(bus, (*nodes[1:], nodes[0])[:count])
+            return DssTerminal(bus, nodes[:count]), DssTerminal(bus, (*nodes[1:], nodes[0])[:count])
         near = self.terminal(self.values.get("bus1"), 1, count)
         if "bus2" in self.values:
             return near, self.terminal(self.values["bus2"], 2, count)
-        return near, Terminal(near.bus, (EARTH,) * count)
+        return near, DssTerminal(near.bus, (EARTH,) * count)
 
     def leg_kv(self) -> float:
         """The rated voltage of each of its equal parts."""
@@ -38,11 +38,11 @@ class TwoEnded(DssObject):
 class Starred(TwoEnded):
     """A load or machine, whose star point is an extra conductor of its one terminal."""
 
-    def terminals(self) -> tuple[Terminal, Terminal]:
+    def terminals(self) -> tuple[DssTerminal, DssTerminal]:
         if self.is_delta:
             return super().terminals()
         bus, nodes = self.terminal(self.values.get("bus1"), 1, self.phases + 1)
-        return Terminal(bus, nodes[:-1]), Terminal(bus, nodes[-1:] * self.phases)
+        return DssTerminal(bus, nodes[:-1]), DssTerminal(bus, nodes[-1:] * self.phases)
 
 
 class VoltageSource(TwoEnded):

@@ -12,7 +12,7 @@ from faultdesk.files.opendss.reading.commands import Interpreter, blaming
 from faultdesk.files.opendss.reading.conversion import Conversion
 from faultdesk.files.opendss.reading.devices import DeviceConverter
 from faultdesk.files.opendss.reading.lines import LineConverter
-from faultdesk.files.opendss.reading.objects import Circuit, DssObject
+from faultdesk.files.opendss.reading.objects import DssCircuit, DssObject
 from faultdesk.files.opendss.reading.one_port_objects import DssLoad, Starred
 from faultdesk.files.opendss.reading.shunts import add_load, add_shunt
 from faultdesk.files.opendss.reading.sources import add_machine, add_voltage_sources
@@ -84,7 +84,7 @@ def _reporter(progress: Progress) -> Callable[[], None]:
     return report
 
 
-def _frequency_hz(circuit: Circuit) -> float:
+def _frequency_hz(circuit: DssCircuit) -> float:
     source, solved_at = circuit.objects["vsource"]["source"], circuit.option("frequency", 0)
     stated = [source.values.get("frequency"), circuit.options.get("basefrequency"), source.values.get("basefreq")]
     if hz := next((words.number(text) for text in stated if text), solved_at if solved_at < _HIGHEST_POWER_HZ else 0):
@@ -93,7 +93,7 @@ def _frequency_hz(circuit: Circuit) -> float:
     return 60.0
 
 
-def _list_omissions(circuit: Circuit, hz: float) -> None:
+def _list_omissions(circuit: DssCircuit, hz: float) -> None:
     for kind, named in circuit.objects.items():
         labels = [item.label for item in named.values() if item.enabled]
         if not labels or kind in names.PROPERTIES:

@@ -33,7 +33,7 @@ _BLOCKING = 1e5
 
 
 @dataclass(frozen=True)
-class Connection:
+class LegGroup:
     """Some of an object's equal legs, which one load or shunt can stand for."""
 
     bus: Bus
@@ -60,7 +60,7 @@ class Connection:
         return {"bus": self.bus.id, "phases": self.phases, "earthed": self.earthed, "kv": kv, "in_service": is_on}
 
 
-def connections(conversion: Conversion, item: DssObject) -> list[Connection]:
+def connections(conversion: Conversion, item: DssObject) -> list[LegGroup]:
     wiring, (near, far) = conversion.wiring, conversion.wiring.ends[item]
     stars: dict[tuple[str, str, int], list[int]] = {}
     between: list[tuple[int, int]] = []
@@ -82,14 +82,14 @@ def connections(conversion: Conversion, item: DssObject) -> list[Connection]:
         earthed = conversion.is_earthed(star_bus, star_node, at.kv, item)
         is_even = len(nodes) == len(phases) or len(phases) == 1
         if is_even and (earthed or len(phases) == 3) and all(conversion.bus(bus, node) is at for node in nodes):
-            found.append(Connection(at, phases, earthed, len(nodes), True))
+            found.append(LegGroup(at, phases, earthed, len(nodes), True))
         else:
             conversion.note("to-mend", NOT_HELD, item)
     pairs = [spelled(map(phase_of, nodes)) for nodes in between]
     if len(set(pairs)) == 3 == len(pairs):
-        return [*found, Connection(conversion.bus(near.bus, between[0][0]), "abc", False, 3, False)]
+        return [*found, LegGroup(conversion.bus(near.bus, between[0][0]), "abc", False, 3, False)]
     singles = zip(pairs, between, strict=True)
-    return found + [Connection(conversion.bus(near.bus, nodes[0]), pair, False, 1, False) for pair, nodes in singles]
+    return found + [LegGroup(conversion.bus(near.bus, nodes[0]), pair, False, 1, False) for pair, nodes in singles]
 
 
 def _law(conversion: Conversion, load: DssLoad) -> tuple[float, float, float, float]:
@@ -178,7 +178,7 @@ def add_shunt(conversion: Conversion, item: Passive) -> None:
             continue
         if abs(z1) < _BLOCKING * abs(z0):
             _add_admittance(conversion, item, connection, 1 / z0, is_off)
-            floating = Connection(connection.bus, "abc", False, 3, True)
+            floating = LegGroup(connection.bus, "abc", False, 3, True)
             _add_admittance(conversion, item, floating, 1 / z1 - 1 / z0, is_off)
             continue
         conversion.builder.add(
@@ -187,7 +187,7 @@ def add_shunt(conversion: Conversion, item: Passive) -> None:
         )  # fmt: skip
 
 
-def _add_admittance(conversion: Conversion, item: Passive, connection: Connection, siemens: complex, off: bool) -> None:
+def _add_admittance(conversion: Conversion, item: Passive, connection: LegGroup, siemens: complex, off: bool) -> None:
     is_rated = isinstance(item, TwoEnded) and "kv" in item.values and connection.suits(item.leg_kv())
     leg_kv = item.leg_kv() if is_rated and isinstance(item, TwoEnded) else connection.nominal_leg_kv
     mva = siemens * leg_kv**2 * connection.legs

@@ -9,7 +9,7 @@ from faultdesk.files.opendss.reading.commands import blaming
 from faultdesk.files.opendss.reading.conversion import NOT_HELD, Conversion, shared_name
 from faultdesk.files.opendss.reading.objects import DssObject
 from faultdesk.files.opendss.reading.one_port_objects import Starred, VoltageSource, reactive
-from faultdesk.files.opendss.reading.shunts import Connection, connections, leave_out_generation
+from faultdesk.files.opendss.reading.shunts import LegGroup, connections, leave_out_generation
 from faultdesk.files.opendss.reading.voltages import source_kv
 from faultdesk.files.opendss.reading.wiring import bus_key, phase_of
 from faultdesk.i18n import msg
@@ -158,7 +158,7 @@ def _kw(item: DssObject, kva: float) -> float:
     return item.number("kwrated", 25) * percent / 100
 
 
-def _generator_fields(conversion: Conversion, item: Starred, connection: Connection) -> dict[str, Any]:
+def _generator_fields(conversion: Conversion, item: Starred, connection: LegGroup) -> dict[str, Any]:
     kw, rating = item.number("kw", 1000), item.latest("kva", "mva")
     mva = item.number(rating, 1.2 * abs(kw) or 1200) / (1 if rating == "mva" else 1000)
     kv, x1 = item.number("kv", 12.47), item.number("xdpp", item.number("xdp", _TYPICAL_X1_PU))

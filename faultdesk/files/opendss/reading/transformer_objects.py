@@ -6,7 +6,7 @@ from itertools import combinations
 from typing import Any
 
 from faultdesk.files.opendss.reading import words
-from faultdesk.files.opendss.reading.objects import DssObject, Terminal
+from faultdesk.files.opendss.reading.objects import DssObject, DssTerminal
 from faultdesk.i18n import tr
 
 _MOST_WINDINGS = 10
@@ -122,7 +122,7 @@ class DssTransformer(DssObject):
         old = self.windings[winding]
         self.windings[winding] = replace(old, tap=(old.maxtap + old.mintap) / 2 + steps * old.tap_step)
 
-    def terminals(self) -> list[Terminal]:
+    def terminals(self) -> list[DssTerminal]:
         return [self.terminal(w.bus, end, self.phases + 1) for end, w in enumerate(self.windings, start=1)]
 
     def units(self) -> list[WiredUnit]:

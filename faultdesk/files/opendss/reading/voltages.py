@@ -8,10 +8,10 @@ from dataclasses import dataclass
 import networkx as nx
 
 from faultdesk.files.opendss.reading import words
-from faultdesk.files.opendss.reading.objects import Circuit
+from faultdesk.files.opendss.reading.objects import DssCircuit
 from faultdesk.files.opendss.reading.one_port_objects import VoltageSource
 from faultdesk.files.opendss.reading.transformer_objects import WiredCoil, WiredUnit
-from faultdesk.files.opendss.reading.wiring import Wiring, bus_key, phase_of, phasor
+from faultdesk.files.opendss.reading.wiring import DssWiring, bus_key, phase_of, phasor
 
 # A winding rated this near to a voltage base, or to its bus, is on that level.
 _SAME_LEVEL = 1.12
@@ -31,7 +31,7 @@ def source_kv(source: VoltageSource) -> float:
 
 
 class Levels:
-    def __init__(self, circuit: Circuit, wiring: Wiring) -> None:
+    def __init__(self, circuit: DssCircuit, wiring: DssWiring) -> None:
         self._circuit, self._wiring = circuit, wiring
         self._bases = [kv for kv in words.numbers(circuit.options.get("voltagebases", "")) if kv > 0]
         graph = nx.Graph()

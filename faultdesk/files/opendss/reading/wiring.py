@@ -9,7 +9,7 @@ import networkx as nx
 
 from faultdesk.files.opendss.reading.commands import blaming
 from faultdesk.files.opendss.reading.line_objects import DssLine
-from faultdesk.files.opendss.reading.objects import EARTH, Circuit, DssObject, Terminal
+from faultdesk.files.opendss.reading.objects import EARTH, DssCircuit, DssObject, DssTerminal
 from faultdesk.files.opendss.reading.one_port_objects import DssCapacitor, DssReactor, TwoEnded, VoltageSource
 from faultdesk.files.opendss.reading.transformer_objects import DssTransformer, WiredUnit
 from faultdesk.solver.phasors import Complexes
@@ -45,15 +45,15 @@ def whole_ohm(item: Passive, hz: float) -> Complexes | None:
     return item.ohm(hz)
 
 
-def _is_star(terminal: Terminal) -> bool:
+def _is_star(terminal: DssTerminal) -> bool:
     return len(set(terminal.nodes)) == 1 and (len(terminal.nodes) > 1 or terminal.nodes[0] == EARTH)
 
 
-class Wiring:
+class DssWiring:
     """Supply is traced with everything closed and in service, as the study's own check of phases does."""
 
-    def __init__(self, circuit: Circuit, hz: float) -> None:
-        self.ends: dict[DssObject, Sequence[Terminal]] = {}
+    def __init__(self, circuit: DssCircuit, hz: float) -> None:
+        self.ends: dict[DssObject, Sequence[DssTerminal]] = {}
         self.units: dict[DssTransformer, list[WiredUnit]] = {}
         for item in (item for named in list(circuit.objects.values()) for item in named.values()):
             with blaming(f"{item.where}: {item.label}"):
@@ -98,7 +98,7 @@ class Wiring:
         elif isinstance(item, DssTransformer) and item.kind != "xfmrcode":
             self.ends[item], self.units[item] = item.terminals(), item.units()
 
-    def _join(self, near: Terminal, far: Terminal) -> None:
+    def _join(self, near: DssTerminal, far: DssTerminal) -> None:
         for first, second in zip(near.nodes, far.nodes, strict=True):
             self._wires[near.bus, first].append((far.bus, second))
             self._wires[far.bus, second].append((near.bus, first))
@@ -117,7 +117,7 @@ class Wiring:
             if all(map(used.issuperset, sides)) and self.live.issuperset(sides[0]) != self.live.issuperset(sides[1]):
                 link.set("phases", "3")
                 link.opened |= {(1, node) for node in missing}
-                self.series[link] = self.ends[link] = [Terminal(end.bus, (1, 2, 3)) for end in (near, far)]
+                self.series[link] = self.ends[link] = [DssTerminal(end.bus, (1, 2, 3)) for end in (near, far)]
                 self._join(*self.ends[link])
                 found = True
         self.live = self._supplied() if found else self.live
@@ -180,7 +180,7 @@ class Wiring:
                 if isinstance(item, Passive) and item not in self.series:
                     self._link_neutrals(item, ends, hz)
 
-    def _link_neutrals(self, item: Passive, ends: Sequence[Terminal], hz: float) -> None:
+    def _link_neutrals(self, item: Passive, ends: Sequence[DssTerminal], hz: float) -> None:
         nodes = [(end.bus, node) for end in ends for node in end.nodes]
         if len(set(nodes)) == len(nodes) == 2 and all(node in self._neutrals for node in nodes):
             self.earthing_items.add(item)
@@ -188,7 +188,9 @@ class Wiring:
                 for node, other in (nodes, nodes[::-1]):
                     self._links[node].append((other, complex(ohm[0, 0])))
 
-    def _paths_to_earth(self, item: DssObject, ends: Sequence[Terminal], hz: float) -> Iterator[tuple[Node, complex]]:
+    def _paths_to_earth(
+        self, item: DssObject, ends: Sequence[DssTerminal], hz: float
+    ) -> Iterator[tuple[Node, complex]]:
         if isinstance(item, DssTransformer):
             for winding, end in zip(item.windings, ends, strict=True):
                 if winding.rneut >= 0 and not winding.delta:

@@ -32,7 +32,7 @@ _HIGH_SET = r"momen|\binst|\b[it]ins|high ?-?set|\bhs|\b50|\b[it]m\b"
 
 
 @dataclass(frozen=True)
-class Heading:
+class SheetHeading:
     text: str
     kind: str
     """One of the table's columns, or empty for a column that is left out."""
@@ -59,7 +59,7 @@ def stage_in(text: str) -> tuple[str, int | None]:
     return field, int(ordinal[1]) - 1 if ordinal else 0 if re.search(r"\b51|low ?-?set|invers", text) else None
 
 
-def read_headings(rows: list[list[str]]) -> list[Heading]:
+def read_headings(rows: list[list[str]]) -> list[SheetHeading]:
     """From one or more rows, of which the upper ones may span several columns."""
     own: dict[str, str] = {}
     for code in LANGUAGES:
@@ -74,11 +74,11 @@ def read_headings(rows: list[list[str]]) -> list[Heading]:
     return _with_stages(headings)
 
 
-def _heading(parts: list[str], own: dict[str, str]) -> Heading:
+def _heading(parts: list[str], own: dict[str, str]) -> SheetHeading:
     text = " ".join(parts)
     kind = own.get(key_of(text), "")
     if not kind and re.search(_NO_SETTING, text.casefold()):
-        return Heading(text, "")
+        return SheetHeading(text, "")
     # The lowest heading says most, unless it is only a unit.
     upwards = parts[::-1]
     for part in sorted(upwards, key=lambda part: bool(re.fullmatch(r"(?i)\W*(prim|se[ck])\w*\W*a?\W*", part))):
@@ -88,13 +88,17 @@ def _heading(parts: list[str], own: dict[str, str]) -> Heading:
         kind = "pickup"
     unit = pickup_unit_in(text)
     if kind == "ct" and unit in ("primary", "secondary"):
-        return Heading(text, f"ct_{unit}_a")
+        return SheetHeading(text, f"ct_{unit}_a")
     if kind == "primary":
         kind, unit = "pickup", "primary"
-    return Heading(text, kind, *stage_in(text), unit) if kind in ("curve", "pickup", "time") else Heading(text, kind)
+    return (
+        SheetHeading(text, kind, *stage_in(text), unit)
+        if kind in ("curve", "pickup", "time")
+        else SheetHeading(text, kind)
+    )
 
 
-def _with_stages(headings: list[Heading]) -> list[Heading]:
+def _with_stages(headings: list[SheetHeading]) -> list[SheetHeading]:
     """A heading that names no stage, such as TMS, belongs with its neighbours."""
     field, level = "phase", 0
     taken = set()

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from faultdesk.files.tables.quantities import is_nothing, parse_quantity
 from faultdesk.gui.forms.field_text import some_names
 from faultdesk.gui.protection.settings_table.cells import RARE_COLUMNS, Row, cell_text, is_editable, with_text
-from faultdesk.gui.protection.settings_table.headings import Heading, read_headings, stage_in
+from faultdesk.gui.protection.settings_table.headings import SheetHeading, read_headings, stage_in
 from faultdesk.gui.protection.settings_table.reading import SettingReader, find_model, key_of, read_curve
 from faultdesk.i18n import tr
 from faultdesk.model.devices.kinds import Fuse, Overcurrent, Stage
@@ -25,24 +25,24 @@ _OFF = frozenset({"off", "blok", "block", "blocked", "diblok", "disable", "disab
 # A spreadsheet rounds the pickup that it works out from another.
 _AGREES = 0.03
 
-Cells = list[tuple[Heading, str]]
+Cells = list[tuple[SheetHeading, str]]
 
 
 @dataclass
-class Pasted:
+class PastedSettings:
     study: Study
     devices: dict[str, Device] = field(default_factory=dict)
     notes: dict[str, None] = field(default_factory=dict)
     """What was left out or assumed."""
 
 
-def paste_sheet(study: Study, rows: list[list[str]], reader: SettingReader) -> Pasted | None:
+def paste_sheet(study: Study, rows: list[list[str]], reader: SettingReader) -> PastedSettings | None:
     """None where the cells have no headings. Values stay as the sheet has them, even off the device's steps."""
     found = _headings_of(rows)
     if found is None:
         return None
     headings, first = found
-    pasted, problems, strangers, name = Pasted(study), [], [], ""
+    pasted, problems, strangers, name = PastedSettings(study), [], [], ""
     devices = {_device_key(item.id): item for item in study.devices if isinstance(item, Overcurrent | Fuse)}
     has_stages = any(heading.kind == "stage" for heading in headings)
     _refuse_twins(headings)
@@ -76,7 +76,7 @@ def _device_key(name: str) -> str:
     return key_of(re.sub(r"(?i)^(penyulang|pyl\.?)\s+", "", name))
 
 
-def _headings_of(rows: list[list[str]]) -> tuple[list[Heading], int] | None:
+def _headings_of(rows: list[list[str]]) -> tuple[list[SheetHeading], int] | None:
     """The headings, and the first row under them. A title above them is passed over."""
     top = next((k for k, row in enumerate(rows[:_MOST_HEADING_ROWS]) if sum(map(bool, row)) > 1), 0)
     first = next((k for k in range(top, len(rows)) if any(map(_is_value, rows[k]))), top + 1)
@@ -92,8 +92,8 @@ def _is_value(text: str) -> bool:
     return not is_function_number and bool(parse_quantity(text) or re.fullmatch(r"\d+\s*/\s*\d+\s*A?", text))
 
 
-def _refuse_twins(headings: list[Heading]) -> None:
-    seen: dict[object, Heading] = {}
+def _refuse_twins(headings: list[SheetHeading]) -> None:
+    seen: dict[object, SheetHeading] = {}
     for heading in headings:
         key = heading.kind, heading.field, heading.level, heading.unit
         if heading.kind in ("curve", "pickup", "time") and seen.setdefault(key, heading) is not heading:
@@ -106,7 +106,7 @@ def _refuse_twins(headings: list[Heading]) -> None:
             raise StudyError(Problem("paste", text))
 
 
-def _with_row(pasted: Pasted, device: Device, cells: Cells, reader: SettingReader) -> Device:
+def _with_row(pasted: PastedSettings, device: Device, cells: Cells, reader: SettingReader) -> Device:
     study = pasted.study
     if not isinstance(device, Overcurrent):
         for heading, text in cells:
@@ -137,7 +137,7 @@ def _with_row(pasted: Pasted, device: Device, cells: Cells, reader: SettingReade
     return device
 
 
-def _with_nameplate(pasted: Pasted, device: Overcurrent, cells: Cells, reader: SettingReader) -> Overcurrent:
+def _with_nameplate(pasted: PastedSettings, device: Overcurrent, cells: Cells, reader: SettingReader) -> Overcurrent:
     for heading, text in cells:
         if heading.kind.startswith("ct") and not is_nothing(text):
             device = device.changed(
@@ -176,7 +176,7 @@ def _named_stage(device: Overcurrent, label: str) -> tuple[str, int]:
     return _stage_at(device, name or "phase", level)
 
 
-def _with_added(pasted: Pasted, device: Overcurrent, name: str, level: int, cells: Cells) -> Overcurrent:
+def _with_added(pasted: PastedSettings, device: Overcurrent, name: str, level: int, cells: Cells) -> Overcurrent:
     device = with_new_stage(device, name)
     *others, stage = device.stage_lists[name]
     if level and stage.is_inverse:
