@@ -114,3 +114,12 @@ def test_the_command(tmp_path, capsys):
     # 0.3 s at 5774 A.
     assert [(stage.pickup_a, stage.tms) for stage in load(tmp_path / "out.fdesk").relays[0].phase] == [(480, 0.11)]
     assert "480" in capsys.readouterr().out
+
+
+def test_without_zero_sequence_data_the_phase_stages_are_still_set():
+    lines = [line("AB", "A", "B", 5), line("BC", "B", "C", 5, r0_ohm_km=None, x0_ohm_km=None)]
+    study = feeder(lines=lines, relays=[relay("1", "AB", "A", inverse(100), earth=[inverse(50, 0.3)])])
+    proposal = propose_settings(study)
+    assert (proposal.study.relays[0].phase[0].pickup_a, proposal.study.relays[0].earth) == (480, study.relays[0].earth)
+    assert "No earth stage was set" in proposal.notes[0]
+    assert proposal.check.verdict == "incomplete"

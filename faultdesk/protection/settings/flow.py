@@ -125,7 +125,11 @@ def _propose(before: Study, study: Study, progress: Progress) -> Proposal:
         for sweep in network.sweeps(held_at(progress, 0.1), meters):
             trials = sweep.trials(network.places)
             seen += [(trials, currents) for currents in stage_currents(sweep, trials)]
-    ruled = ruled_stages(study)
+    ruled, notes = ruled_stages(study), []
+    if any(currents.sweep.lacks_data for _, currents in seen):
+        seen = [(trials, currents) for trials, currents in seen if currents.element.quantity != "earth"]
+        ruled = [item for item in ruled if item.rule.quantity != "earth"]
+        notes.append(tr("No earth stage was set, because zero-sequence data is missing. The check names it."))
     pickups = _pickups(study, ruled, surveys, seen)
     study = with_stage_values(study, {key: {"pickup_a": item.pickup_a} for key, item in pickups.items()})
     study = with_stage_values(study, dict(_fast_pickups(surveys, pickups)))
@@ -143,7 +147,7 @@ def _propose(before: Study, study: Study, progress: Progress) -> Proposal:
     grading = replace(grading, decisions={**grading.decisions, **times})
     changes = tuple(_changes(before, grading, pickups, surveys))
     result = check(grading.study, lambda share: progress(0.8 + 0.2 * share))
-    return Proposal(before, grading.study, changes, grading.conflicts, result, tuple(zones))
+    return Proposal(before, grading.study, changes, (*notes, *grading.conflicts), result, tuple(zones))
 
 
 def _as_before(last: Grading, study: Study) -> Study:

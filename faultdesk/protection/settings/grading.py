@@ -86,8 +86,8 @@ class _Grader:
                     decision = self.decisions.setdefault(key_of(element), TimeDecision(key_of(element), element))
                     decision.by_rule = decision.key in by_rule and decision.old is not None
                     self._keep_fastest_time(decision, currents.largest_own())
-            if sweep.lacks_data:
-                self._without_earth_faults(sweep)
+        for sweep in (sweep for sweep, _ in swept if sweep.lacks_data):
+            self._without_earth_faults(sweep)
         for key, decision in self.decisions.items():
             for least in (least_times or {}).get(key, ()):
                 if (setting := setting_at(decision.element, least.amps, least.time_s)) > decision.rides_through:
@@ -110,7 +110,9 @@ class _Grader:
 
     def _without_earth_faults(self, sweep: Sweep) -> None:
         lacking = sweep.network.solver.network(sweep.conditions)[0].lacking.values()
-        if any(item.element.quantity == "earth" and not item.is_fixed for item in self.decisions.values()):
+        if self._in_flow:
+            self.decisions = {key: item for key, item in self.decisions.items() if item.element.quantity != "earth"}
+        elif any(item.element.quantity == "earth" and not item.is_fixed for item in self.decisions.values()):
             message = tr("Earth stages cannot be set without its zero-sequence data. Fill in this field.")
             raise StudyError(
                 Problem("no-zero-sequence", message, *entry) for entries in lacking for entry in entries[:20]
