@@ -43,6 +43,8 @@ REJECTED = {
     "ditanahkan": "dibumikan|pembumian",
     "penghantar": "konduktor",
     "simultan": "serentak",
+    "suplai": "pasokan",
+    "dead time": "waktu mati",
     "dasar": "basis",
     "kopling": "gandengan",
     "the curves' English names": "waktu (tertentu|terbalik)|sangat invers|invers (ekstrem|standar|sedang)",
