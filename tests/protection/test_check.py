@@ -248,3 +248,12 @@ def test_a_pass_needs_everything_checked():
     no_zero_sequence = put(whole, whole.lines[0].changed(r0_ohm_km=None, x0_ohm_km=None))
     assert "zero-sequence" in unchecked(no_zero_sequence)["AB"]
     assert check(feeder()).verdict == "incomplete"
+
+
+def test_an_own_short_circuit_that_is_never_cleared_is_an_error_and_an_open_conductor_a_warning():
+    relays = [relay("R", "AB", "A", definite(400, 0.3))]
+    through_ohms = {"id": "Tree", "faults": [{"type": "slg", "phases": "a", "bus": "C", "r_ohm": 100}]}
+    broken = {"id": "Open", "faults": [{"type": "open", "phases": "a", "branch": "BC", "bus": "B"}]}
+    assert errors(feeder(relays=relays, cases=[through_ohms])) == [("not_cleared",)]
+    study = feeder(relays=relays, cases=[broken])
+    assert (errors(study), len(warnings(study, "not_cleared"))) == ([], 1)

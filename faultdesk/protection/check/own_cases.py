@@ -7,7 +7,7 @@ from faultdesk.model.problems import StudyError
 from faultdesk.model.study import Study
 from faultdesk.progress import Progress
 from faultdesk.protection.check.evidence import Evidence
-from faultdesk.protection.check.findings import Finding
+from faultdesk.protection.check.findings import Finding, Severity
 from faultdesk.protection.devices.limits import continuous_i2_pu
 from faultdesk.protection.sequence.one_case import operate
 from faultdesk.protection.sequence.operation import Operation
@@ -27,7 +27,10 @@ def judge_own_cases(study: Study, evidence: Evidence, progress: Progress) -> Non
         if operation.outcome == "not_cleared" and not case.failed_breakers and place in evidence.clearing_s:
             problem = tr("The study's own case “{name}” is never cleared.", name=case.id)
             remedy = tr("If it must be, add or lower an earth or negative-sequence stage that sees it.")
-            finding = Finding("not_cleared", problem, remedy, (), place, case, severity="warning")
+            # Overcurrent devices cannot be expected to see a broken conductor, or back-feed past a blown fuse.
+            is_beyond_them = operation.open_phases or any(fault.type in ("open", "broken") for fault in case.faults)
+            severity: Severity = "warning" if is_beyond_them else "error"
+            finding = Finding("not_cleared", problem, remedy, (), place, case, severity=severity)
             evidence.add_finding(("own_case", case.id), finding)
         for generator in study.generators:
             if problem := _rotor_damage(generator, operation):
