@@ -257,3 +257,18 @@ def test_an_own_short_circuit_that_is_never_cleared_is_an_error_and_an_open_cond
     assert errors(feeder(relays=relays, cases=[through_ohms])) == [("not_cleared",)]
     study = feeder(relays=relays, cases=[broken])
     assert (errors(study), len(warnings(study, "not_cleared"))) == ([], 1)
+
+
+def test_no_advice_to_raise_a_multiplier_until_its_own_line_burns():
+    # AB withstands 0.48 s at 5774 A. The 0.26 that the margin needs would take 0.60 s there.
+    lines = [line("AB", "A", "B", 5, area_mm2=50, damage_k=80), line("BC", "B", "C", 5)]
+    (finding,) = check(in_series([inverse(300, 0.17)], [inverse(200, 0.15)], lines=lines)).errors
+    assert finding.remedy.startswith("No multiplier works")
+
+
+def test_a_generators_only_device_is_not_told_to_look_away():
+    lines = [line("AB", "A", "B", 5), line("AC", "A", "C", 5)]
+    relays = [relay("B side", "AB", "A", inverse(700, 0.3)), relay("C side", "AC", "A", inverse(700, 0.05))]
+    study = feeder(lines=lines, relays=relays, generators=[GENERATOR | {"bus": "C"}])
+    (finding,) = (item for item in check(study).errors if item.kind == "margin")
+    assert finding.remedy.startswith("Raise the multiplier")

@@ -7,7 +7,6 @@ import numpy as np
 
 from faultdesk.i18n import figures, number, tr
 from faultdesk.model.devices.kinds import Fuse
-from faultdesk.model.equipment.sources import Generator
 from faultdesk.protection.check.back_feeds import back_feed_remedy, lacks_direction, stage_bounds
 from faultdesk.protection.check.clearing import (
     NEEDS_UNIT_PROTECTION,
@@ -287,6 +286,12 @@ class _Judge:
                 return tr(
                     "The multiplier of “{backup}” ends too soon. Raise its pickup, or speed “{primary}” up.", **values
                 )
+            if self._played.is_harmed_by_slowing(int(margins.element[row]), tms / (element.stage.tms or 1.0)):
+                return tr(
+                    "No multiplier works: any slower, “{backup}” lets a fault of its own do damage or last too long. "
+                    "Speed “{primary}” up, use a smaller margin, or give “{backup}” a high-set or unit protection.",
+                    **values,
+                )
             return tr(
                 "Raise the multiplier of {stage} of “{backup}” to {tms}.", tms=multiplier_text(element, tms), **values
             )
@@ -298,10 +303,11 @@ class _Judge:
         return max(pair.backup_s - pair.wanted_s, 0.0)
 
     def _backs_up_back_feed(self, row: int, breaker: int) -> bool:
-        """Whether it is a generator's own device, or lies beyond the primary: either must trip in this direction."""
+        """Whether it is a generator's first device, or lies beyond the primary: either must trip in this direction."""
         sections = self._sections
         beyond_primary = sections.is_above(sections.load_side(breaker), int(self._margins.primary[row]))
-        return bool(beyond_primary) or isinstance(self._study.elements[sections.ends[breaker][0]], Generator)
+        own = sections.zones[sections.load_side(breaker)].sections
+        return bool(beyond_primary) or any(sections.section.get(item.id) in own for item in self._study.generators)
 
     def _healthy_remedy(self, row: int, element: StageElement, breaker: int) -> str:
         """For a device that a fault elsewhere draws current back through."""

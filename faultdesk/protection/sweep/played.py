@@ -1,6 +1,7 @@
 """One sweep played to its end, both as it should go and as it really does."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -90,6 +91,17 @@ class PlayedSweep:
         replayed = set(self._replayed.tolist())
         found = [item for item in ideal if item.run not in replayed]
         return found + [item._replace(run=int(self._replayed[item.run])) for item in replay]
+
+    def is_harmed_by_slowing(self, element: int, factor: float) -> bool:
+        """Whether a fault that it now clears safely would do damage, or last too long, in that many times its time."""
+        ideal, longest_s = self.ideal, self.study.protection.longest_s
+        own = (self.cleared_by == element) & ideal.cleared & ~self.slow & ~self.places.needs_unit_protection
+        breaker_s = self.scheme.breaker_s[self.scheme.breaker[element]]
+        scale = np.where(own, factor - (factor - 1) * breaker_s / np.maximum(ideal.fed_s, breaker_s + 1e-9), 0.0)
+        heating = ideal.heating._replace(share=ideal.heating.share * scale[ideal.heating.run])
+        slower = replace(ideal, fed_s=ideal.fed_s * scale, i2t_a2s=ideal.i2t_a2s * scale, heating=heating)
+        is_late = too_slow(slower, self.places, longest_s).any()
+        return bool(is_late or any(overheating(self.sweep, self.scheme, slower, self.places)))
 
     def case(self, run: int, failed: tuple[str, ...] = ()) -> Case:
         return self.sweep.case(self.places, run, failed)
