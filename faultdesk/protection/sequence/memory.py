@@ -47,9 +47,11 @@ class _Rows:
 
     def with_keys(self, keys: Any) -> Self:
         """With a fresh row for each key that has none."""
-        new = np.unique(keys[self.rows_of(keys) < 0])
+        new = np.sort(keys[self.rows_of(keys) < 0])
         if not len(new):
             return self
+        # Much quicker than np.unique, which hashes.
+        new = new[np.append(True, new[1:] != new[:-1])]
         added = self.fresh(new)
         if not len(self.key):
             return added

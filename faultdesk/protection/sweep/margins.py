@@ -1,7 +1,8 @@
 """How far each element that should not operate stayed from doing so. The check, grading and plots read this."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -20,7 +21,8 @@ ROUNDING_S = 1e-4
 """A margin this much short still holds. It is the precision of the search along a line."""
 
 
-class Margins(NamedTuple):
+@dataclass(frozen=True)
+class Margins:
     """One row for each time that a breaker stopped the current of an element which should not operate."""
 
     run: Indices
@@ -35,11 +37,11 @@ class Margins(NamedTuple):
     margin_s: Floats
     wanted_s: Floats
 
-    @property
+    @cached_property
     def slack_s(self) -> Floats:
         return self.margin_s - self.wanted_s
 
-    @property
+    @cached_property
     def short(self) -> Mask:
         return self.slack_s < -ROUNDING_S
 

@@ -123,15 +123,15 @@ class Sweep:
         # The winding lies behind a fault at its own terminal, and carries the rest of that terminal's current.
         behind = self._in_winding[meters] & (faults.terminal[rows] == self._meter_terminals[meters])
         amps[behind] -= solved.fault_amps[rows[behind]]
-        columns = [rows, meters, amps, solved.kv, solved.kv_before]
+        parts = [(rows, meters, amps, solved.kv, solved.kv_before)]
+        read_rows, read_meters = rows[behind], meters[behind]
         for meter in np.flatnonzero(self._in_winding & np.isin(self._meter_terminals, faults.terminal)).tolist():
             at_terminal = np.flatnonzero(faults.terminal == self._meter_terminals[meter])
             # Where nothing comes from the bus there is no reading to take the fault current from.
-            if len(alone := np.setdiff1d(at_terminal, rows[behind & (meters == meter)])):
+            if len(alone := np.setdiff1d(at_terminal, read_rows[read_meters == meter])):
                 nothing = np.zeros((len(alone), 3), dtype=complex)
-                more = alone, np.full(len(alone), meter), -solved.fault_amps[alone], nothing, nothing[:, 0]
-                columns = [np.concatenate(pair) for pair in zip(columns, more, strict=True)]
-        return solved, Readings.sorted(self.meters, *columns)
+                parts.append((alone, np.full(len(alone), meter), -solved.fault_amps[alone], nothing, nothing[:, 0]))
+        return solved, Readings.sorted(self.meters, *map(np.concatenate, zip(*parts, strict=True)))
 
     def ends_opened(self, open_set: int) -> frozenset[BranchEnd]:
         """On all their phases."""
