@@ -88,7 +88,7 @@ def _command_s(*words: str | Path) -> float:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("substations", type=int, nargs="*", default=[1, 10])
+    parser.add_argument("substations", type=int, nargs="*", default=[1], help="10 takes several minutes")
     parser.add_argument("--generators", action="store_true", help="put one at the end of each feeder")
     arguments = parser.parse_args()
     print("sections  devices  settings s  check s   (each a cold command)")
