@@ -134,7 +134,10 @@ def test_a_drawn_substation():
     proposal = propose_settings(study)
     assert proposal.study.elements["REC1"].phase[0].pickup_a < proposal.study.elements["R2"].phase[0].pickup_a == 480
     assert grade(proposal.study).study == proposal.study
-    assert proposal.check.verdict == "incomplete"
+    # No relay setting mends this one: the last phases of F1 take 42 s to clear a double earth fault at low voltage.
+    (slow,) = proposal.check.errors
+    assert (slow.kind, slow.devices) == ("slow", ("F1",))
+    assert operate(proposal.study, slow.case).cleared_s > 5
     assert {"L1", "L6"} <= {item.element for item in proposal.check.unchecked}
     (saving,) = (item for item in check(study).findings if item.kind == "fuse_saving")
     assert "melts it in 0.00242 s, and a fast shot lasts 0.08" in saving.problem

@@ -102,3 +102,12 @@ def test_the_flow_sets_a_four_wire_feeder_with_a_fused_bank():
     assert all(item.earth[0].pickup_a > 130 for item in proposal.study.relays)
     assert [finding.message for finding in proposal.check.errors] == []
     assert "inrush" in {item.kind for item in check(put(proposal.study, study.fuses[0].changed(rating_a=2))).errors}
+
+
+def test_the_last_fuses_of_a_transformer_count_for_a_double_earth_fault_beyond_it():
+    # An earth fault is cleared within the longest time, but the phases that blow last in a double one are not.
+    study = with_transformer("Dyn5")
+    study = study.replace(curves=(), fuses=(study.fuses[0].changed(curve="link-k", rating_a=50),))
+    single, double = (operate(study, case(fault(kind, bus="LV"))).cleared_s for kind in ("slg", "llg"))
+    assert single < 5 < double
+    assert any("Once the first phase of “F”" in finding.problem for finding in check(study).errors)
