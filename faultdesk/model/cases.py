@@ -128,6 +128,10 @@ class Fault(Record):
                 raise FieldError(field, tr("This {type} fault does not use this field. Remove it.", type=self.type))
 
 
+class OpenPole(Fault):
+    """One phase that a fuse or recloser has opened. It is part of the switching state, and never saved."""
+
+
 class Case(Record):
     id: Annotated[Name, About("Name", "", "Unique among the cases.")]
     faults: Annotated[tuple[Fault, ...], Field(max_length=MOST_FAULTS_IN_A_CASE)] = ()

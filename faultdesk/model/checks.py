@@ -8,7 +8,7 @@ from itertools import islice
 from typing import Any
 
 from faultdesk.i18n import tr
-from faultdesk.model.cases import Case, Fault
+from faultdesk.model.cases import Case, Fault, OpenPole
 from faultdesk.model.element import Device, Element, rating_field
 from faultdesk.model.equipment.branches import Coupling, Line
 from faultdesk.model.equipment.buses import Bus, Switch
@@ -172,7 +172,8 @@ def check_case(study: Study, case: Case) -> list[Problem]:
         if not isinstance(study.elements.get(name), Device):
             found.append(("failed_breakers", tr("There is no device “{name}”. Remove it.", name=name)))
     if case.method == "iec60909":
-        if len(case.faults) > 1 or any(fault.type in ("open", "broken", "contact") for fault in case.faults):
+        faults = [fault for fault in case.faults if not isinstance(fault, OpenPole)]
+        if len(faults) > 1 or any(fault.type in ("open", "broken", "contact") for fault in faults):
             found.append(("method", tr("IEC 60909 covers one short circuit at a time. Use the classical method.")))
         if case.load_flow:
             found.append(("load_flow", tr("IEC 60909 does not start from a load flow. Switch one of them off.")))

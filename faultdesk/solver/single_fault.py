@@ -33,6 +33,13 @@ def currents_per_volt(kind: FaultType, impedance: Complexes, earthed: Mask, faul
     return np.column_stack(per_volt)
 
 
+def one_way_currents_per_volt(shares: Complexes, impedance: Complexes, earthed: Mask, fault_pu: Floats) -> Complexes:
+    """For a fault with one loop, whose current the sequence networks carry in these shares."""
+    loop = 3 * (np.abs(shares) ** 2 * impedance).sum(axis=1) + fault_pu
+    flows = earthed | (np.abs(shares[:, 0]) < 1e-9)
+    return np.asarray(shares * (3 * flows * shares[:, POSITIVE].conj() / loop)[:, None])
+
+
 def odd_phase_turns(turns: Complexes, phases: str) -> Complexes:
     """From currents referred to the odd phase to those of the networks, which leave out the vector groups' `turns`."""
     referred = turns * SEQUENCE_TO_PHASE[_ODD_PHASE[phases]]

@@ -130,7 +130,7 @@ class Solver:
             unit, at_terminals = points_inside_units(faulted.topology).get(int(faulted.site_points[0]), ("", False))
             if unit:
                 return FaultedNetwork(
-                    self.network(case, faulted_unit=unit, at_unit_terminals=at_terminals), case, opened
+                    self.network(case, opened, faulted_unit=unit, at_unit_terminals=at_terminals), case, opened
                 )
         return faulted
 

@@ -2,8 +2,10 @@
 
 import random
 
-from faultdesk.model.devices.kinds import Relay
+from faultdesk.model.devices.kinds import Fuse, Relay
 from faultdesk.model.editing.edits import put
+from faultdesk.model.equipment.buses import Bus
+from faultdesk.model.equipment.transformers import Transformer
 from faultdesk.model.study import Study
 from faultdesk.model.validation import build
 from tests.protection.builders import LINK, at, case, definite, fault, inverse, relay
@@ -81,6 +83,22 @@ def random_substation(seed):
     supply = {"id": "Grid", "bus": "HV", "sc_mva": 4000, "min_sc_mva": rng.choice([None, 1500])}
     rules = {"protected_by_others": ["HV", *(f"T{bar}" for bar in bars)]}
     return build(Study, lists | {"grids": [supply], "curves": [LINK], "protection": rules})
+
+
+def random_fused_substation(seed):
+    """One with a fused distribution transformer at the end of each spur, in place of the spur's fuse."""
+    rng, study = random.Random(seed), random_substation(seed)
+    ends, study = [f"{fuse.bus}s" for fuse in study.fuses], study.replace(fuses=())
+    for bus in ends:
+        nameplate = {"mva": 0.16, "hv_kv": 20, "lv_kv": 0.4, "uk_percent": 4, "ur_percent": 1.5, "z0_z1": 0.9}
+        nameplate["vector_group"] = rng.choice(["Dyn5", "Dyn11", "Yzn5"])
+        study = put(
+            study,
+            Bus(id=f"{bus} LV", kv=0.4),
+            Transformer(id=f"{bus} T", hv_bus=bus, lv_bus=f"{bus} LV", **nameplate),
+            Fuse(**at(f"{bus} link", f"{bus} T", bus, rating_a=rng.choice([6, 8]), curve="K")),
+        )
+    return study
 
 
 def random_unit_substation(seed):

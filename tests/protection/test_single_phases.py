@@ -1,5 +1,7 @@
 """Fuses and reclosers that open phase by phase, and protection on unbalanced studies."""
 
+import re
+
 import pytest
 
 from faultdesk import check
@@ -110,4 +112,23 @@ def test_the_last_fuses_of_a_transformer_count_for_a_double_earth_fault_beyond_i
     study = study.replace(curves=(), fuses=(study.fuses[0].changed(curve="link-k", rating_a=50),))
     single, double = (operate(study, case(fault(kind, bus="LV"))).cleared_s for kind in ("slg", "llg"))
     assert single < 5 < double
-    assert any("Once the first phase of “F”" in finding.problem for finding in check(study).errors)
+    (finding,) = check(study).errors
+    assert f"last {double:.2f} s" in finding.problem and "blows on one phase first" in finding.problem
+    smaller = study.fuses[0].changed(rating_a=float(re.search(r"of (\S+) A or less", finding.remedy)[1]))
+    assert check(put(study, smaller)).errors == []
+
+
+@pytest.mark.parametrize("method", ["classical", "iec60909"])
+def test_the_margin_counts_a_transformers_last_fuse(method):
+    def errors(delay_s):
+        relays = [relay("R", "AB", "A", definite(100, delay_s))]
+        study = with_transformer("Dyn5", relays=relays, protection={"method": method, "minimum": False})
+        study = study.replace(curves=(), fuses=(study.fuses[0].changed(curve="link-k", rating_a=30),))
+        times = [
+            operate(study.replace(relays=()), case(fault(kind, bus="LV"), method=method)) for kind in ("slg", "llg")
+        ]
+        return [item.cleared_s for item in times], [item.case.faults[0].type for item in check(study).errors]
+
+    (single_s, double_s), _ = errors(4)
+    assert double_s > single_s + 0.2
+    assert (errors(double_s + 0.35)[1], errors(double_s + 0.45)[1]) == (["llg"], [])

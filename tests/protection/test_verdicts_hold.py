@@ -14,6 +14,7 @@ from faultdesk.solver.solve import Solver
 from tests.protection.plain_simulation import play, right_devices
 from tests.protection.random_substations import (
     random_case,
+    random_fused_substation,
     random_grid,
     random_substation,
     random_unit_substation,
@@ -44,6 +45,7 @@ def assert_sound(study, rng, count):
     ("network", "seed"),
     [
         *((random_substation, seed) for seed in (0, 3, 4, 5, 6, 7, 8)),
+        *((random_fused_substation, seed) for seed in (3, 6)),
         *((random_grid, seed) for seed in SEEDS[1:3]),
         *((random_unit_substation, seed) for seed in (8, 14, 20)),
     ],

@@ -33,6 +33,7 @@ from faultdesk.solver.results import CaseResult
 NEEDS_UNIT_PROTECTION = msg(
     "Overcurrent devices alone do not clear every fault inside it selectively and in time. It needs unit protection."
 )
+AFTER_FIRST_PHASE = msg("The fuse blows on one phase first, and its others then carry less.")
 _LET_THROUGH_S = 0.1
 _DAMAGE_TEXTS = {
     "conductor": msg("The conductor of “{name}” withstands a {fault} for {permitted} s, but it lasts {time} s."),
@@ -159,7 +160,9 @@ def _not_cleared(played: PlayedSweep, currents: NormalCurrents, runs: Indices, e
             devices=named(devices),
             amps=figures(played.last_a[run]),
         )
-        if played.sweep.opened(played.open_set[run]).names.isdisjoint(devices):
+        if is_blown := played.blown_first(end, played.open_set[run]):
+            problem += " " + tr(AFTER_FIRST_PHASE)
+        if is_blown or played.sweep.opened(played.open_set[run]).names.isdisjoint(devices):
             remedy = mend_primary(played, currents, end, run, played.open_set[run], played.study.protection.longest_s)
         else:
             problem += " " + tr("Only some of its phases open, and the others feed the fault back from beyond it.")
@@ -184,13 +187,6 @@ def _last_end(played: PlayedSweep, run: int) -> BranchEnd:
     return played.sections.ends[int(played.scheme.breaker[played.cleared_by[run]])]
 
 
-def _before_last(played: PlayedSweep, run: int) -> int:
-    """The set of breakers that were open while the last one timed out."""
-    last, ends = _last_end(played, run), played.sections.ends
-    members = played.sweep.open_sets.members[played.open_set[run]]
-    return played.sweep.open_sets.number(frozenset(row for row in members if ends[row] != last))
-
-
 def _is_backup(played: PlayedSweep, runs: Indices) -> np.ndarray:
     return ~played.sections.is_rightful(played.places.section[runs], played.cleared_by[runs])
 
@@ -208,6 +204,8 @@ def _slow(played: PlayedSweep, currents: NormalCurrents, runs: Indices, evidence
             amps=figures(played.last_a[run]),
             longest=longest_s,
         )
+        if played.blown_first(_last_end(played, run), played.fed_set[run]):
+            problem += " " + tr(AFTER_FIRST_PHASE)
         remedy = _mend_slowest(played, currents, run, longest_s)
         place, case = played.places.names[run], played.case(run)
         return Finding("slow", problem, remedy, (element.owner,), place, case, element.quantity)
@@ -226,10 +224,7 @@ def _slow(played: PlayedSweep, currents: NormalCurrents, runs: Indices, evidence
 
 def _mend_slowest(played: PlayedSweep, currents: NormalCurrents, run: int, within_s: float) -> str:
     """Where a backup cleared it, the device to mend is the one that should have."""
-    open_set = _before_last(played, run)
-    # A fuse that has melted opens even after another device has stopped the current.
-    if not played.sections.is_fed(int(played.places.section[run]), played.sweep.ends_opened(open_set)):
-        open_set = 0
+    open_set = int(played.fed_set[run])
     ends = ends_left_closed(played, run, open_set) if _is_backup(played, np.array([run]))[0] else []
     return mend_primary(played, currents, (*ends, _last_end(played, run))[0], run, open_set, within_s)
 

@@ -11,7 +11,6 @@ from faultdesk.protection.check.clearing import judge_clearing
 from faultdesk.protection.check.coverage import Coverage, what_was_tried
 from faultdesk.protection.check.evidence import Evidence
 from faultdesk.protection.check.findings import CheckResult, Finding, Severity
-from faultdesk.protection.check.last_phase import judge_last_phase
 from faultdesk.protection.check.normal_currents import normal_currents
 from faultdesk.protection.check.own_cases import goes_beyond_the_sweep, judge_own_cases
 from faultdesk.protection.check.reach import (
@@ -81,7 +80,6 @@ def _check(study: Study, progress: Progress) -> CheckResult:
             judge_backups(played, evidence)
             judge_fuse_saving(played, evidence)
             judge_sectionalisers(played, evidence)
-            judge_last_phase(played, evidence)
             if sweep.lacks_data:
                 coverage.add_missing_data(network)
     judge_own_cases(study, evidence, held_at(progress, 0.99))

@@ -1,7 +1,7 @@
 """A protection element turns currents and voltages into a time. Nothing above this module knows which kind it has."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Hashable, Iterator, Mapping
 from enum import IntEnum
 from typing import NamedTuple
 
@@ -86,6 +86,8 @@ class ProtectionElement:
     """For unit protection: the buses and equipment whose faults it is there for."""
     clears_zone = False
     """Whether it is there for every kind of fault in that zone."""
+    likeness: Hashable = None
+    """Elements with one meter each that share this respond alike, so that one can answer for all."""
     # What it remembers once the current has gone:
     hold_s = 0.0
     reset_s = 0.0
@@ -118,6 +120,7 @@ class StageElement(ProtectionElement):
         self.needs_voltage, self.sees_bus = self.direction != "none", self.direction != "forward"
         self.delay_s, self.fast, self.blocked_by = stage.delay_s, field.endswith("_fast"), stage.blocked_by
         self.least_a = stage_corners(study, stage)[0]
+        self.likeness = stage, self.quantity, self.direction, self.angle_deg
         if stage.reset == "inverse":
             self.reset_s = (stage.tms or 1.0) * (reset_constant_s(stage) or 0.0)
             self.least_a *= _RESET_FELT_FROM
@@ -162,6 +165,7 @@ class FuseElement(ProtectionElement):
         self.owner, self.meters, self.cooling_s = device.id, (Meter(device.branch, device.bus),), device.cooling_s
         self._band = Band(study, device)
         self.least_a = self._band.melting[0][0]
+        self.likeness = device.curve, device.rating_a, device.min_breaking_a, device.trip_unit
 
     def times_at(self, amps: Floats) -> Floats:
         return self._band.melting_s(amps)

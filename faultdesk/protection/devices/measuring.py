@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from faultdesk.model.devices.kinds import Quantity
-from faultdesk.solver.phasors import SEQUENCE_TO_PHASE, Complexes, Floats, Mask
+from faultdesk.solver.phasors import SEQUENCE_TO_PHASE, Complexes, Floats, Indices, Mask
 
 COLUMNS: dict[Quantity, int] = {"phase": 0, "earth": 1, "negative": 2}
 """Where each quantity is on the last axis of `magnitudes`."""
@@ -36,9 +36,9 @@ class Seen:
     kv_before: Complexes
     """The positive-sequence voltage before the fault."""
 
-    def on_pole(self, phase: str) -> "Seen":
-        """As one pole sees it. The earth current goes to the pole that carries most."""
-        own_a = np.abs(self.amps @ SEQUENCE_TO_PHASE[:, "abc".index(phase)])
+    def on_poles(self, phase: Indices) -> "Seen":
+        """As one pole sees each fault: 0 for phase a. The earth current goes to the pole that carries most."""
+        own_a = np.abs(np.einsum("fms,fs->fm", self.amps, SEQUENCE_TO_PHASE[phase]))
         carries_most = own_a >= (1 - 1e-6) * self.sizes_a[..., 0]
         sizes_a = self.sizes_a * carries_most[..., None]
         sizes_a[..., 0] = own_a

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from faultdesk.model.cases import Case, Fault
+from faultdesk.model.cases import Case, OpenPole
 from faultdesk.model.devices.kinds import Fuse, Recloser
 from faultdesk.model.element import Element
 from faultdesk.model.equipment.phases import spelled
@@ -52,7 +52,7 @@ class Opened(NamedTuple):
         """The open phases follow the case's own faults."""
         ends = ((study.elements[name].branch_end, phases) for name, phases in sorted(self.partly))
         openings = (
-            Fault(type="open", phases=phase, branch=branch, bus=bus)
+            OpenPole(type="open", phases=phase, branch=branch, bus=bus)
             for (branch, bus), phases in ends
             for phase in phases
         )

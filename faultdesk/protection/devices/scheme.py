@@ -1,8 +1,8 @@
 """All the elements and breakers of a study as arrays, and their response to readings of many faults."""
 
-from collections.abc import Container, Iterable, Mapping, Sequence
+from collections.abc import Container, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -14,6 +14,7 @@ from faultdesk.model.switching import is_closed
 from faultdesk.protection.devices.elements import ProtectionElement, Role, elements_of
 from faultdesk.protection.devices.measuring import Meter, Seen, magnitudes
 from faultdesk.protection.devices.poles import Opened, poles_of
+from faultdesk.solver.batch.faults import ranges
 from faultdesk.solver.phasors import Complexes, Floats, Indices
 
 _USUAL_BREAKER_S = 0.06
@@ -57,12 +58,19 @@ class Readings:
         ends = [*starts[1:].tolist(), len(self.meter)]
         return {self.meters[k]: slice(*span) for k, *span in zip(present.tolist(), starts.tolist(), ends, strict=False)}
 
+    def take(self, rows: Indices | slice) -> tuple[Indices, Seen]:
+        """The faults of these rows, and what an element with one meter sees in each."""
+        return self.fault[rows], Seen(*(column[rows, None] for column in self._columns))
+
+    @property
+    def _columns(self) -> tuple[Any, ...]:
+        return self.amps, self.sizes_a, self.kv, self.kv_before
+
     def seen_by(self, meters: Sequence[Meter]) -> tuple[Indices, Seen]:
         """The faults for which any of the meters has a reading, and what they all see."""
-        columns: tuple[Any, ...] = (self.amps, self.sizes_a, self.kv, self.kv_before)
-        spans = [self.rows.get(meter, slice(0, 0)) for meter in meters]
+        columns, spans = self._columns, [self.rows.get(meter, slice(0, 0)) for meter in meters]
         if len(spans) == 1:
-            return self.fault[spans[0]], Seen(*(column[spans[0], None] for column in columns))
+            return self.take(spans[0])
         faults = np.unique(np.concatenate([self.fault[span] for span in spans]))
         filled = [np.zeros((len(faults), len(spans), *column.shape[1:]), column.dtype) for column in columns]
         for position, span in enumerate(spans):
@@ -98,10 +106,17 @@ class Scheme:
         switching: Mapping[str, bool],
         heating: Iterable[ProtectionElement] = (),
         phase_by_phase: Container[str] = (),
+        same_fuses: "Scheme | None" = None,
     ) -> None:
-        """Each pole of a device that opens `phase_by_phase` is a breaker, with the device's elements once more."""
+        """Each pole of a device that opens `phase_by_phase` is a breaker, with the device's elements once more.
+
+        The fuses' elements are taken over from `same_fuses`.
+        """
         self.study = study
-        own_elements = {device.id: list(elements_of(study, device, switching)) for device in study.devices}
+        known = {item.owner: [item] for item in (same_fuses.elements if same_fuses else ()) if item.role == Role.MELTS}
+        own_elements = {
+            device.id: known.get(device.id) or list(elements_of(study, device, switching)) for device in study.devices
+        }
         trips = {relay.id: relay.trips for relay in study.relays if relay.trips}
         named = (*trips.values(), *(item.trips for own in own_elements.values() for item in own))
         tripped = (study.elements[name] for names in named for name in names)
@@ -153,10 +168,7 @@ class Scheme:
             if item.blocked_by
         }
         self._read_breakers()
-        self._by_meter: dict[Meter, list[int]] = {}
-        for row, item in enumerate(elements):
-            for meter in item.meters:
-                self._by_meter.setdefault(meter, []).append(row)
+        self._numbered: tuple[Sequence[Meter], Indices] | None = None
 
     def _read_breakers(self) -> None:
         count = len(self.breakers)
@@ -178,22 +190,47 @@ class Scheme:
 
     def meters(self) -> dict[Meter, tuple[float, bool]]:
         """For each, the least current that any element notices, and whether any needs the voltage."""
-        users = {meter: [self.elements[row] for row in rows] for meter, rows in self._by_meter.items()}
-        return {
-            meter: (min(item.least_a for item in items), any(item.needs_voltage for item in items))
-            for meter, items in users.items()
-        }
+        found: dict[Meter, tuple[float, bool]] = {}
+        for item in self.elements:
+            for meter in item.meters:
+                least_a, with_voltage = found.get(meter, (np.inf, False))
+                found[meter] = min(least_a, item.least_a), with_voltage or item.needs_voltage
+        return found
+
+    @cached_property
+    def _alike(self) -> list[tuple[ProtectionElement, Indices, Indices]]:
+        """Each element that answers for others, the rows of them all, and their poles' phases or -1."""
+        phase = np.array([*("abc".index(pole) if pole else -1 for pole in self.poles), -1])[self.breaker]
+        groups: dict[Hashable, list[int]] = {}
+        for row, (item, on_pole) in enumerate(zip(self.elements, (phase >= 0).tolist(), strict=True)):
+            groups.setdefault((item.likeness or row, on_pole), []).append(row)
+        return [(self.elements[rows[0]], np.array(rows), phase[rows]) for rows in groups.values()]
+
+    def _first_meters(self, meters: Sequence[Meter]) -> Indices:
+        """Where each element's first meter is among these, or -1. The last answer is kept."""
+        if self._numbered is None or self._numbered[0] is not meters:
+            numbers = {meter: number for number, meter in enumerate(meters)}
+            self._numbered = meters, np.array([numbers.get(item.meters[0], -1) for item in self.elements], np.intp)
+        return self._numbered[1]
 
     def respond(self, readings: Readings) -> Responses:
-        parts, seen_by = [], lru_cache(1)(readings.seen_by)
-        for row in sorted({row for meter in readings.rows for row in self._by_meter.get(meter, ())}):
-            element = self.elements[row]
-            faults, seen = seen_by(element.meters)
-            pole = self.poles[self.breaker[row]] if self.breaker[row] >= 0 else ""
-            time_s, amps, clearing_s = element.respond(seen.on_pole(pole) if pole else seen)
+        parts, first_meter = [], self._first_meters(readings.meters)
+        counts = np.bincount(readings.meter, minlength=len(readings.meters) + 1)
+        starts, counts = (counts.cumsum() - counts)[first_meter], counts[first_meter]
+        for element, rows, phase in self._alike:
+            if len(rows) == 1:
+                if not any(meter in readings.rows for meter in element.meters):
+                    continue
+                faults, seen = readings.seen_by(element.meters)
+                member = np.zeros(len(faults), dtype=np.intp)
+            elif len(member := np.arange(len(rows)).repeat(counts[rows])):
+                faults, seen = readings.take(ranges(starts[rows], counts[rows]))
+            else:
+                continue
+            time_s, amps, clearing_s = element.respond(seen.on_poles(phase[member]) if phase[0] >= 0 else seen)
             kept = np.flatnonzero(amps > 0 if element.reset_s else time_s < np.inf)
             clearing_s = time_s if clearing_s is None else clearing_s
-            parts.append(Responses(faults[kept], np.full(len(kept), row), time_s[kept], clearing_s[kept], amps[kept]))
+            parts.append(Responses(faults[kept], rows[member[kept]], time_s[kept], clearing_s[kept], amps[kept]))
         return joined_responses(parts)
 
     def opened(self, breakers: Iterable[int]) -> Opened:

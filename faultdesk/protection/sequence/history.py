@@ -74,6 +74,8 @@ class Openings(NamedTuple):
     breaker: Indices
     element: Indices
     """That tripped it."""
+    fed_set: Indices
+    """The open set under which the fault had last been fed."""
     trip_s: Floats
     """When that element operated. For a fuse, when it cleared."""
     amps: Floats

@@ -66,7 +66,7 @@ def operate(study: Study, case: Case, progress: Progress = no_progress) -> Opera
     try:
         return _PlayedCase(study, case, progress, single_pole).play()
     except StudyError as refusal:
-        # An open phase needs more than a short circuit does: zero-sequence data, and the classical method.
+        # An open phase needs zero-sequence data, which a fault between phases can do without.
         operation = _PlayedCase(study, case, progress, set()).play()
         text = tr("Each device opens all three phases here. One alone cannot be solved: {why}", why=refusal.problems[0])
         return replace(operation, events=(Event(0.0, "note", "", text), *operation.events))

@@ -54,7 +54,7 @@ class _Simulation:
         self._own: Indices = np.zeros(0, dtype=np.intp)
         """For each timer, the row of its device's breaker. It means nothing for equipment that heats."""
         self.now_s, self.cleared_s, self.fed_s, self.i2t_a2s, self.fault_a, self.last_a = np.zeros((6, count))
-        self.open_set: Indices = np.zeros(count, dtype=np.intp)
+        self.open_set, self._fed_set = np.zeros((2, count), dtype=np.intp)
         self.fed, self.ended = np.zeros((2, count), dtype=bool)
         self._changed = np.ones(count, dtype=bool)
         self._openings: list[Openings] = []
@@ -96,7 +96,7 @@ class _Simulation:
     def history(self) -> History:
         return History(
             self.ended & ~self.fed, self.cleared_s, self.fed_s, self.first_a, self.last_a, self.i2t_a2s, self.open_set,
-            stacked(Openings, self._openings, 3, 6),
+            stacked(Openings, self._openings, 4, 7),
             stacked(Exposures, self._exposures, 3, 7),
             stacked(Heating, self._heating, 2, 4),
         )  # fmt: skip
@@ -122,6 +122,7 @@ class _Simulation:
         self._changed = np.zeros_like(changed)
         self.fed[runs], self.fault_a[runs], responses = self.system.observe(runs, self.open_set[runs])
         self.last_a = np.where(self.fed, self.fault_a, self.last_a)
+        self._fed_set = np.where(self.fed, self.open_set, self._fed_set)
         keys = row_keys(runs[responses.fault], responses.element)
         self._make_rows(keys)
         timers = self.timers
@@ -297,9 +298,8 @@ class _Simulation:
         breakers, runs = self.breakers, self.breakers.run[rows]
         first_row = sum(len(part.run) for part in self._openings)
         trip_s, fed_s = self.now_s[runs] - lead_s, self.fed_s[runs] - lead_s
-        self._openings.append(
-            Openings(runs, breakers.item[rows], breakers.tripped_by[rows], trip_s, breakers.trip_amps[rows], fed_s)
-        )
+        tripped = breakers.item[rows], breakers.tripped_by[rows], self._fed_set[runs]
+        self._openings.append(Openings(runs, *tripped, trip_s, breakers.trip_amps[rows], fed_s))
         opening = np.full(len(self.now_s), -1)
         opening[runs] = np.arange(len(rows))
         exposed = self._picked_up(opening >= 0)

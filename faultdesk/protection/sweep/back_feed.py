@@ -1,7 +1,9 @@
-"""Finds the devices that a sweep has to open phase by phase."""
+"""Finds the devices beyond which one open phase does more than take its part from the fault."""
+
+from collections.abc import Iterable
 
 from faultdesk.model.cases import Case
-from faultdesk.model.devices.kinds import Fuse
+from faultdesk.model.devices.kinds import Fuse, Overcurrent
 from faultdesk.model.element import Element
 from faultdesk.model.equipment.banks import TransformerBank
 from faultdesk.model.problems import StudyError
@@ -12,26 +14,32 @@ from faultdesk.protection.devices.zones import ZoneMap
 from faultdesk.solver.solve import Solver
 
 
-def phase_by_phase(study: Study, network: ZoneMap) -> set[str]:
-    """Single-pole reclosers, and the fuses whose whole phases could go on feeding a fault.
-
-    For any other fuse the fault stops once its own phases have blown, so the sweep opens all the poles together.
-    """
+def fed_back(study: Study, network: ZoneMap) -> set[str]:
+    """Single-pole reclosers, and fuses whose whole phases could feed a fault back, or polarise a relay beyond."""
     sources = [*study.generators, *study.earthing_transformers, *all_transformers(study), *study.transformer_banks]
-    behind: set[str] = set()
-    passed: set[str] = set()
-    for source in (item for item in sources if network.depth.get(item.id) and _feeds_back(item, network)):
-        for node, nearer in network.towards_source(source.id):
-            if node in passed:
-                break
-            passed.add(node)
-            behind.update(device.id for device in network.between(node, nearer))
+    beyond = [item.id for item in sources if network.depth.get(item.id) and _feeds_back(item, network)]
+    beyond += [item.id for item in study.regulators]
+    beyond += [item.branch for item in (*study.relays, *study.reclosers) if _needs_voltage(item)]
+    behind = devices_before(network, beyond)
     return {
         device.id
         for device in network.devices
         if opens_one_phase(study, device)
         and (not isinstance(device, Fuse) or device.id in behind or not network.is_only_way(*device.branch_end))
     }
+
+
+def devices_before(network: ZoneMap, names: Iterable[str]) -> set[str]:
+    """Those on the way from the supply to any of these."""
+    found: set[str] = set()
+    passed: set[str] = set()
+    for name in names:
+        for node, nearer in network.towards_source(name):
+            if node in passed:
+                break
+            passed.add(node)
+            found.update(device.id for device in network.between(node, nearer))
+    return found
 
 
 def refusal_of_open_phase(solver: Solver, conditions: Case, names: set[str]) -> str:
@@ -51,3 +59,8 @@ def _feeds_back(item: Element, network: ZoneMap) -> bool:
         supply_bus = next(network.towards_source(item.id))[1]
         return item.group.windings[item.terminals.index(supply_bus)].earthed
     return True
+
+
+def _needs_voltage(device: Overcurrent) -> bool:
+    stages = (stage for stages in device.stage_lists.values() for stage in stages)
+    return bool(getattr(device, "distance", ())) or any(device.direction_of(stage) != "none" for stage in stages)

@@ -47,6 +47,7 @@ class HeatingElement(ProtectionElement):
     ) -> None:
         self.owner, self.part, self.meters, self.quantity = owner, part, (meter,), quantity
         self.least_a, self._i2t_a2s = least_a, i2t_a2s
+        self.likeness = part, quantity, least_a, i2t_a2s
 
     def respond(self, seen: Seen) -> Response:
         amps = seen.sizes_a[:, 0, COLUMNS[self.quantity]]
@@ -62,6 +63,7 @@ class WindingHeat(HeatingElement):
         self._points, self._rated_a = transformer_damage(study, transformer), ratings_of(transformer)[bus].amps
         meter = Meter(transformer.id, bus, in_winding=True)
         super().__init__(transformer.id, "winding", meter, "phase", self._points[0][0] * self._rated_a, 0.0)
+        self.likeness = tuple(self._points), self._rated_a
 
     def respond(self, seen: Seen) -> Response:
         amps = seen.sizes_a[:, 0, COLUMNS["phase"]]

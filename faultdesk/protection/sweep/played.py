@@ -1,17 +1,20 @@
 """One sweep played to its end, both as it should go and as it really does."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from faultdesk.model.cases import Case
+from faultdesk.model.problems import StudyError
 from faultdesk.protection.devices.elements import ProtectionElement, Role
-from faultdesk.protection.devices.poles import NO_CURRENT_A
+from faultdesk.protection.devices.poles import NO_CURRENT_A, Opened
 from faultdesk.protection.devices.scheme import Scheme
 from faultdesk.protection.sequence.history import History, rows_of
 from faultdesk.protection.sweep.margins import ROUNDING_S, margins_in
+from faultdesk.protection.sweep.sections import BranchEnd
 from faultdesk.protection.sweep.sweep import Player, Sweep
 from faultdesk.protection.sweep.trials import Places, Trials
 from faultdesk.solver.phasors import Indices, Mask
@@ -73,6 +76,9 @@ class PlayedSweep:
         lasts = (np.append(history.openings.element, -1)[last_openings(history)] for history in (ideal, replay))
         self.cleared_by: Indices = self._actual(*lasts)
         """The element that tripped last, or -1."""
+        sets = (np.append(history.openings.fed_set, 0)[last_openings(history)] for history in (ideal, replay))
+        self.fed_set: Indices = self._actual(*sets)
+        """What was open while that element timed out."""
         self.slow = self._actual(*(too_slow(*pair, self.study.protection.longest_s) for pair in self._histories()))
         unearthed = self._actual(trials.unearthed, self.player.unearthed) & self.places.of_type("slg")
         self.without_current: Mask = ~self.cleared & unearthed & ((self.open_set > 0) | (self.last_a < NO_CURRENT_A))
@@ -110,16 +116,24 @@ class PlayedSweep:
         return self.sweep.words(self.places, run)
 
     def solved(self, run: int, open_set: int = 0) -> CaseResult:
-        """In full, once those breakers have opened."""
-        return self.sweep.network.solver.solve(self.sweep.opened(open_set).applied_to(self.study, self.case(run)))
+        """In full, once those breakers have opened. Without zero-sequence data, single phases stay closed."""
+        solver, opened = self.sweep.network.solver, self.sweep.opened(open_set)
+        with suppress(StudyError):
+            return solver.solve(opened.applied_to(self.study, self.case(run)))
+        return solver.solve(Opened(opened.whole).applied_to(self.study, self.case(run)))
+
+    def blown_first(self, end: BranchEnd, open_set: int) -> bool:
+        """Whether a fuse at this end has blown on some phases, and feeds the fault through its others."""
+        partly = {name for name, _ in self.sweep.opened(open_set).partly} - self.sweep.network.open_states.fed_back
+        return not partly.isdisjoint(self.devices_at(end))
 
     def names_at(self, runs: Indices) -> list[str]:
         return list(dict.fromkeys(self.places.names[runs]))
 
-    def elements_at(self, end: tuple[str, str]) -> list[ProtectionElement]:
+    def elements_at(self, end: BranchEnd) -> list[ProtectionElement]:
         scheme = self.scheme
         rows = np.flatnonzero(np.isin(scheme.breaker, self.sections.breakers_at[end]) & (scheme.role != Role.WATCHES))
         return list(dict.fromkeys(scheme.elements[row] for row in rows.tolist()))
 
-    def devices_at(self, end: tuple[str, str]) -> tuple[str, ...]:
+    def devices_at(self, end: BranchEnd) -> tuple[str, ...]:
         return tuple(dict.fromkeys(self.scheme.breakers[row].id for row in self.sections.breakers_at[end]))

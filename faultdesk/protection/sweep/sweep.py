@@ -13,15 +13,16 @@ from faultdesk.model.problems import StudyError
 from faultdesk.model.study import Study
 from faultdesk.progress import Progress
 from faultdesk.protection.devices.measuring import Meter, magnitudes
-from faultdesk.protection.devices.poles import NO_CURRENT_A, Opened
+from faultdesk.protection.devices.poles import NO_CURRENT_A, Opened, opens_one_phase
 from faultdesk.protection.devices.scheme import Readings, Responses, Scheme, joined_responses
 from faultdesk.protection.devices.zones import ZoneMap
-from faultdesk.protection.sequence.history import History, Observation, OpenSets, RowTest
+from faultdesk.protection.sequence.history import History, Observation, RowTest
 from faultdesk.protection.sequence.simulation import simulate
 from faultdesk.protection.sweep.arcs import line_arcs_ohm, with_arcs
-from faultdesk.protection.sweep.back_feed import phase_by_phase, refusal_of_open_phase
+from faultdesk.protection.sweep.back_feed import fed_back, refusal_of_open_phase
 from faultdesk.protection.sweep.heating import Conductors, heating_elements
-from faultdesk.protection.sweep.sections import BranchEnd, Sections
+from faultdesk.protection.sweep.openings import NO_SUPPLY, OpenStates
+from faultdesk.protection.sweep.sections import Sections
 from faultdesk.protection.sweep.states import SwitchingState, conditions_in
 from faultdesk.protection.sweep.trials import Places, Trials, first_places
 from faultdesk.solver.batch.faults import BatchResult, FaultSet, Watched, ranges
@@ -39,17 +40,20 @@ class SwitchedNetwork:
     def __init__(self, study: Study, solver: Solver, state: SwitchingState, usual: Sections | None) -> None:
         """`usual` is of the study's own switching state, where this is another."""
         self.study, self.solver, self.state = study, solver, state
-        solver.network(Case(id="–", switching=state.switching))
+        topology = solver.network(Case(id="–", switching=state.switching)).topology
         network = ZoneMap(study, state.switching)
         self.conductors = Conductors(network)
         self._heating = list(heating_elements(study, network, self.conductors))
-        self._phase_by_phase = phase_by_phase(study, network)
+        in_full = fed_back(study, network)
         self.not_by_phase: dict[str, str] = {}
         """The devices that should open phase by phase, each with why that cannot be solved."""
-        if why := refusal_of_open_phase(solver, conditions_in(study, state)[0], self._phase_by_phase):
-            self.not_by_phase, self._phase_by_phase = dict.fromkeys(sorted(self._phase_by_phase), why), set()
-        self.scheme = self.scheme_of(study)
+        if why := refusal_of_open_phase(solver, conditions_in(study, state)[0], in_full):
+            self.not_by_phase = dict.fromkeys(sorted(in_full), why)
+        by_phase = {device.id for device in network.devices if opens_one_phase(study, device)}
+        self._phase_by_phase = by_phase - self.not_by_phase.keys()
+        self.scheme = Scheme(study, state.switching, self._heating, self._phase_by_phase)
         self.sections = Sections(self.scheme, state.switching)
+        self.open_states = OpenStates(self.scheme, self.sections, topology, in_full)
         self.usual = usual or self.sections
         places = first_places(solver.table, self.sections)
         self.arcs_ohm = line_arcs_ohm(solver, conditions_in(study, state)[-1], places)
@@ -57,7 +61,7 @@ class SwitchedNetwork:
 
     def scheme_of(self, study: Study) -> Scheme:
         """For a study that differs in its multipliers and delays alone."""
-        return Scheme(study, self.state.switching, self._heating, self._phase_by_phase)
+        return Scheme(study, self.state.switching, self._heating, self._phase_by_phase, self.scheme)
 
     def is_turned(self, breaker: int, sections: Indices) -> Mask:
         """Whether it feeds the faults in each section against its usual direction."""
@@ -93,7 +97,8 @@ class Sweep:
         self, network: SwitchedNetwork, conditions: Case, meters: Mapping[Meter, tuple[float, bool]], progress: Progress
     ) -> None:
         self.network, self.sections, self.conditions, self.progress = network, network.sections, conditions, progress
-        self.meters, self.open_sets = list(meters), OpenSets()
+        self.meters, self.open_sets = list(meters), network.open_states.sets
+        self.opened, self.ends_opened = network.open_states.opened, network.open_states.ends_opened
         self.lacks_data = False
         """Whether some earth faults could not be solved for want of zero-sequence data."""
         solver, least = network.solver, np.array(list(meters.values()), dtype=float).reshape(-1, 2)
@@ -107,7 +112,6 @@ class Sweep:
             return FaultBatch(solver, opened.applied_to(solver.study, conditions), watched, progress)
 
         self._batch = batch
-        self._ends_opened: dict[int, frozenset[BranchEnd]] = {}
 
     def trials(self, places: Places) -> Trials:
         """The places that can be solved, with their first currents."""
@@ -133,15 +137,18 @@ class Sweep:
                 parts.append((alone, np.full(len(alone), meter), -solved.fault_amps[alone], nothing, nothing[:, 0]))
         return solved, Readings.sorted(self.meters, *map(np.concatenate, zip(*parts, strict=True)))
 
-    def ends_opened(self, open_set: int) -> frozenset[BranchEnd]:
-        """On all their phases."""
-        if open_set not in self._ends_opened:
-            rows, names = self.network.scheme.breaker_rows, self.opened(open_set).whole
-            self._ends_opened[open_set] = frozenset(self.sections.ends[rows[name]] for name in names)
-        return self._ends_opened[open_set]
-
-    def opened(self, open_set: int) -> Opened:
-        return self.network.scheme.opened(self.open_sets.members[open_set])
+    def solve_opened(
+        self, places: Places, rows: Indices, open_sets: Indices
+    ) -> Iterator[tuple[Indices, Mask, BatchResult, Readings]]:
+        """In groups, the faults that may still have a supply: their positions in `rows`, and whether they do."""
+        states = self.network.open_states
+        solved_as, kinds = states.left(places, rows, open_sets, self._batch(Opened()).takes_shares)
+        for open_set in sorted(set(solved_as.tolist()) - {NO_SUPPLY}):
+            some = np.flatnonzero(solved_as == open_set)
+            faults = replace(places.faults.take(rows[some]), kinds=tuple(states.kinds), kind=kinds[some])
+            solved, readings = self.solve(faults, opened := self.opened(open_set))
+            is_whole = (open_sets[some] == open_set) & (not opened.partly)
+            yield some, is_whole | (magnitudes(solved.fault_amps)[:, 0] > NO_CURRENT_A), solved, readings
 
     def case(self, places: Places, row: int, failed: tuple[str, ...] = ()) -> Case:
         """One fault as a case of the study."""
@@ -189,7 +196,7 @@ class Player:
     def observe(self, runs: Indices, open_sets: Indices) -> Observation:
         sweep, trials = self.sweep, self.trials
         sweep.progress(0.0)
-        rows, count = self._rows[runs], len(sweep.sections.members)
+        rows = self._rows[runs]
         fed, fault_a = open_sets == 0, np.zeros(len(runs))
         as_at_first, switched = np.flatnonzero(fed), np.flatnonzero(~fed)
         fault_a[fed], counts = trials.fault_a[rows[fed]], self._counts[rows[fed]]
@@ -197,19 +204,11 @@ class Player:
         first = self.first.take(ranges(self._starts[rows[fed]], counts))
         parts: list[Responses] = [first._replace(fault=as_at_first.repeat(counts))]
 
-        keys, inverse = np.unique(
-            open_sets[switched] * count + trials.places.section[rows[switched]], return_inverse=True
-        )
-        is_fed = [sweep.sections.is_fed(key % count, sweep.ends_opened(key // count)) for key in keys.tolist()]
-        still_fed = switched[np.array(is_fed, dtype=bool)[inverse]]
-        fed[still_fed] = True
         read: list[Readings] = []
-        for open_set in np.unique(open_sets[still_fed]).tolist():
-            some = still_fed[open_sets[still_fed] == open_set]
-            opened = sweep.opened(open_set)
-            solved, readings = sweep.solve(trials.places.faults.take(rows[some]), opened)
-            fault_a[some], self.unearthed[runs[some]] = magnitudes(solved.fault_amps)[:, 0], solved.unearthed
-            fed[some] = (fault_a[some] > NO_CURRENT_A) | (not opened.partly)
+        for group, is_fed, solved, readings in sweep.solve_opened(trials.places, rows[switched], open_sets[switched]):
+            some = switched[group]
+            fed[some], self.unearthed[runs[some]] = is_fed, solved.unearthed
+            fault_a[some] = magnitudes(solved.fault_amps)[:, 0]
             read.append(replace(readings, fault=some[readings.fault]))
         if read:
             parts.append(self.scheme.respond(Readings.merged(read)))

@@ -7,8 +7,16 @@ from faultdesk.solver.batch.faults import BatchResult, FaultSet, Watched, ranges
 from faultdesk.solver.batch.spans import Spans, span_numbers
 from faultdesk.solver.iec60909 import source_voltage_pu
 from faultdesk.solver.network import Network
-from faultdesk.solver.phasors import SEQUENCE_TO_PHASE, Complexes, Indices, Mask, base_amps, base_ohms
-from faultdesk.solver.single_fault import currents_per_volt, is_capacitive, odd_phase_turns
+from faultdesk.solver.phasors import (
+    PHASE_TO_SEQUENCE,
+    SEQUENCE_TO_PHASE,
+    Complexes,
+    Indices,
+    Mask,
+    base_amps,
+    base_ohms,
+)
+from faultdesk.solver.single_fault import currents_per_volt, is_capacitive, odd_phase_turns, one_way_currents_per_volt
 from faultdesk.solver.stamps import POSITIVE, ZERO
 
 
@@ -121,10 +129,14 @@ class BalancedBatch:
         topology = self._topology
         turns, base_ohm = topology.turns(points), base_ohms(self._network.table.bus_kv[topology.point_bus[points]])
         drawn, lifts = np.zeros((len(faults), 3), dtype=complex), np.zeros(len(faults), dtype=complex)
-        for number, kind in enumerate(faults.kinds):
-            rows = np.flatnonzero(faults.kind == number)
-            per_volt = currents_per_volt(kind.type, impedance[rows], ~floats[rows], kind.r_ohm / base_ohm[rows])
-            drawn[rows] = per_volt * odd_phase_turns(turns[rows], kind.phases) * open_circuit[rows, None]
+        for number in np.flatnonzero(np.bincount(faults.kind)).tolist():
+            kind, rows = faults.kinds[number], np.flatnonzero(faults.kind == number)
+            own = impedance[rows], ~floats[rows], kind.r_ohm / base_ohm[rows]
+            if kind.shares:
+                per_volt = one_way_currents_per_volt(np.array(kind.shares) @ PHASE_TO_SEQUENCE / turns[rows], *own)
+            else:
+                per_volt = currents_per_volt(kind.type, *own) * odd_phase_turns(turns[rows], kind.phases)
+            drawn[rows] = per_volt * open_circuit[rows, None]
             if kind.type in ("slg", "llg") and floats[rows].any():
                 # No current returns through earth, so V0 is whatever brings a faulted phase to zero.
                 voltages = -impedance[rows] * drawn[rows]

@@ -16,6 +16,8 @@ class FaultKind(NamedTuple):
     type: FaultType
     phases: str
     r_ohm: float = 0.0
+    shares: tuple[float, ...] = ()
+    """Where open phases leave it only one way for its current: each phase's share of that. `r_ohm` lies in that way."""
 
 
 @dataclass(frozen=True)

@@ -33,7 +33,7 @@ class FaultBatch:
         inverters = conditions.counts_inverters and running_inverters(network.topology).any()
         if not (solver.study.unbalanced or conditions.faults or inverters):
             return BalancedBatch(network, conditions, self._watched)
-        if any(fault.type != "open" for fault in conditions.faults):
+        if network.basis.iec or any(fault.type != "open" for fault in conditions.faults):
             return None
         try:
             by_phase = solver.phase_network(conditions, open_phases_by_terminal(solver.table, conditions.faults))
@@ -42,7 +42,12 @@ class FaultBatch:
                 raise
             # The sequence networks can do without zero-sequence data, one fault at a time.
             return None
-        return None if network.basis.iec else PhaseBatch(by_phase, conditions, self._watched)
+        return PhaseBatch(by_phase, conditions, self._watched)
+
+    @property
+    def takes_shares(self) -> bool:
+        """Whether it can solve a kind of fault that has `shares`, which no case can describe."""
+        return self._fast is not None
 
     def solve(self, faults: FaultSet) -> BatchResult:
         fast = self._can_batch(faults)
@@ -60,6 +65,7 @@ class FaultBatch:
         if self._network.basis.iec and (inside := list(points_inside_units(self._network.topology))):
             # A fault inside a power station unit changes the unit's own correction.
             fast &= ~np.isin(faults.nearest_buses(self._solver.table), self._network.topology.point_bus[inside])
+            fast |= np.array([bool(kind.shares) for kind in faults.kinds])[faults.kind]
         return fast
 
     @cached_property

@@ -136,9 +136,11 @@ class PhasePlaces:
     def has(self, phases: str) -> Mask:
         return np.asarray(self.present[:, ["abc".index(phase) for phase in phases or "abc"]].all(axis=1))
 
-    def solve(self, kind: FaultType, phases: str, r_ohm: Floats | float = 0.0) -> PlaceFaults:
-        """Every place must have the fault's phases."""
-        loops, pattern = short_circuit_loops(kind, phases)
+    def solve(
+        self, kind: FaultType, phases: str, r_ohm: Floats | float = 0.0, shares: tuple[float, ...] = ()
+    ) -> PlaceFaults:
+        """Every place must have the fault's phases. With `shares`, those phases carry one current between them."""
+        loops, pattern = (np.array([shares]).T, np.ones((1, 1))) if shares else short_circuit_loops(kind, phases)
         matrix = loops.T @ self.impedance @ loops + (r_ohm / self.base_ohm)[:, None, None] * pattern
         admittance, elastance = _inverses(matrix, loops, self.lifts)
         per_volt = loops @ admittance @ loops.T
