@@ -18,7 +18,9 @@ from faultdesk.model.study import EQUIPMENT_TYPES, Study
 from faultdesk.solver.memo import Memo
 from faultdesk.solver.phasors import Complexes, Floats, Indices, Mask
 
-KEPT_STATES = 6
+_KEPT_STATES = 6
+# A check of a small study meets dozens of states, and the next check the same ones.
+_MOST_KEPT_STATES, _MOST_KEPT_BUSES = 96, 4000
 BANK_VALUES = tuple(sorted(TransformerBank.model_fields.keys() - {"id", "assumed", *TransformerBank.bus_fields}))
 
 
@@ -136,7 +138,8 @@ class EquipmentTable:
                 self._groups[kind] = Group(kind, study.wired(kind), first_terminal, self)
                 first_terminal += self._groups[kind].buses.size
         self.terminal_bus: Indices = np.concatenate([group.buses.ravel() for group in self._groups.values()])
-        self.topologies = Memo(KEPT_STATES)
+        self.kept_states = min(max(_KEPT_STATES, _MOST_KEPT_BUSES // max(len(buses), 1)), _MOST_KEPT_STATES)
+        self.topologies = Memo(self.kept_states)
         """Shared by the tables that are wired alike."""
 
     def with_values_of(self, study: Study) -> Self | None:

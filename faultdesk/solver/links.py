@@ -1,14 +1,23 @@
 """The currents in solid links, which the admittance matrix cannot give."""
 
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.sparse import coo_array, diags_array, lil_array
+from scipy.sparse import coo_array, csr_array, diags_array
 
+from faultdesk.solver.memo import Memo
 from faultdesk.solver.pattern import sum_by
 from faultdesk.solver.phasors import Complexes, Indices
 from faultdesk.solver.sparse_inverse import factorise
+
+
+class Weights(NamedTuple):
+    """The entries of a sparse matrix. Those in one place add up."""
+
+    rows: Indices
+    columns: Indices
+    values: Any
 
 
 class SolidLinks:
@@ -19,6 +28,7 @@ class SolidLinks:
 
     def __init__(self, pairs: Indices, point: Indices, node: Indices) -> None:
         self._pairs, self._point, self._node = pairs, point, node
+        self._weights = Memo(3)
 
     @cached_property
     def _system(self) -> tuple[Any, Any, Indices]:
@@ -36,17 +46,29 @@ class SolidLinks:
             incidence, factors, points = self._system
             currents[self._pairs] += (incidence @ factors.solve(-leaving[points]))[:, None] * [1, -1]
 
+    def weight_entries(self, terminals: Indices) -> Weights:
+        """`add_flows` for a few terminals. The columns are all terminals' own currents, and after them `drawn`."""
+        return self._weights.get(terminals.tobytes(), lambda: self._weight_entries(terminals))
+
+    def _weight_entries(self, terminals: Indices) -> Weights:
+        parts = [(np.arange(len(terminals)), terminals, np.ones(len(terminals)))]
+        link_end = np.full(len(self._point), -1)
+        link_end[self._pairs.ravel()] = np.arange(self._pairs.size)
+        for row in np.flatnonzero(link_end[terminals] >= 0).tolist():
+            (incidence, factors, points), (link, end) = self._system, divmod(link_end[terminals[row]], 2)
+            over_points = np.zeros(len(self._node))
+            chosen = (np.arange(len(self._pairs)) == link) * (2.0 * end - 1)
+            over_points[points] = factors.solve(incidence.T @ chosen).real
+            weights = np.append(over_points[self._point], over_points)
+            columns = np.flatnonzero(weights)
+            parts.append((np.full(len(columns), row), columns, weights[columns]))
+        return Weights._make(map(np.concatenate, zip(*parts, strict=True)))
+
     def weights(self, terminals: Indices) -> tuple[Any, Any]:
-        """`add_flows` for a few terminals, as sparse rows over all terminals' own currents and over `drawn`."""
-        count = len(terminals)
-        own = coo_array((np.ones(count), (np.arange(count), terminals)), shape=(count, len(self._point))).tocsr()
-        over_points = lil_array((count, len(self._node)), dtype=complex)
-        for row in np.flatnonzero(np.isin(terminals, self._pairs)):
-            incidence, factors, points = self._system
-            link, end = np.argwhere(self._pairs == terminals[row])[0]
-            over_points[[row], points] = factors.solve(incidence[[link]].toarray().ravel()) * (2 * end - 1)
-        over_points = over_points.tocsr()
-        return own + over_points[:, self._point], over_points
+        """The same as sparse rows: over all terminals' own currents, and over `drawn`."""
+        (rows, columns, values), count = self.weight_entries(terminals), len(self._point)
+        whole = csr_array((values, (rows, columns)), shape=(len(terminals), count + len(self._node)))
+        return whole[:, :count], whole[:, count:]
 
     @cached_property
     def looped(self) -> int | None:

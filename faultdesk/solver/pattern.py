@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from scipy.sparse import coo_array
 
+from faultdesk.solver.indexing import ranges
 from faultdesk.solver.phasors import Complexes, Indices
 from faultdesk.solver.topology import Topology, components
 
@@ -45,6 +46,18 @@ class Pattern:
     def to_terminals(self, values: Complexes) -> Any:
         """From node voltages to terminal currents."""
         return _refilled(self._to_terminals, values)
+
+    def entries_of(self, terminals: Indices) -> tuple[Indices, Indices, Indices]:
+        """The entries in these terminals' rows, how many each terminal has, and their nodes."""
+        order, starts = self._by_terminal
+        counts = starts[terminals + 1] - starts[terminals]
+        entries = order[ranges(starts[terminals], counts)]
+        return entries, counts, self._columns[entries]
+
+    @cached_property
+    def _by_terminal(self) -> tuple[Indices, Indices]:
+        counts = np.bincount(self._rows, minlength=len(self.terminal_node))
+        return np.argsort(self._rows, kind="stable"), np.append(0, counts.cumsum())
 
     @cached_property
     def _to_terminals(self) -> Any:

@@ -11,7 +11,7 @@ from faultdesk.model.equipment.branches import Line
 from faultdesk.model.equipment.transformers import ThreeWindingTransformer, Transformer
 from faultdesk.model.phasing import require_balanced
 from faultdesk.solver.line_stamps import LineConstants
-from faultdesk.solver.links import SolidLinks
+from faultdesk.solver.links import SolidLinks, Weights
 from faultdesk.solver.memo import Memo
 from faultdesk.solver.pattern import pattern_of
 from faultdesk.solver.phasors import Complexes, Floats, Indices, Mask
@@ -42,7 +42,7 @@ class SequenceNetwork:
         self.part = pattern.part
         """For each node."""
         self.matrix = pattern.between_nodes(self._values)
-        self.links = SolidLinks(links, topology.point, self.node)
+        self.links = topology.links.get(links.tobytes(), lambda: SolidLinks(links, topology.point, pattern.node))
         self._recent_columns = Memo(4)
 
     @cached_property
@@ -143,3 +143,10 @@ class SequenceNetwork:
         """From terminal voltages to terminal currents."""
         rows, columns, values = self.stamps.entries()
         return coo_array((values, (rows, columns)), shape=(len(self.terminal_node),) * 2).tocsr()
+
+    def current_entries(self, terminals: Indices) -> Weights:
+        """From node voltages to the currents of a few terminals."""
+        rows, columns, weights = self.links.weight_entries(terminals)
+        own = columns < len(self.terminal_node)
+        entries, counts, nodes = self._pattern.entries_of(columns[own])
+        return Weights(rows[own].repeat(counts), nodes, weights[own].repeat(counts) * self._values[entries])

@@ -17,7 +17,7 @@ from faultdesk.model.study import Study
 from faultdesk.model.switching import open_parts
 from faultdesk.solver.broken_conductor import solve_broken
 from faultdesk.solver.case_result import case_result
-from faultdesk.solver.equipment_table import KEPT_STATES, EquipmentTable
+from faultdesk.solver.equipment_table import EquipmentTable
 from faultdesk.solver.fault_circuit import open_phases_by_terminal
 from faultdesk.solver.faulted_network import FaultedNetwork
 from faultdesk.solver.iec60909 import points_inside_units
@@ -46,22 +46,22 @@ class Solver:
         phases = PhaseNetworks(table)
 
         # Closures, not methods: a cache on `self` would be a cycle that keeps large factors alive.
-        @lru_cache(KEPT_STATES)
+        @lru_cache(table.kept_states)
         def topology(state: _State) -> Topology:
             return topology_of(table, open_parts(study, dict(state[0])), *state[1:])
 
-        @lru_cache(KEPT_STATES)
+        @lru_cache(table.kept_states)
         def load_flow(switching: frozenset[tuple[str, bool]]) -> LoadFlowResult:
             if study.unbalanced:
                 at_rated_voltage = phases.network(topology((switching, (), ())), Basis(loads=True, load_flow=True))
                 return solve_phase_flow(at_rated_voltage, dict(switching))
             return solve_load_flow(topology((switching, (), ())), dict(switching))
 
-        @lru_cache(KEPT_STATES)
+        @lru_cache(table.kept_states)
         def network(state: _State, basis: Basis) -> Network:
             return Network(topology(state), basis, load_flow(state[0]).operating_point if basis.load_flow else None)
 
-        @lru_cache(KEPT_STATES)
+        @lru_cache(table.kept_states)
         def phase_network(state: _State, basis: Basis, opened: tuple[tuple[int, str], ...]) -> PhaseNetwork:
             flow = load_flow(state[0]).operating_point if basis.load_flow else None
             return phases.network(topology(state), basis, dict(opened), flow)

@@ -19,6 +19,7 @@ from faultdesk.solver.loop_system import resonance_error
 from faultdesk.solver.phasors import Complexes, Indices, Mask
 
 _FEW_ENTRIES = 8
+_FEW_NODES = 24
 _CROWDED_ENTRIES = 20
 _MOST_TERMS_AT_ONCE = 1_000_000
 _MOST_DENSE_ENTRIES = 2_000_000
@@ -40,6 +41,8 @@ def factorise(matrix: Any) -> Any:
 
 def inverse_entries(factors: Any, rows: Indices, columns: Indices) -> Complexes:
     """Entries of the inverse, on the diagonal or where the matrix has one. `factors` is SuperLU's result for it."""
+    if factors.shape[0] <= _FEW_NODES:
+        return np.asarray(factors.solve(np.eye(factors.shape[0], dtype=complex))[rows, columns])
     if len(columns) > _FEW_ENTRIES and np.array_equal(factors.perm_r, factors.perm_c):
         order, lower, pivots = factors.perm_c.astype(np.intp), factors.L, factors.U.diagonal()
         try:

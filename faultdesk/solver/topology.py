@@ -105,7 +105,7 @@ class Topology:
         self.live: Mask = np.isin(self.island, self.island[self.source_points()])
         """For each point."""
         self.stamps, self.patterns = Memo(_KEPT_PER_TOPOLOGY), Memo(_KEPT_PER_TOPOLOGY)
-        self._scales = Memo(2)
+        self.links, self._scales = Memo(2), Memo(2)
 
     @property
     def size(self) -> int:

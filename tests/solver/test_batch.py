@@ -10,9 +10,11 @@ from faultdesk.model.editing.edits import put
 from faultdesk.model.equipment.sources import Inverter
 from faultdesk.model.problems import StudyError
 from faultdesk.solver.batch.faults import FaultKind, FaultSet, Watched
+from faultdesk.solver.batch.responses import SpanEnds
 from faultdesk.solver.batch.solve import FaultBatch
 from faultdesk.solver.phasors import to_phases, to_sequences
 from faultdesk.solver.solve import Solver
+from scripts.benchmark_protection import district
 from tests.solver.random_feeders import random_feeder
 from tests.solver.random_networks import SHORT_CIRCUITS, random_study
 
@@ -74,3 +76,24 @@ def test_a_batch_equals_single_cases(name, fault_count, watched_count, monkeypat
         assert not result.faults[0].energised or set(np.flatnonzero(matter)) <= set(seen)
         kv = result.bus_sequence_kv[table.terminal_bus[terminals[seen]]] * watched.with_voltage[seen, None]
         assert solved.kv[own] == pytest.approx(kv, abs=1e-4)
+
+
+@pytest.mark.parametrize("closed_ties", [0, 3])
+def test_a_large_network_reads_its_fuses_without_a_solve_for_each(closed_ties, monkeypatch):
+    study = district(1)
+    ties = [study.lines[0].changed(id=f"Tie {k}", from_bus=f"S0F{k}P30", to_bus=f"S0F{k + 1}P9") for k in range(3)]
+    solver, rng = Solver(put(study, *ties[:closed_ties])), random.Random(closed_ties)
+    terminals = np.array([solver.table.terminal(*device.branch_end) for device in study.devices])
+    watched = Watched(terminals, np.full(len(terminals), 20.0), np.zeros(len(terminals), dtype=bool))
+    faults, solved_for = random_set(rng, solver.table, 300), []
+    by_terminals = SpanEnds.by_terminals
+    monkeypatch.setattr(SpanEnds, "by_terminals", lambda *given: solved_for.extend(given[1]) or by_terminals(*given))
+    solved = FaultBatch(solver, Case(id="c"), watched).solve(faults)
+    assert len(set(solved_for)) < 40
+    for row in range(len(faults)):
+        amps = solver.solve(Case(id="c", faults=(faults.fault(solver.table, row),))).terminal_sequence_amps[terminals]
+        seen = solved.watched[solved.rows == row]
+        assert solved.amps[solved.rows == row] == pytest.approx(amps[seen], rel=1e-6, abs=1e-3)
+        assert set(np.flatnonzero(np.maximum(np.abs(to_phases(amps)).max(axis=1), 3 * abs(amps[:, 0])) > 20)) <= set(
+            seen
+        )

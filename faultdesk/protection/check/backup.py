@@ -9,19 +9,27 @@ from faultdesk.model.devices.kinds import Fuse
 from faultdesk.model.equipment.buses import Bus
 from faultdesk.protection.check.evidence import Cause, Evidence, grouped, named
 from faultdesk.protection.check.findings import Finding
+from faultdesk.protection.sequence.history import History, joined_histories
 from faultdesk.protection.sweep.played import PlayedSweep, too_slow
 from faultdesk.protection.sweep.sections import BranchEnd
-from faultdesk.solver.phasors import Indices
+from faultdesk.solver.phasors import Indices, Mask
 
 
 def judge_backups(played: PlayedSweep, evidence: Evidence) -> None:
     sections, places = played.sections, played.places
     leader = np.array([sections.breakers_at.get(end, [-1])[0] for end in sections.ends], dtype=np.intp)
     runs, failing = _breakers_that_clear(played, leader)
-    history = played.player.play(runs, fails=lambda run, breaker: leader[breaker] == failing[run])
-    late = too_slow(history, places.take(runs), played.study.protection.longest_s)
-    without_current = played.player.unearthed & places.of_type("slg")[runs] & (history.open_set > 0)
-    gaps = np.flatnonzero(late | (~history.cleared & ~without_current))
+    # Along a line that is fed from one end, the backup is weakest at one of its ends.
+    line, in_loops = places.faults.line[runs], played.sweep.network.conductors.in_loops
+    is_radial = np.array([*(item.id not in in_loops for item in played.study.lines), False])[line]
+    between = is_radial & (places.faults.share[runs] % 1 > 0)
+    order = np.flatnonzero(~between)
+    history, missed = _play_failures(played, runs[order], failing[order], leader)
+    if len(more := np.flatnonzero(between & np.isin(line, line[order[missed]]))):
+        more_history, more_missed = _play_failures(played, runs[more], failing[more], leader)
+        history, missed = joined_histories(history, more_history), np.append(missed, more_missed)
+        order = np.append(order, more)
+    runs, failing, gaps = runs[order], failing[order], np.flatnonzero(missed)
 
     def describe(gap: int, backups: list[str], cause: Cause) -> Finding:
         run, devices = int(runs[gap]), played.devices_at(sections.ends[failing[gap]])
@@ -68,6 +76,14 @@ def judge_backups(played: PlayedSweep, evidence: Evidence) -> None:
         backups, devices = _backups_of(played, end, int(places.section[runs[gap]])), played.devices_at(end)
         key = ("backup", *backups) if backups and _is_fuse(played, failing[gap]) else ("backup", end)
         evidence.add(key, badness[gap], partial(describe, gap, backups), played.names_at(runs[gaps[group]]), devices)
+
+
+def _play_failures(played: PlayedSweep, runs: Indices, failing: Indices, leader: Indices) -> tuple[History, Mask]:
+    """With whether each fault outlasts the longest time."""
+    places = played.places.take(runs)
+    history = played.player.play(runs, fails=lambda run, breaker: leader[breaker] == failing[run])
+    without_current = played.player.unearthed & places.of_type("slg") & (history.open_set > 0)
+    return history, too_slow(history, places, played.study.protection.longest_s) | ~(history.cleared | without_current)
 
 
 def _is_fuse(played: PlayedSweep, breaker: int) -> bool:

@@ -72,7 +72,8 @@ def _check(study: Study, progress: Progress) -> CheckResult:
         judge_pickup_order(network, evidence)
         judge_zones_against_load(network, currents, evidence)
         for sweep in network.sweeps(held_at(progress, done / len(states))):
-            played = PlayedSweep(sweep, *refined(sweep, network.scheme, sweep.trials(network.places)))
+            trials = sweep.trials(network.places)
+            played = PlayedSweep(sweep, *refined(sweep, network.scheme, trials, every_edge=False))
             faults_tried += len(played.trials)
             judge_clearing(played, currents, evidence)
             judge_selectivity(played, currents, evidence)

@@ -204,7 +204,8 @@ class DistanceElement(ProtectionElement):
         return self.unit.name
 
     def respond(self, seen: Seen) -> Response:
-        return Response(self.unit.times(Phasors(seen.amps, seen.kv, seen.kv_before)), seen.sizes_a[:, 0, 0])
+        read = Phasors(seen.amps, seen.kv, seen.kv_before, seen.shared)
+        return Response(self.unit.times(read), seen.sizes_a[:, 0, 0])
 
 
 class UnitElement(ProtectionElement):

@@ -1,7 +1,8 @@
 """What a protection element measures, and the direction of a current."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -35,6 +36,8 @@ class Seen:
     kv: Complexes
     kv_before: Complexes
     """The positive-sequence voltage before the fault."""
+    shared: dict[Hashable, Any] | None = None
+    """Where the elements that read the same meters may keep their working."""
 
     def on_poles(self, phase: Indices) -> "Seen":
         """As one pole sees each fault: 0 for phase a. The earth current goes to the pole that carries most."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Container, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -14,7 +14,7 @@ from faultdesk.model.switching import is_closed
 from faultdesk.protection.devices.elements import ProtectionElement, Role, elements_of
 from faultdesk.protection.devices.measuring import Meter, Seen, magnitudes
 from faultdesk.protection.devices.poles import Opened, poles_of
-from faultdesk.solver.batch.faults import ranges
+from faultdesk.solver.indexing import ranges
 from faultdesk.solver.phasors import Complexes, Floats, Indices
 
 _USUAL_BREAKER_S = 0.06
@@ -34,18 +34,16 @@ class Readings:
 
     @classmethod
     def sorted(cls, meters: Sequence[Meter], *columns: Any) -> Self:
-        order = np.lexsort(columns[:2])
-        return cls(meters, *(column[order] for column in columns))
+        order = np.argsort(columns[1] * (columns[0].max(initial=0) + 1) + columns[0], kind="stable")
+        return cls(meters, *(column.take(order, axis=0) for column in columns))
 
     @classmethod
     def merged(cls, parts: Sequence[Self]) -> Self:
         """Of the same meters, and of different faults."""
+        if len(parts) == 1:
+            return parts[0]
         columns = ((part.fault, part.meter, part.amps, part.kv, part.kv_before) for part in parts)
         return cls.sorted(parts[0].meters, *map(np.concatenate, zip(*columns, strict=True)))
-
-    def joined(self, other: Self, first_fault: int) -> Self:
-        """The other's faults are numbered on from `first_fault`."""
-        return self.merged([self, replace(other, fault=other.fault + first_fault)])
 
     @cached_property
     def sizes_a(self) -> Floats:
@@ -60,23 +58,29 @@ class Readings:
 
     def take(self, rows: Indices | slice) -> tuple[Indices, Seen]:
         """The faults of these rows, and what an element with one meter sees in each."""
-        return self.fault[rows], Seen(*(column[rows, None] for column in self._columns))
+        columns = (column[rows] if isinstance(rows, slice) else column.take(rows, axis=0) for column in self._columns)
+        return self.fault[rows], Seen(*(column[:, None] for column in columns))
 
     @property
     def _columns(self) -> tuple[Any, ...]:
         return self.amps, self.sizes_a, self.kv, self.kv_before
 
+    @cached_property
+    def _padded_columns(self) -> list[Any]:
+        """With a last row of zeros, for a meter that saw nothing."""
+        return [np.concatenate([column, np.zeros((1, *column.shape[1:]), column.dtype)]) for column in self._columns]
+
     def seen_by(self, meters: Sequence[Meter]) -> tuple[Indices, Seen]:
         """The faults for which any of the meters has a reading, and what they all see."""
-        columns, spans = self._columns, [self.rows.get(meter, slice(0, 0)) for meter in meters]
+        spans = [self.rows.get(meter, slice(0, 0)) for meter in meters]
         if len(spans) == 1:
             return self.take(spans[0])
-        faults = np.unique(np.concatenate([self.fault[span] for span in spans]))
-        filled = [np.zeros((len(faults), len(spans), *column.shape[1:]), column.dtype) for column in columns]
-        for position, span in enumerate(spans):
-            for whole, column in zip(filled, columns, strict=True):
-                whole[np.searchsorted(faults, self.fault[span]), position] = column[span]
-        return faults, Seen(*filled)
+        rows = np.concatenate([np.arange(span.start, span.stop) for span in spans])
+        position = np.arange(len(spans)).repeat([span.stop - span.start for span in spans])
+        faults, at = np.unique(self.fault[rows], return_inverse=True)
+        source = np.full((len(faults), len(spans)), len(self.fault))
+        source[at, position] = rows
+        return faults, Seen(*(column.take(source, axis=0) for column in self._padded_columns))
 
 
 class Responses(NamedTuple):
@@ -159,6 +163,7 @@ class Scheme:
         self.role = np.array([item.role for item in elements], dtype=np.intp)
         self.breaker: Indices = np.array(own_breakers + [-1] * (len(elements) - len(own_breakers)), dtype=np.intp)
         """Of each element's own device."""
+        self.delay_s = np.array([np.nan if item.delay_s is None else item.delay_s for item in elements])
         self.fast = np.array([item.fast for item in elements], dtype=bool)
         memory = [(item.hold_s, item.reset_s, item.cooling_s) for item in elements]
         self.hold_s, self.reset_s, self.cooling_s = np.array(memory, dtype=float).reshape(-1, 3).T
@@ -197,6 +202,15 @@ class Scheme:
                 found[meter] = min(least_a, item.least_a), with_voltage or item.needs_voltage
         return found
 
+    def least_phase_currents_a(self) -> dict[Meter, float]:
+        """For each meter, the least that any element notices where it has no earth current."""
+        found: dict[Meter, float] = {}
+        for item in self.elements:
+            for meter in item.meters:
+                is_earth = item.quantity == "earth" and not item.zone
+                found[meter] = min(found.get(meter, np.inf), np.inf if is_earth else item.least_a)
+        return found
+
     @cached_property
     def _alike(self) -> list[tuple[ProtectionElement, Indices, Indices]]:
         """Each element that answers for others, the rows of them all, and their poles' phases or -1."""
@@ -215,13 +229,17 @@ class Scheme:
 
     def respond(self, readings: Readings) -> Responses:
         parts, first_meter = [], self._first_meters(readings.meters)
+        seen_by = lru_cache(1)(readings.seen_by)
+        shared: dict[frozenset[Meter], dict[Hashable, Any]] = {}
         counts = np.bincount(readings.meter, minlength=len(readings.meters) + 1)
         starts, counts = (counts.cumsum() - counts)[first_meter], counts[first_meter]
         for element, rows, phase in self._alike:
             if len(rows) == 1:
                 if not any(meter in readings.rows for meter in element.meters):
                     continue
-                faults, seen = readings.seen_by(element.meters)
+                faults, seen = seen_by(element.meters)
+                if element.needs_voltage:
+                    seen = replace(seen, shared=shared.setdefault(frozenset(element.meters), {}))
                 member = np.zeros(len(faults), dtype=np.intp)
             elif len(member := np.arange(len(rows)).repeat(counts[rows])):
                 faults, seen = readings.take(ranges(starts[rows], counts[rows]))

@@ -2,12 +2,13 @@
 
 import cmath
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
 from faultdesk.model.devices.distance import DistanceZone
 from faultdesk.protection.distance.loops import IS_EARTH, Loops
-from faultdesk.solver.phasors import Complexes, Floats, Mask
+from faultdesk.solver.phasors import Complexes, Floats, Indices, Mask
 
 MEMORY_S = 0.1
 """A zone that waits longer than this has only the present positive-sequence voltage."""
@@ -29,36 +30,52 @@ def _top_turns(zone: DistanceZone, earth: bool, earth_amps: Complexes, loop_amps
     return np.asarray(np.exp(1j * (swing - math.radians(zone.tilt_deg))))
 
 
+def _compared(zone: DistanceZone, earth: bool, loops: Loops, remembers: bool) -> tuple[Floats, Floats]:
+    """For each released loop of that kind, the reach and the resistive reach that it needs."""
+    (rows, columns, amps, ohms), along = loops.released[earth], cmath.rect(1, math.radians(zone.angle_deg))
+    ohms, reference = _sign(zone) * ohms, _sign(zone) * loops.polarising_volts(remembers, rows, columns) * amps.conj()
+    if zone.shape_of(earth) == "mho":
+        # It starts where Re((Zr − Z) · conj(Vpol / I)) ≥ 0.
+        have, each = (ohms * reference.conj()).real, (along * reference.conj()).real
+        possible, aside_ohm = each > 0, np.zeros(len(rows))
+    else:
+        top = _top_turns(zone, earth, loops.earth_amps[rows], amps).conj()
+        have, each = (ohms * top).imag, (along * top).imag
+        aside_ohm, angle_deg = np.abs((ohms * along.conjugate()).imag) / along.imag, np.angle(reference, deg=True)
+        possible = (each > 0) & (reference != 0) & (angle_deg >= FORWARD_DEG[0]) & (angle_deg <= FORWARD_DEG[1])
+    return np.divide(have, each, out=np.full(len(rows), np.inf), where=possible), aside_ohm
+
+
+def _loop_reaches(zone: DistanceZone, loops: Loops, remembers: bool) -> Iterator[tuple[bool, Indices, Floats]]:
+    """For the phase loops and the earth loops: the faults, and the reach that each loop needs."""
+    for earth, released in zip((False, True), loops.released, strict=True):
+        if (shape := zone.shape_of(earth)) and len(released.rows):
+            # Most of a relay's zones differ only in their reaches.
+            if (key := (earth, shape, zone.direction, zone.angle_deg, zone.tilt_deg, remembers)) not in loops.shared:
+                loops.shared[key] = _compared(zone, earth, loops, remembers)
+            needed, aside_ohm = loops.shared[key]
+            if shape != "mho":
+                needed = np.where(aside_ohm <= zone.resistance_of(earth) * _ROUNDING, needed, np.inf)
+            yield earth, released.rows, needed
+
+
 def reaches_needed(zone: DistanceZone, loops: Loops, remembers: bool) -> Floats:
     """The least reach with which the zone would start, and infinity where none would do.
 
     A row for each fault, with a column for the phase loops and one for the earth loops.
     """
-    along, needed = cmath.rect(1, math.radians(zone.angle_deg)), np.full((2, len(loops.amps)), np.inf)
-    for earth, (rows, columns) in zip((False, True), loops.released, strict=True):
-        if (shape := zone.shape_of(earth)) is None or not len(rows):
-            continue
-        ohms, amps = _sign(zone) * loops.ohms[rows, columns], loops.amps[rows, columns]
-        reference = _sign(zone) * loops.polarising_volts(remembers, rows, columns) * amps.conj()
-        if shape == "mho":
-            # It starts where Re((Zr − Z) · conj(Vpol / I)) ≥ 0.
-            have, each = (ohms * reference.conj()).real, (along * reference.conj()).real
-            possible = each > 0
-        else:
-            top = _top_turns(zone, earth, loops.earth_amps[rows], amps).conj()
-            have, each = (ohms * top).imag, (along * top).imag
-            aside_ohm = np.abs((ohms * along.conjugate()).imag) / along.imag
-            angle_deg = np.degrees(np.angle(reference))
-            possible = (each > 0) & (aside_ohm <= zone.resistance_of(earth) * _ROUNDING) & (reference != 0)
-            possible &= (angle_deg >= FORWARD_DEG[0]) & (angle_deg <= FORWARD_DEG[1])
-        np.minimum.at(needed[int(earth)], rows[possible], have[possible] / each[possible])
+    needed = np.full((2, len(loops.amps)), np.inf)
+    for earth, rows, reaches in _loop_reaches(zone, loops, remembers):
+        np.minimum.at(needed[int(earth)], rows, reaches)
     return needed.T
 
 
 def starts(zone: DistanceZone, loops: Loops, remembers: bool) -> Mask:
     """For each fault, whether any loop is inside the zone."""
-    phase, earth = reaches_needed(zone, loops, remembers).T / _ROUNDING
-    return np.asarray((phase <= zone.reach_of(False)) | (earth <= zone.reach_of(True)))
+    inside = np.zeros(len(loops.amps), dtype=bool)
+    for earth, rows, reaches in _loop_reaches(zone, loops, remembers):
+        inside[rows[reaches <= zone.reach_of(earth) * _ROUNDING]] = True
+    return inside
 
 
 def reach_point(zone: DistanceZone, earth: bool) -> complex:

@@ -2,8 +2,8 @@
 
 import cmath
 import math
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections.abc import Hashable, Iterator
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -26,6 +26,8 @@ class Phasors(NamedTuple):
     amps: Complexes
     kv: Complexes
     kv_before: Complexes
+    shared: dict[Hashable, Any] | None = None
+    """For all that read the same ends of the same faults, in whatever order."""
 
 
 class Terminal:
@@ -34,7 +36,6 @@ class Terminal:
     def __init__(self, study: Study, relay: Relay, first: int = 0) -> None:
         lines = line_map(study)
         self.relay, self._first = relay, first
-        self._last: tuple[Complexes, Loops] | None = None
         k0 = lines.line_k0(relay) if relay.k0 is None else cmath.rect(relay.k0, math.radians(relay.k0_deg))
         least_a = relay.distance_pickup_a or _LEAST_SHARE_OF_CT * relay.ct_primary_a
         mutual = lines.mutual_factor(relay) if relay.parallel_line else 0j
@@ -42,13 +43,13 @@ class Terminal:
         self.ends = [relay.branch_end, *[(relay.parallel_line, relay.bus)] * bool(mutual)]
 
     def loops(self, read: Phasors) -> Loops:
-        """The last are kept, since each zone asks for them in turn."""
-        own, last = self._first, self._last
-        if last is None or last[0] is not read.amps:
+        """Worked out once for all its zones, and for the relays that it talks to."""
+        own, shared = self._first, {} if read.shared is None else read.shared
+        if (key := (*self.ends, self.measuring)) not in shared:
             parallel = read.amps[:, own + len(self.ends) - 1]
-            loops = Loops(self.measuring, read.amps[:, own], read.kv[:, own], read.kv_before[:, own], parallel)
-            self._last = last = read.amps, loops
-        return last[1]
+            shared[key] = Loops(self.measuring, read.amps[:, own], read.kv[:, own], read.kv_before[:, own], parallel)
+        loops: Loops = shared[key]
+        return loops
 
     def sees(self, loops: Loops, number: int) -> Mask:
         """Whether that forward zone, counted from 1, starts at once."""
@@ -86,9 +87,9 @@ class DistanceUnit:
 
 
 class ZoneUnit(DistanceUnit):
-    def __init__(self, own: Terminal, index: int) -> None:
+    def __init__(self, own: Terminal, index: int, ends: list[tuple[str, str]]) -> None:
         self.own, self.index, self.zone = own, index, own.relay.distance[index]
-        self.ends, self.delay_s, self.part = own.ends, self.zone.delay_s, f"distance {index}"
+        self.ends, self.delay_s, self.part = ends, self.zone.delay_s, f"distance {index}"
         # The parallel line's current counts however small it is.
         self.least_a = own.measuring.least_a if len(own.ends) == 1 else _WEAK_LEAST_A
         self.remembers = self.delay_s <= MEMORY_S
@@ -128,6 +129,8 @@ class AidedUnit(DistanceUnit):
     def times(self, read: Phasors) -> Floats:
         own, relay, loops = self.own, self.own.relay, self.own.loops(read)
         started = own.sees(loops, 2)
+        if not (relay.weak_infeed or started.any()):
+            return np.full(len(started), np.inf)
         far = [(end, end.loops(read), end.deciding_s + relay.channel_s) for end in self.far]
         if relay.teleprotection == "blocking":
             for end, seen, arrives_s in far:
@@ -151,6 +154,8 @@ class AidedUnit(DistanceUnit):
 
 def distance_units(study: Study, relay: Relay) -> Iterator[DistanceUnit]:
     own = Terminal(study, relay)
-    yield from (ZoneUnit(own, index) for index, zone in enumerate(relay.distance) if zone.trips)
-    if relay.teleprotection != "none":
-        yield AidedUnit(study, own)
+    aided = [AidedUnit(study, own)] if relay.teleprotection != "none" else []
+    # The zones read the far ends too, so that they share their loops with the teleprotection.
+    ends = aided[0].ends if aided else own.ends
+    yield from (ZoneUnit(own, index, ends) for index, zone in enumerate(relay.distance) if zone.trips)
+    yield from aided

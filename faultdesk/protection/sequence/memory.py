@@ -7,6 +7,7 @@ import numpy as np
 
 from faultdesk.protection.devices.elements import Role
 from faultdesk.protection.devices.scheme import Scheme
+from faultdesk.solver.indexing import distinct, positions_in
 from faultdesk.solver.phasors import Floats, Indices, Mask
 
 _STRIDE = 2**31
@@ -40,18 +41,13 @@ class _Rows:
 
     def rows_of(self, keys: Any) -> Indices:
         """-1 where there is none."""
-        if not len(self.key):
-            return np.full(len(keys), -1)
-        rows = np.minimum(np.searchsorted(self.key, keys), len(self.key) - 1)
-        return np.where(self.key[rows] == keys, rows, -1)
+        return positions_in(self.key, keys)
 
     def with_keys(self, keys: Any) -> Self:
         """With a fresh row for each key that has none."""
-        new = np.sort(keys[self.rows_of(keys) < 0])
+        new = distinct(keys[self.rows_of(keys) < 0])
         if not len(new):
             return self
-        # Much quicker than np.unique, which hashes.
-        new = new[np.append(True, new[1:] != new[:-1])]
         added = self.fresh(new)
         if not len(self.key):
             return added

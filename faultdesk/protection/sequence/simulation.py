@@ -324,9 +324,10 @@ class _Simulation:
         self._exposures.append(Exposures(timers.run[rows], timers.item[rows], opening, *values))
 
     def _note(self, kind: EventKind, rows: Indices, ago_s: Floats | None = None) -> None:
+        if not self._journal:
+            return
         breakers = self.breakers
-        for position, row in enumerate(rows.tolist() if self._journal else ()):
-            assert self._journal
+        for position, row in enumerate(rows.tolist()):
             time_s = float(self.now_s[0] - (0 if ago_s is None else ago_s[position]))
             details = int(breakers.tripped_by[row]), float(breakers.trip_amps[row]), int(breakers.trips[row])
             self._journal.note(kind, time_s, int(breakers.item[row]), *details)

@@ -96,6 +96,10 @@ class Conductors:
                     self.weakest[node] = min(lines, key=self.strengths.__getitem__)
                 break
 
+    def least_strength(self, name: str) -> float:
+        """Of the lines that a fault here may heat with its whole current."""
+        return min(self.strengths.get(line, np.inf) for line in (name, self.weakest.get(name, "")))
+
 
 def heating_elements(study: Study, network: ZoneMap, conductors: Conductors) -> Iterator[HeatingElement]:
     def conductor(name: str, meter: Meter) -> HeatingElement:

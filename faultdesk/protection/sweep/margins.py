@@ -53,7 +53,7 @@ def margins_in(history: History, scheme: Scheme, sections: Sections, section: In
     watched = ~sections.may_act(section[exposed.run], exposed.element) & (scheme.breaker[exposed.element] != primary)
     exposed, primary = rows_of(exposed, watched), primary[watched]
 
-    delay_s = np.array([np.nan if item.delay_s is None else item.delay_s for item in scheme.elements])[exposed.element]
+    delay_s = scheme.delay_s[exposed.element]
     behind_fuse = np.array([*(isinstance(item, Fuse) for item in scheme.breakers), False])[primary]
     melts = scheme.role[exposed.element] == Role.MELTS
     wanted_s = wanted_margins_s(scheme.study.protection, melts, behind_fuse, delay_s, exposed.time_s, exposed.lead_s)

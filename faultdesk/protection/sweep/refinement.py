@@ -7,87 +7,112 @@ import numpy as np
 from faultdesk.protection.devices.scheme import Scheme
 from faultdesk.protection.sequence.history import History, joined_histories
 from faultdesk.protection.sweep.arcs import zoned_lines
-from faultdesk.protection.sweep.margins import ROUNDING_S, margins_in
+from faultdesk.protection.sweep.neighbours import Neighbours, Outcomes, log_step
 from faultdesk.protection.sweep.sweep import Player, Sweep
-from faultdesk.protection.sweep.trials import Places, Trials
-from faultdesk.solver.batch.faults import ranges
+from faultdesk.protection.sweep.trials import Places, Trials, joined_trials
+from faultdesk.solver.indexing import ranges
 from faultdesk.solver.phasors import Floats, Indices
 
 # The largest change in any current between neighbours, as a logarithm: in general, and where the outcome changes.
-_SMOOTH_STEP = 0.04
+_SMOOTH_STEP = 0.05
 _EDGE_STEP = 1e-5
 # On lines with distance relays, whose many zones each have an edge. No relay measures as finely as this.
 _ZONE_EDGE_STEP = 5e-4
-_MOST_PIECES_AT_A_ZONE_EDGE = 4
+_MOST_PIECES_AT_A_ZONE_EDGE = 6
+# A zone's time does not follow the current, so between harmless neighbours its line needs only this many pieces.
+_PIECES_OF_A_ZONED_LINE = 16
+# Pieces are cut a little short, so that few need cutting again.
+_SPARE = 1.25
 _LEAST_SHARE = 1e-6
-_TINY_A = 1e-3
-_MOST_PIECES = 12
+_MOST_PIECES_AT_AN_EDGE = 12
+_MOST_PIECES = 64
 _MOST_ROUNDS = 8
 
 
-def refined(sweep: Sweep, scheme: Scheme, trials: Trials) -> tuple[Trials, History]:
-    """The trials with more among them, and the selective play of them all."""
-    history = Player(sweep, scheme, trials).play(np.arange(len(trials)), selectively=True)
+def refined(sweep: Sweep, scheme: Scheme, trials: Trials, every_edge: bool = True) -> tuple[Trials, History]:
+    """The trials with more among them, and the selective play of them all.
+
+    Without `every_edge`, a change of outcome is narrowed down only where it could matter under these very settings.
+    """
+
+    def played(some: Trials) -> tuple[History, Outcomes]:
+        history = Player(sweep, scheme, some).play(np.arange(len(some)), selectively=True)
+        return history, Outcomes.of(history, scheme, sweep.sections, some.places)
+
+    lines = _Lines(sweep, scheme, every_edge)
+    # The first currents alone ask for most of them, which saves a round of playing.
+    near, far = _neighbours(trials.places)
+    if len(between := lines.cut(trials.places, near, far, lines.first_pieces(trials, near, far), trials.fault_a)):
+        trials = joined_trials([trials, sweep.trials(between)])
+    parts, places, (history, outcomes) = [trials], trials.places, played(trials)
+    near, far = _neighbours(places)
     for _ in range(_MOST_ROUNDS):
-        places = _between(trials.places, *_gaps(sweep, scheme, trials, history))
-        if not len(places):
+        pieces = lines.pieces(places, outcomes, near, far)
+        if not len(between := lines.cut(places, near, far, pieces, outcomes.first_a)):
             break
-        more = sweep.trials(places)
-        history = joined_histories(history, Player(sweep, scheme, more).play(np.arange(len(more)), selectively=True))
-        trials = trials.joined(more)
-    return trials, history
+        parts.append(more := sweep.trials(between))
+        more_history, more_outcomes = played(more)
+        history, outcomes = joined_histories(history, more_history), outcomes.joined(more_outcomes)
+        places = places.joined(more.places)
+        near, far = _neighbours(places, more.places.faults.line)
+    return joined_trials(parts), history
 
 
-def _gaps(sweep: Sweep, scheme: Scheme, trials: Trials, history: History) -> tuple[Indices, Indices, Indices]:
-    """Neighbours on a line, and the number of pieces to cut the gap between them into."""
-    faults, exposed = trials.places.faults, history.exposures
-    order = np.lexsort((faults.share, faults.line, faults.kind))
+def _neighbours(places: Places, lines: Indices | None = None) -> tuple[Indices, Indices]:
+    """Pairs of one kind of fault on one line: on any, or on one of these."""
+    faults = places.faults
+    rows = np.flatnonzero(faults.line >= 0 if lines is None else np.isin(faults.line, lines))
+    order = rows[np.lexsort((faults.share[rows], faults.line[rows], faults.kind[rows]))]
     near, far = order[:-1], order[1:]
-    apart = faults.share[far] - faults.share[near] > _LEAST_SHARE
-    kept = (faults.line[near] >= 0) & (faults.line[near] == faults.line[far]) & apart
-    near, far = near[kept], far[kept]
-
-    # Two runs are alike if the same elements were picked up at the same openings.
-    opener = np.append(history.openings.element, -1)[exposed.opening]
-    marks = np.sin(exposed.element * 12.9898 + opener * 78.233)
-    signature, counts = np.bincount(exposed.run, marks, len(trials)), np.bincount(exposed.run, minlength=len(trials))
-    alike = (counts[near] == counts[far]) & (np.abs(signature[near] - signature[far]) < 1e-9)
-    alike &= history.cleared[near] == history.cleared[far]
-
-    step = np.abs(np.log((history.first_a[near] + _TINY_A) / (history.first_a[far] + _TINY_A)))
-    in_order, starts = np.argsort(exposed.run, kind="stable"), counts.cumsum() - counts
-    lengths = counts[near] * alike
-    here, there = (exposed.amps[in_order[ranges(starts[side], lengths)]] for side in (near, far))
-    np.maximum.at(step, np.arange(len(near)).repeat(lengths), np.abs(np.log((here + _TINY_A) / (there + _TINY_A))))
-    # Where a line is fed from both ends, the shares of the two change while their sum hardly does.
-    both_ends = np.array([line.id in sweep.network.conductors.in_loops for line in scheme.study.lines], bool)[
-        faults.line[near]
-    ]
-    step = np.where(both_ends & ~alike, np.maximum(step, faults.share[far] - faults.share[near]), step)
-
-    pieces = np.ceil(step / np.where(alike, _SMOOTH_STEP, _EDGE_STEP))
-    if zoned := zoned_lines(scheme.study):
-        on_zoned = np.array([line.id in zoned for line in scheme.study.lines])[faults.line[near]]
-        coarser = np.minimum(np.ceil(step / _ZONE_EDGE_STEP), _MOST_PIECES_AT_A_ZONE_EDGE)
-        pieces = np.where(on_zoned & ~alike, coarser, pieces)
-    slack_s = _least_slack_s(sweep, scheme, trials, history)
-    least_s, change_s = np.minimum(slack_s[near], slack_s[far]), np.abs(slack_s[near] - slack_s[far])
-    # A curve's corner between two close calls could hide a margin that is just short.
-    close = (least_s > -ROUNDING_S) & (least_s < change_s / 2) & (step > 0.1 * _SMOOTH_STEP)
-    pieces = np.where(close, np.maximum(pieces, 4), pieces)
-    return near, far, np.clip(np.nan_to_num(pieces), 1, _MOST_PIECES).astype(np.intp)
+    kept = (faults.line[near] == faults.line[far]) & (faults.share[far] - faults.share[near] > _LEAST_SHARE)
+    return near[kept], far[kept]
 
 
-def _least_slack_s(sweep: Sweep, scheme: Scheme, trials: Trials, history: History) -> Floats:
-    margins = margins_in(history, scheme, sweep.sections, trials.places.section)
-    slack_s = np.full(len(trials), 1.0)
-    np.minimum.at(slack_s, margins.run, np.maximum(margins.slack_s, -1.0))
-    return slack_s
+def _smooth_pieces(step: Floats) -> Floats:
+    return np.where(step > _SMOOTH_STEP, np.ceil(_SPARE * step / _SMOOTH_STEP), 1)
 
 
-def _between(places: Places, near: Indices, far: Indices, pieces: Indices) -> Places:
-    rows, steps = near.repeat(pieces - 1), ranges(np.ones(len(near), dtype=np.intp), pieces - 1)
-    share = places.faults.share
-    shares = share[rows] + ((share[far] - share[near]) / pieces).repeat(pieces - 1) * steps
-    between = places.take(rows)
-    return replace(between, faults=replace(between.faults, share=shares))
+class _Lines:
+    """Decides how many pieces to cut the gap between two neighbours into, and cuts them."""
+
+    def __init__(self, sweep: Sweep, scheme: Scheme, every_edge: bool) -> None:
+        names, conductors = [line.id for line in scheme.study.lines], sweep.network.conductors
+        zoned, self._every_edge = zoned_lines(scheme.study), every_edge
+        self._in_loop = np.array([name in conductors.in_loops for name in names], dtype=bool)
+        self._zoned = np.array([name in zoned for name in names], dtype=bool)
+        self._strength = np.array([conductors.least_strength(name) for name in names])
+
+    def first_pieces(self, trials: Trials, near: Indices, far: Indices) -> Floats:
+        faults = trials.places.faults
+        zoned_pieces = np.ceil((faults.share[far] - faults.share[near]) * _PIECES_OF_A_ZONED_LINE - 1e-6)
+        smooth = _smooth_pieces(log_step(trials.fault_a[near], trials.fault_a[far]))
+        return np.where(self._zoned[faults.line[near]], zoned_pieces, smooth)
+
+    def pieces(self, places: Places, outcomes: Outcomes, near: Indices, far: Indices) -> Floats:
+        line, width = places.faults.line[near], places.faults.share[far] - places.faults.share[near]
+        zoned = self._zoned[line]
+        pairs = Neighbours(outcomes, near, far, zoned)
+        # Where a line is fed from both ends, the shares of the two change while their sum hardly does.
+        step = np.where(self._in_loop[line] & ~pairs.alike, np.maximum(pairs.step, width), pairs.step)
+        smooth = _smooth_pieces(step)
+        edge = np.where(
+            zoned,
+            np.minimum(np.ceil(step / _ZONE_EDGE_STEP), _MOST_PIECES_AT_A_ZONE_EDGE),
+            np.maximum(np.minimum(np.ceil(step / _EDGE_STEP), _MOST_PIECES_AT_AN_EDGE), smooth),
+        )
+        pieces = np.where(pairs.alike, smooth, edge)
+        if not self._every_edge:
+            pieces = np.where(pairs.is_harmless(self._strength[line]), np.where(zoned, 1, smooth), pieces)
+        return np.where(pairs.is_close_call & (step > 0.1 * _SMOOTH_STEP), np.maximum(pieces, 4), pieces)
+
+    def cut(self, places: Places, near: Indices, far: Indices, pieces: Floats, fault_a: Floats) -> Places:
+        """Where the impedance grows evenly along a line, its pieces each change the current by the same factor."""
+        counts = np.clip(np.nan_to_num(pieces), 1, _MOST_PIECES).astype(np.intp)
+        along = ranges(np.ones(len(near), dtype=np.intp), counts - 1) / counts.repeat(counts - 1)
+        near, far = near.repeat(counts - 1), far.repeat(counts - 1)
+        between = places.take(near)
+        is_even = ~(self._in_loop | self._zoned)[between.faults.line] & (fault_a[near] * fault_a[far] > 0)
+        growth = np.log(np.divide(fault_a[near], fault_a[far], out=np.ones(len(near)), where=is_even))
+        along = np.divide(np.expm1(growth * along), np.expm1(growth), out=along, where=np.abs(growth) > _SMOOTH_STEP)
+        shares = between.faults.share + (places.faults.share[far] - between.faults.share) * along
+        return replace(between, faults=replace(between.faults, share=shares))

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -25,8 +25,9 @@ from faultdesk.protection.sweep.openings import NO_SUPPLY, OpenStates
 from faultdesk.protection.sweep.sections import Sections
 from faultdesk.protection.sweep.states import SwitchingState, conditions_in
 from faultdesk.protection.sweep.trials import Places, Trials, first_places
-from faultdesk.solver.batch.faults import BatchResult, FaultSet, Watched, ranges
+from faultdesk.solver.batch.faults import BatchResult, FaultSet, Watched
 from faultdesk.solver.batch.solve import FaultBatch
+from faultdesk.solver.indexing import ranges
 from faultdesk.solver.phasors import Indices, Mask
 from faultdesk.solver.solve import Solver, solver_for
 
@@ -55,9 +56,18 @@ class SwitchedNetwork:
         self.sections = Sections(self.scheme, state.switching)
         self.open_states = OpenStates(self.scheme, self.sections, topology, in_full)
         self.usual = usual or self.sections
-        places = first_places(solver.table, self.sections)
-        self.arcs_ohm = line_arcs_ohm(solver, conditions_in(study, state)[-1], places)
-        self.places = with_arcs(places, self.arcs_ohm)
+
+    @cached_property
+    def _bolted_places(self) -> Places:
+        return first_places(self.solver.table, self.sections)
+
+    @cached_property
+    def arcs_ohm(self) -> dict[str, float]:
+        return line_arcs_ohm(self.solver, conditions_in(self.study, self.state)[-1], self._bolted_places)
+
+    @cached_property
+    def places(self) -> Places:
+        return with_arcs(self._bolted_places, self.arcs_ohm)
 
     def scheme_of(self, study: Study) -> Scheme:
         """For a study that differs in its multipliers and delays alone."""
@@ -104,7 +114,9 @@ class Sweep:
         solver, least = network.solver, np.array(list(meters.values()), dtype=float).reshape(-1, 2)
         self._meter_terminals = np.array([solver.table.terminal_rows[meter[:2]] for meter in meters], dtype=np.intp)
         self._in_winding = np.array([meter.in_winding for meter in meters], dtype=bool)
-        watched = Watched(self._meter_terminals, least[:, 0], least[:, 1] > 0)
+        phase_a = network.scheme.least_phase_currents_a()
+        least_phase_a = np.array([phase_a.get(meter, least_a) for meter, (least_a, _) in meters.items()])
+        watched = Watched(self._meter_terminals, least[:, 0], least[:, 1] > 0, least_phase_a)
 
         # A closure, since a cache on `self` would be a cycle that keeps large factors alive.
         @lru_cache(max(4, _MOST_BUSES_KEPT // max(len(solver.study.buses), 1)))
@@ -177,9 +189,7 @@ class Player:
 
     def __init__(self, sweep: Sweep, scheme: Scheme, trials: Trials) -> None:
         self.sweep, self.scheme, self.trials, self.open_sets = sweep, scheme, trials, sweep.open_sets
-        first = scheme.respond(trials.readings)
-        self.first = first.take(np.argsort(first.fault, kind="stable"))
-        """The responses to the first currents."""
+        self.first = trials.first_responses(scheme)
         self._counts = np.bincount(self.first.fault, minlength=len(trials))
         self._starts = self._counts.cumsum() - self._counts
         self._rows: Indices = np.arange(len(trials))

@@ -82,6 +82,7 @@ class SeenFaults:
 class ThroughFaults:
     def __init__(self, study: Study, meters: Sequence[Meter], states: Sequence[SwitchingState], taps: bool) -> None:
         self._batches: list[_Batch] = []
+        self._outside: dict[object, SeenFaults] = {}
         tapped = [item for item in all_transformers(study) if taps and has_tap_range(item)]
         for tap in ("", "tap_lowest", "tap_highest")[: 3 if tapped else 1]:
             # Transformers in parallel follow each other's taps.
@@ -110,7 +111,11 @@ class ThroughFaults:
         return self._seen([meter], lambda batch: np.ones(len(batch.trials), dtype=bool))
 
     def outside(self, unit: UnitFunction) -> SeenFaults:
-        return self._seen(_meters(unit), lambda batch: ~_is_inside(unit, batch), unit.zone.transformer)
+        if (key := (*unit.meters, unit.nodes, unit.part)) not in self._outside:
+            self._outside[key] = self._seen(
+                _meters(unit), lambda batch: ~_is_inside(unit, batch), unit.zone.transformer
+            )
+        return self._outside[key]
 
     def inside(self, unit: UnitFunction, *types: FaultType) -> SeenFaults:
         def chosen(batch: _Batch) -> Mask:
@@ -128,6 +133,9 @@ _recent: list[tuple[Study, object, ThroughFaults]] = []
 
 def through_faults(study: Study) -> ThroughFaults:
     """It outlasts a change of settings. Raises `StudyError` where the network cannot be solved."""
+    for known, _, faults in _recent[:]:
+        if known is study:
+            return faults
     units, states, rules = all_unit_functions(study), switching_states(study), study.protection
     meters = [meter for unit in units for meter in _meters(unit)]
     meters = list(dict.fromkeys([*meters, *(device_meter(relay) for relay in study.relays if relay.ct)]))

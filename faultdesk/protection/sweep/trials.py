@@ -1,6 +1,9 @@
 """The faults that are tried in one switching state, with their first currents."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from functools import reduce
+from itertools import accumulate
 from typing import Any, Self
 
 import numpy as np
@@ -10,7 +13,7 @@ from faultdesk.model.equipment.branches import Line
 from faultdesk.model.equipment.buses import Bus, Switch
 from faultdesk.model.equipment.sources import Generator, Grid
 from faultdesk.model.phasing import phasing_of
-from faultdesk.protection.devices.scheme import Readings
+from faultdesk.protection.devices.scheme import Readings, Responses, Scheme, joined_responses
 from faultdesk.protection.sweep.sections import Sections
 from faultdesk.solver.batch.faults import FaultKind, FaultSet
 from faultdesk.solver.equipment_table import EquipmentTable
@@ -57,14 +60,32 @@ class Trials:
     fault_a: Floats
     unearthed: Mask
     readings: Readings
+    responses: dict[Scheme, Responses] = field(default_factory=dict, repr=False)
 
     def __len__(self) -> int:
         return len(self.places)
 
-    def joined(self, other: Self) -> Self:
-        readings = self.readings.joined(other.readings, len(self))
-        fault_a, unearthed = np.append(self.fault_a, other.fault_a), np.append(self.unearthed, other.unearthed)
-        return type(self)(self.places.joined(other.places), fault_a, unearthed, readings)
+    def first_responses(self, scheme: Scheme) -> Responses:
+        """To the first currents, in the order of the faults. The last are kept."""
+        if (known := self.responses.get(scheme)) is None:
+            first = scheme.respond(self.readings)
+            self.responses.clear()
+            self.responses[scheme] = known = first.take(np.argsort(first.fault, kind="stable"))
+        return known
+
+
+def joined_trials(parts: Sequence[Trials]) -> Trials:
+    """End to end, with the first responses that they all have."""
+    if len(parts) == 1:
+        return parts[0]
+    starts = list(zip(parts, accumulate(map(len, parts), initial=0), strict=False))
+    readings = Readings.merged([replace(part.readings, fault=part.readings.fault + start) for part, start in starts])
+    responses = {}
+    for scheme in set.intersection(*(set(part.responses) for part in parts)):
+        own = ((part.responses[scheme], start) for part, start in starts)
+        responses[scheme] = joined_responses(first._replace(fault=first.fault + start) for first, start in own)
+    fault_a, unearthed = map(np.concatenate, zip(*((part.fault_a, part.unearthed) for part in parts), strict=True))
+    return Trials(reduce(Places.joined, (part.places for part in parts)), fault_a, unearthed, readings, responses)
 
 
 def first_places(table: EquipmentTable, sections: Sections) -> Places:

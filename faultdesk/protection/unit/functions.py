@@ -28,6 +28,10 @@ _WINDING_OHM_PER_TURN = (0.002, 0.005)
 
 def unit_functions(study: Study, relay: Relay) -> list[UnitFunction]:
     """Without those that `unit_problems` refuses."""
+    return list(wiring_of(study).units.get(relay.id, lambda: _unit_functions(study, relay), (relay,)))
+
+
+def _unit_functions(study: Study, relay: Relay) -> list[UnitFunction]:
     found: list[UnitFunction] = []
     with suppress(StudyError):
         found += [DifferentialUnit.of(study, relay, relay.differential)] if relay.differential else []

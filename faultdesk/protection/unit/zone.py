@@ -13,6 +13,7 @@ from faultdesk.model.equipment.sources import Generator, Grid, Inverter
 from faultdesk.model.equipment.transformers import ThreeWindingTransformer, Transformer
 from faultdesk.model.problems import Problem, StudyError
 from faultdesk.model.study import Study
+from faultdesk.solver.memo import Memo
 
 Unit = Transformer | ThreeWindingTransformer
 End = tuple[str, str]
@@ -26,6 +27,8 @@ class FixedWiring:
 
     def __init__(self, study: Study) -> None:
         self.study = study
+        self.units = Memo(len(study.relays) + 1)
+        """Each relay's unit functions, which a check asks for again and again."""
         self._on_bus: dict[str, list[str]] = defaultdict(list)
         self.mounted: dict[End, list[Element]] = defaultdict(list)
         for item in study.all_elements():

@@ -3,14 +3,16 @@
 import numpy as np
 
 from faultdesk.model.cases import Case
-from faultdesk.solver.batch.faults import BatchResult, FaultSet, Watched, ranges
+from faultdesk.solver.batch.faults import BatchResult, FaultSet, Watched
 from faultdesk.solver.batch.spans import Spans, span_numbers
 from faultdesk.solver.iec60909 import source_voltage_pu
+from faultdesk.solver.indexing import distinct, positions_in, ranges
 from faultdesk.solver.network import Network
 from faultdesk.solver.phasors import (
     PHASE_TO_SEQUENCE,
     SEQUENCE_TO_PHASE,
     Complexes,
+    Floats,
     Indices,
     Mask,
     base_amps,
@@ -39,11 +41,20 @@ class BalancedBatch:
         self._spans: Spans | None = None
 
     def _spans_for(self, numbers: Indices) -> Spans:
-        if self._spans is None or not np.isin(numbers, self._spans.numbers).all():
+        if self._spans is None or (positions_in(self._spans.numbers, numbers) < 0).any():
             known = numbers if self._spans is None else np.append(numbers, self._spans.numbers)
-            loaded = np.abs(self._currents * self._amp_units[:, POSITIVE]) >= self._watched.least_a / 3
-            self._spans = Spans(self._network, np.unique(known), self._watched, loaded)
+            self._spans = Spans(self._network, distinct(known), self._watched, self._least_changes_pu())
         return self._spans
+
+    def _least_changes_pu(self) -> Floats:
+        """For each terminal and sequence, the least change that a fault must make in its current to matter."""
+        watched, unit_a, before = self._watched, np.abs(self._amp_units[:, POSITIVE]), np.abs(self._currents)
+        # A phase current is a sum of three sequences, so one of them has a third of it.
+        least = watched.least_a / unit_a / 3
+        least_phase = least if watched.least_phase_a is None else watched.least_phase_a / unit_a / 3
+        # A dip in voltage changes the charging current of every line, which an earth element does not feel.
+        balanced = np.maximum(least, before)
+        return np.asarray(np.where(before >= least_phase, -1.0, [least, balanced, balanced]).T)
 
     def solve(self, faults: FaultSet) -> BatchResult:
         network, topology, watched = self._network, self._topology, self._watched
@@ -67,12 +78,12 @@ class BalancedBatch:
         seen = spans.watched[pairs]
         at_ends = weights * drawn[:, None, :]
         at_ends[:, :, POSITIVE] += moved
-        amps = np.einsum("pes,pes->ps", spans.amps[pairs], at_ends[rows])
+        amps = np.einsum("pes,pes->ps", spans.amps.take(pairs, axis=0), at_ends.repeat(spans.counts[span], axis=0))
         amps[:, POSITIVE] += self._currents[seen]
-        amps *= self._amp_units[seen] * scale[rows, None]
+        amps *= self._amp_units.take(seen, axis=0) * scale[rows, None]
         sizes = np.abs(amps)
-        kept = (sizes.sum(axis=1) + 2 * sizes[:, ZERO] >= watched.least_a[seen]) & (scale[rows] > 0)
-        rows, pairs, seen, amps = rows[kept], pairs[kept], seen[kept], amps[kept]
+        kept = (sizes @ [3.0, 1.0, 1.0] >= watched.least_a[seen]) & (scale[rows] > 0)
+        rows, pairs, seen, amps = rows[kept], pairs[kept], seen[kept], amps.compress(kept, axis=0)
 
         kv, kv_before = np.zeros((len(rows), 3), dtype=complex), np.zeros(len(rows), dtype=complex)
         if (wanted := watched.with_voltage[seen]).any():

@@ -81,6 +81,8 @@ class Watched:
     least_a: Floats
     """A reading may be left out if neither a phase current nor 3·I0 reaches this."""
     with_voltage: Mask
+    least_phase_a: Floats | None = None
+    """Where only 3·I0 matters at `least_a`: the phase current that does."""
 
 
 @dataclass(frozen=True)
@@ -111,8 +113,3 @@ def merged(parts: Sequence[tuple[Indices, BatchResult]], count: int) -> BatchRes
     readings = [(rows[part.rows], part.watched, part.amps, part.kv, part.kv_before) for rows, part in parts]
     nothing = (*np.zeros((2, 0), np.intp), *np.zeros((2, 0, 3), complex), np.zeros(0, complex))
     return BatchResult(fault_amps, flags[0], flags[1], *map(np.concatenate, zip(nothing, *readings, strict=True)))
-
-
-def ranges(starts: Indices, lengths: Indices) -> Indices:
-    """start … start + length - 1 for each pair, end to end."""
-    return np.asarray(np.arange(lengths.sum()) + (starts - (lengths.cumsum() - lengths)).repeat(lengths))

@@ -1,16 +1,13 @@
 """How the watched terminals answer a current that is drawn at either end of a line, at a terminal or at a bus."""
 
-from collections.abc import Iterator
-from typing import Any
-
 import numpy as np
-from scipy.sparse import coo_array, hstack, vstack
 
 from faultdesk.model.equipment.branches import Line
 from faultdesk.solver.batch.faults import FaultSet, Watched
+from faultdesk.solver.batch.responses import SpanEnds, mattering_pairs
 from faultdesk.solver.network import Network
-from faultdesk.solver.phasors import Complexes, Floats, Indices, Mask
-from faultdesk.solver.sparse_inverse import batches, inverse_entries
+from faultdesk.solver.phasors import Complexes, Floats, Indices
+from faultdesk.solver.sparse_inverse import inverse_entries
 from faultdesk.solver.stamps import NEGATIVE, POSITIVE, ZERO
 
 # The largest currents at a span's ends, times this, are taken to bound those of every fault on it.
@@ -27,8 +24,8 @@ def span_numbers(network: Network, faults: FaultSet) -> Indices:
 class Spans:
     """Per-unit values for some spans. The responses are kept only where a fault could make them matter."""
 
-    def __init__(self, network: Network, numbers: Indices, watched: Watched, always: Mask) -> None:
-        """`always` marks the watched terminals to keep for every span."""
+    def __init__(self, network: Network, numbers: Indices, watched: Watched, least_pu: Floats) -> None:
+        """`least_pu` is the least change that matters, for each watched terminal and sequence. It may be negative."""
         self.network, self.numbers, self._watched = network, numbers, watched
         topology, lines = network.topology, network.table[Line]
         is_line = numbers < len(lines)
@@ -48,20 +45,10 @@ class Spans:
             if sequence in self._solved:
                 entries = inverse_entries(part.factors, nodes[:, [0, 0, 1]].ravel(), nodes[:, [0, 1, 1]].ravel())
             self.between[:, sequence] = entries.reshape(-1, 3)[:, [0, 1, 1, 2]].reshape(-1, 2, 2)
-        self.reading_rows = [self._reading_rows(sequence) for sequence in self._solved]
-        spans, self.watched, self.amps, self.volts = self._responses(always)
+        spans, self.watched, self.amps, self.volts = self._responses(least_pu)
         """For each kept pair, shape (pairs, 2 ends, 3 sequences): the change for each unit drawn."""
         self.counts: Indices = np.bincount(spans, minlength=len(numbers))
         self.starts: Indices = self.counts.cumsum() - self.counts
-
-    def _reading_rows(self, sequence: int) -> tuple[Any, Any, Any]:
-        """Sparse rows that read the currents and the voltages from node voltages, and the currents from the draws."""
-        part, watched = self.network[sequence], self._watched
-        over_terminals, over_points = part.current_weights(watched.terminals)
-        rows = np.flatnonzero(watched.with_voltage)
-        nodes = part.node[self.network.table.terminal_bus[watched.terminals[rows]]]
-        voltages = coo_array((np.ones(len(rows)), (rows, nodes)), shape=(len(watched.terminals), part.size)).tocsr()
-        return (over_terminals @ part.to_terminals).tocsr(), voltages, hstack([over_terminals, over_points]).tocsr()
 
     def _largest_draws(self) -> Floats:
         """Shape (spans, 3): bounds on 3·I0, I1 and I2 for any fault on the span."""
@@ -71,60 +58,20 @@ class Spans:
             phase = 1 / np.minimum(np.abs(z1), np.abs(z2))
         return np.asarray(_HEADROOM * np.stack([earth, phase, phase]).max(axis=2).T)
 
-    def _blocks(self) -> Iterator[tuple[Indices, Indices]]:
-        """Spans and watched terminals, in runs that bound the memory. The runs are along whichever are fewer."""
-        spans, watched = np.arange(len(self.numbers)), np.arange(len(self._watched.terminals))
-        size = self.network[POSITIVE].size
-        if self._by_spans:
-            return ((spans[some], watched) for some in batches(len(spans), 2 * max(size, len(watched))))
-        return ((spans, watched[some]) for some in batches(len(watched), max(size, len(spans))))
-
-    @property
-    def _by_spans(self) -> bool:
-        return len(np.unique(self.points)) < len(self._watched.terminals)
-
-    def _through_network(self, sequence: int, spans: Indices, watched: Indices) -> tuple[Complexes, Indices, Indices]:
-        """Readings (columns) for a unit drawn at each node (rows), each end's row, and each voltage's column."""
-        part, (currents, voltages, _) = self.network[sequence], self.reading_rows[sequence]
-        with_voltage = self._watched.with_voltage[watched]
-        readings = vstack([currents[watched], voltages[watched[with_voltage]]])
-        voltage_columns = np.where(with_voltage, len(watched) + with_voltage.cumsum() - 1, -1)
-        if not self._by_spans:
-            # The matrix is symmetric, so one solve gives one reading for every node.
-            return -part.solve(readings.toarray().T.astype(complex)), self.nodes[sequence][spans], voltage_columns
-        nodes, rows = np.unique(self.nodes[sequence][spans], return_inverse=True)
-        return -(readings @ part.impedance_columns(nodes)).T, rows.reshape(-1, 2), voltage_columns
-
-    def _responses(self, always: Mask) -> tuple[Indices, Indices, Complexes, Complexes]:
-        watched = self._watched
-        least_pu = watched.least_a / np.abs(self.network.topology.terminal_amps[watched.terminals, POSITIVE])
-        largest = self._largest_draws()
+    def _responses(self, least_pu: Floats) -> tuple[Indices, Indices, Complexes, Complexes]:
+        largest, watched = self._largest_draws(), self._watched
+        ends = [
+            SpanEnds(self.network[sequence], watched, self.nodes[sequence], self._draws, largest[:, sequence])
+            for sequence in self._solved
+        ]
         found = [(*np.zeros((2, 0), dtype=np.intp), *np.zeros((2, 0, 2, 3), dtype=complex))]
-        for spans, some in self._blocks():
-            blocks = [self._through_network(sequence, spans, some) for sequence in self._solved]
-            direct = [self.reading_rows[sequence][2][some] for sequence in self._solved]
-            kept = np.zeros((len(spans), len(some)), dtype=bool)
-            kept[:, always[some]] = True
-            for sequence, (block, rows, _) in zip(self._solved, blocks, strict=True):
-                draws = np.zeros(len(block))
-                np.maximum.at(draws, rows, largest[spans, sequence, None])
-                # A phase current is a sum of three sequences, so one of them has a third of it.
-                matters = np.abs(block[:, : len(some)]) * draws[:, None] > least_pu[some] / 3
-                kept |= matters[rows[:, 0]] | matters[rows[:, 1]]
-                for end in (0, 1):
-                    kept[direct[sequence][:, self._draws[spans, end]].T.nonzero()] = True
-            span, column = np.nonzero(kept)
-            if not len(span):
-                continue
+        for span, column, through in mattering_pairs(ends, [least_pu[:, sequence] for sequence in self._solved]):
             amps, volts = np.zeros((2, len(span), 2, 3), dtype=complex)
-            for sequence, (block, rows, voltage_columns) in zip(self._solved, blocks, strict=True):
-                own = direct[sequence][column.repeat(2), self._draws[spans[span]].ravel()].reshape(-1, 2)
-                amps[:, :, sequence] = block[rows[span], column[:, None]] + own
-                at = voltage_columns[column, None]
-                volts[:, :, sequence] = block[rows[span], at] * (at >= 0)
+            for sequence, own, (through_amps, through_volts) in zip(self._solved, ends, through, strict=True):
+                amps[:, :, sequence], volts[:, :, sequence] = through_amps + own.direct(span, column), through_volts
             if NEGATIVE not in self._solved:
                 amps[:, :, NEGATIVE], volts[:, :, NEGATIVE] = amps[:, :, POSITIVE], volts[:, :, POSITIVE]
-            found.append((spans[span], some[column], amps, volts))
+            found.append((span, column, amps, volts))
         span, column, amps, volts = map(np.concatenate, zip(*found, strict=True))
-        order = np.argsort(span, kind="stable")
+        order = np.argsort(span * len(watched.terminals) + column)
         return span[order], column[order], amps[order], volts[order]

@@ -9,7 +9,7 @@ from scipy.sparse import coo_array
 
 from faultdesk.i18n import tr
 from faultdesk.model.problems import Problem, StudyError
-from faultdesk.solver.equipment_table import KEPT_STATES, EquipmentTable
+from faultdesk.solver.equipment_table import EquipmentTable
 from faultdesk.solver.links import SolidLinks
 from faultdesk.solver.memo import Memo
 from faultdesk.solver.network import norton_currents
@@ -214,7 +214,7 @@ class PhaseNetworks:
     """Builds one study's phase networks. Opening a device changes no stamp, so the stamps are kept."""
 
     def __init__(self, table: EquipmentTable) -> None:
-        self._table, self._stamps = table, Memo(KEPT_STATES)
+        self._table, self._stamps = table, Memo(table.kept_states)
 
     @cached_property
     def _phases(self) -> tuple[Mask, Mask]:
