@@ -3,6 +3,7 @@
 import argparse
 from collections.abc import Iterable
 
+from faultdesk.cli.collecting import rarely_collecting
 from faultdesk.cli.printing import print_json, print_table
 from faultdesk.files.study_file import load
 from faultdesk.i18n import number, tr
@@ -19,6 +20,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print JSON instead of text")
 
 
+@rarely_collecting()
 def run(arguments: argparse.Namespace) -> int:
     study = load(arguments.file)
     result = check(study.replace(protection=study.protection.changed(outages=True)) if arguments.outages else study)

@@ -4,6 +4,7 @@ import argparse
 from pathlib import Path
 
 from faultdesk.cli.check import print_findings, print_margins
+from faultdesk.cli.collecting import rarely_collecting
 from faultdesk.cli.printing import print_table
 from faultdesk.files.study_file import load, save
 from faultdesk.i18n import number, parse_number, tr
@@ -30,6 +31,7 @@ def seconds(text: str) -> float:
     return parse_number(text)
 
 
+@rarely_collecting()
 def run(arguments: argparse.Namespace) -> None:
     study = load(arguments.file)
     given = {"margin_s": arguments.margin, "fastest_s": arguments.fastest}

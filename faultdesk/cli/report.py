@@ -1,13 +1,11 @@
 """`faultdesk report`: writes the report, with no display."""
 
 import argparse
-import gc
 import sys
 from pathlib import Path
 
+from faultdesk.cli.collecting import rarely_collecting
 from faultdesk.i18n import LANGUAGES
-
-_OBJECTS_BETWEEN_COLLECTIONS = 500_000
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -41,19 +39,8 @@ def _languages(text: str) -> list[str]:
     return codes
 
 
+@rarely_collecting()
 def run(arguments: argparse.Namespace) -> None:
-    # Importing and composing free almost nothing, so collecting often only takes time.
-    thresholds = gc.get_threshold()
-    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
-    try:
-        _write(arguments)
-    finally:
-        # Otherwise Python searches all that is left for cycles, several times, on its way out.
-        gc.freeze()
-        gc.set_threshold(*thresholds)
-
-
-def _write(arguments: argparse.Namespace) -> None:
     from faultdesk.files.study_file import load
     from faultdesk.report.context import ReportRequest
     from faultdesk.report.export import export_report

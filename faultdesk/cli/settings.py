@@ -4,6 +4,7 @@ import argparse
 from pathlib import Path
 
 from faultdesk.cli.check import print_verdict
+from faultdesk.cli.collecting import rarely_collecting
 from faultdesk.cli.printing import print_report_table
 from faultdesk.files.study_file import load, save
 from faultdesk.i18n import tr
@@ -21,6 +22,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("-o", "--output", type=Path, required=True, help="the study to write, with the new settings")
 
 
+@rarely_collecting()
 def run(arguments: argparse.Namespace) -> None:
     study = load(arguments.file)
     if arguments.rules:

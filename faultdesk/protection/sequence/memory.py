@@ -36,8 +36,9 @@ class _Rows:
     def _columns(self) -> list[Any]:
         return [getattr(self, field.name) for field in fields(self)]
 
-    def take(self, rows: Any) -> Self:
-        return type(self)(*(column[rows] for column in self._columns()))
+    def take(self, rows: Indices | Mask) -> Self:
+        rows = np.flatnonzero(rows) if rows.dtype == bool else rows
+        return type(self)(*(column.take(rows) for column in self._columns()))
 
     def rows_of(self, keys: Any) -> Indices:
         """-1 where there is none."""

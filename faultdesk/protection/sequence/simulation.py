@@ -88,9 +88,9 @@ class _Simulation:
         self._finish(finishing)
         self._move_breakers()
         if ending.any():
-            self.timers = self.timers.take(~self.ended[self.timers.run])
-            self.breakers = self.breakers.take(~self.ended[self.breakers.run])
-            self._find_own_breakers()
+            timers_left, breakers_left = ~self.ended[self.timers.run], ~self.ended[self.breakers.run]
+            self.timers, self.breakers = self.timers.take(timers_left), self.breakers.take(breakers_left)
+            self._own = np.append(breakers_left.cumsum() - 1, -1)[self._own[timers_left]]
         return True
 
     def history(self) -> History:

@@ -1,5 +1,6 @@
 """Compares what happens for two neighbouring faults, and bounds what could happen between them."""
 
+from collections.abc import Iterator
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -10,7 +11,7 @@ from faultdesk.protection.sequence.memory import row_keys
 from faultdesk.protection.sweep.margins import ROUNDING_S, margins_in
 from faultdesk.protection.sweep.sections import Sections
 from faultdesk.protection.sweep.trials import Places
-from faultdesk.solver.indexing import positions_in, ranges
+from faultdesk.solver.indexing import distinct, positions_in, ranges
 from faultdesk.solver.phasors import Floats, Indices, Mask
 
 _TINY_A = 1e-3
@@ -88,7 +89,6 @@ class Neighbours:
         (here, gap), (there, _) = (_rows(counts, side, self.alike) for side in (near, far))
         np.maximum.at(self.step, gap, log_step(outcomes.exposure_a[here], outcomes.exposure_a[there]))
         self._compare_openings()
-        self._bound_margins()
 
     def _compare_openings(self) -> None:
         outcomes, near, far = self._outcomes, self._near, self._far
@@ -103,30 +103,40 @@ class Neighbours:
         np.maximum.at(self._delays_s[0], gap, later_s)
         np.maximum.at(self._delays_s[1], gap, -later_s)
 
-    def _bound_margins(self) -> None:
-        """Sets each side's backups against the slower side's breakers."""
-        outcomes, (pairs, pair) = self._outcomes, np.unique(self._outcomes.pair, return_inverse=True)
-        least_s = np.full(len(pairs), np.inf)
-        np.minimum.at(least_s, pair, outcomes.slack_s)
-        sides = [_rows(outcomes.margin_count, side, self._same_breakers) for side in (self._near, self._far)]
-        # Both ends of a zoned line open together, and either may be named as the primary.
-        keys = [row_keys(gap, np.where(self._zoned[gap], outcomes.backup[rows], pair[rows])) for rows, gap in sides]
-        self.is_close_call, self._may_be_least = np.zeros((2, len(self._near)), dtype=bool)
-        """Whether a margin that both keep could be short between them."""
+    def _bounds(self, chosen: Mask) -> Iterator[tuple[Indices, Indices, Floats]]:
+        """For each side's margins: their rows, their gaps, and their slack behind the slower side's breakers."""
+        outcomes = self._outcomes
+        sides = [_rows(outcomes.margin_count, side, chosen & self._same_breakers) for side in (self._near, self._far)]
+        unlike, keys = [np.flatnonzero(~self.alike[gap]) for _, gap in sides], []
+        for (rows, gap), some in zip(sides, unlike, strict=True):
+            # Both ends of a zoned line open together, and either may be named as the primary.
+            names = np.where(self._zoned[gap[some]], outcomes.backup[rows[some]], outcomes.pair[rows[some]])
+            keys.append(row_keys(gap[some], names))
         for side, (rows, gap) in enumerate(sides):
-            on_both, inverse_s, slack_s = (
-                positions_in(np.sort(keys[1 - side]), keys[side]) >= 0,
-                outcomes.inverse_s[rows],
-                outcomes.slack_s[rows],
-            )
-            # A curve that only one side shows may be quicker towards the other.
-            bound_s = slack_s - self._delays_s[side, gap] - np.where(on_both, 0, inverse_s / 2)
+            alone, inverse_s = np.zeros(len(rows), dtype=bool), outcomes.inverse_s[rows]
+            alone[unlike[side]] = positions_in(np.sort(keys[1 - side]), keys[side]) < 0
             # Fixed times on both sides are at their closest on one of them.
-            bound_s = np.where(on_both & (inverse_s == 0) & self._zoned[gap], slack_s, bound_s)
-            self.is_close_call[gap[(slack_s > -ROUNDING_S) & (bound_s < -ROUNDING_S)]] = True
-            self._may_be_least[gap[bound_s < least_s[pair[rows]] - ROUNDING_S]] = True
+            delay_s = self._delays_s[side, gap] * (alone | (inverse_s > 0) | ~self._zoned[gap])
+            # A curve that only one side shows may be quicker towards the other.
+            yield rows, gap, outcomes.slack_s[rows] - delay_s - np.where(alone, inverse_s / 2, 0)
 
-    def is_harmless(self, strength: Floats) -> Mask:
+    def is_close_call(self, chosen: Mask) -> Mask:
+        """Whether a margin that one of the two keeps could be short between them."""
+        found = np.zeros(len(chosen), dtype=bool)
+        for rows, gap, bound_s in self._bounds(chosen):
+            found[gap[(self._outcomes.slack_s[rows] > -ROUNDING_S) & (bound_s < -ROUNDING_S)]] = True
+        return found
+
+    def _may_be_least(self, chosen: Mask) -> Mask:
+        outcomes, found = self._outcomes, np.zeros(len(chosen), dtype=bool)
+        for rows, gap, bound_s in self._bounds(chosen):
+            pairs = distinct(outcomes.pair[rows])
+            least_s = np.full(len(pairs) + 1, np.inf)
+            np.minimum.at(least_s, pair := positions_in(pairs, outcomes.pair), outcomes.slack_s)
+            found[gap[bound_s < least_s[pair[rows]] - ROUNDING_S]] = True
+        return found
+
+    def is_harmless(self, chosen: Mask, strength: Floats) -> Mask:
         """Whether no fault between them could do damage, or have a smaller margin than its pair's least so far.
 
         The same breakers must open for both, and all but one in the same way. `strength` is the conductor's k S.
@@ -139,4 +149,5 @@ class Neighbours:
         # Where the last backup drops out, a finding tells the place.
         is_backed_alike = (outcomes.margin_count[near] > 0) == (outcomes.margin_count[far] > 0)
         is_same = self._same_breakers & (self._changes <= 1) & (is_backed_alike | self._zoned)
-        return np.asarray(is_same & ~self._may_be_least & (heat * growth < 1))
+        harmless = chosen & is_same & (heat * growth < 1)
+        return np.asarray(harmless & ~self._may_be_least(harmless))

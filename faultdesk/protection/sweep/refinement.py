@@ -102,8 +102,9 @@ class _Lines:
         )
         pieces = np.where(pairs.alike, smooth, edge)
         if not self._every_edge:
-            pieces = np.where(pairs.is_harmless(self._strength[line]), np.where(zoned, 1, smooth), pieces)
-        return np.where(pairs.is_close_call & (step > 0.1 * _SMOOTH_STEP), np.maximum(pieces, 4), pieces)
+            enough = np.where(zoned, 1, smooth)
+            pieces = np.where(pairs.is_harmless(pieces > enough, self._strength[line]), enough, pieces)
+        return np.where(pairs.is_close_call(step > 0.1 * _SMOOTH_STEP), np.maximum(pieces, 4), pieces)
 
     def cut(self, places: Places, near: Indices, far: Indices, pieces: Floats, fault_a: Floats) -> Places:
         """Where the impedance grows evenly along a line, its pieces each change the current by the same factor."""
