@@ -15,6 +15,8 @@ from faultdesk.solver.indexing import distinct, positions_in, ranges
 from faultdesk.solver.phasors import Floats, Indices, Mask
 
 _TINY_A = 1e-3
+# A least margin this near its limit is worth finding to the millisecond.
+_TIGHT_S = 0.15
 
 
 class Outcomes(NamedTuple):
@@ -127,14 +129,29 @@ class Neighbours:
             found[gap[(self._outcomes.slack_s[rows] > -ROUNDING_S) & (bound_s < -ROUNDING_S)]] = True
         return found
 
+    def _least_s(self, rows: Indices) -> Floats:
+        """The least slack so far of each of these margins' pairs."""
+        outcomes = self._outcomes
+        pairs = distinct(outcomes.pair[rows])
+        least_s = np.full(len(pairs) + 1, np.inf)
+        np.minimum.at(least_s, pair := positions_in(pairs, outcomes.pair), outcomes.slack_s)
+        return np.asarray(least_s[pair[rows]])
+
     def _may_be_least(self, chosen: Mask) -> Mask:
-        outcomes, found = self._outcomes, np.zeros(len(chosen), dtype=bool)
+        found = np.zeros(len(chosen), dtype=bool)
         for rows, gap, bound_s in self._bounds(chosen):
-            pairs = distinct(outcomes.pair[rows])
-            least_s = np.full(len(pairs) + 1, np.inf)
-            np.minimum.at(least_s, pair := positions_in(pairs, outcomes.pair), outcomes.slack_s)
-            found[gap[bound_s < least_s[pair[rows]] - ROUNDING_S]] = True
+            found[gap[bound_s < self._least_s(rows) - ROUNDING_S]] = True
         return found
+
+    def is_beside_a_least(self, chosen: Mask, is_inside: Mask) -> Mask:
+        """Whether a pair has a tight least margin at one of the two, inside the line. `is_inside` is by run."""
+        outcomes, found = self._outcomes, np.zeros(len(chosen), dtype=bool)
+        for side in (self._near, self._far):
+            rows, gap = _rows(outcomes.margin_count, side, chosen & is_inside[side])
+            varies = (outcomes.inverse_s[rows] > 0) | ~self._zoned[gap]
+            rows, gap = (part[varies & (np.abs(outcomes.slack_s[rows]) < _TIGHT_S)] for part in (rows, gap))
+            found[gap[outcomes.slack_s[rows] <= self._least_s(rows)]] = True
+        return np.asarray(found & (self._delays_s.max(axis=0) > ROUNDING_S))
 
     def is_harmless(self, chosen: Mask, strength: Floats) -> Mask:
         """Whether no fault between them could do damage, or have a smaller margin than its pair's least so far.

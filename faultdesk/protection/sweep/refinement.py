@@ -104,7 +104,9 @@ class _Lines:
         if not self._every_edge:
             enough = np.where(zoned, 1, smooth)
             pieces = np.where(pairs.is_harmless(pieces > enough, self._strength[line]), enough, pieces)
-        return np.where(pairs.is_close_call(step > 0.1 * _SMOOTH_STEP), np.maximum(pieces, 4), pieces)
+        is_wide = step > 0.1 * _SMOOTH_STEP
+        is_telling = pairs.is_close_call(is_wide) | pairs.is_beside_a_least(is_wide, places.faults.share % 1 > 0)
+        return np.where(is_telling, np.maximum(pieces, 4), pieces)
 
     def cut(self, places: Places, near: Indices, far: Indices, pieces: Floats, fault_a: Floats) -> Places:
         """Where the impedance grows evenly along a line, its pieces each change the current by the same factor."""
