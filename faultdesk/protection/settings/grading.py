@@ -92,8 +92,9 @@ class _Grader:
             for least in (least_times or {}).get(key, ()):
                 if (setting := setting_at(decision.element, least.amps, least.time_s)) > decision.rides_through:
                     decision.least_time, decision.rides_through = least, setting
-        self._start_again()
+            decision.setting = self._lowest(decision)
         self._quickest = self.study_now()
+        self._start_again()
         self._sweeps = [self._graded_sweep(sweep, trials, self._quickest) for sweep, trials in swept]
         self._is_refined = False
 
@@ -160,11 +161,14 @@ class _Grader:
             if before == [item.setting for item in self.decisions.values()]:
                 return
 
+    def _lowest(self, item: TimeDecision) -> float:
+        """Safety comes before the fastest time, but nothing is gained by tripping on a motor's start."""
+        is_free = self._in_flow and item.element.stage.is_inverse and not item.is_fixed
+        return item.on_step(item.rides_through) if is_free else item.least
+
     def _cap(self, item: TimeDecision | None, limit: Limit) -> None:
         if item and not item.is_fixed:
-            # Safety comes before the fastest time, but nothing is gained by tripping on a motor's start.
-            lowest = item.on_step(item.rides_through) if self._in_flow and item.element.stage.is_inverse else item.least
-            cap = max(lowest, item.on_step(min(limit.setting, item.setting * (1 - 1e-4)), up=False))
+            cap = max(self._lowest(item), item.on_step(min(limit.setting, item.setting * (1 - 1e-4)), up=False))
             if cap < item.cap:
                 item.cap, item.limit = cap, limit
 
