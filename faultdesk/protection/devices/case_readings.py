@@ -14,6 +14,7 @@ from faultdesk.solver.solve import Solver, solver_for
 from faultdesk.solver.stamps import POSITIVE
 
 _NO_CURRENT_A = 1e-6
+_BEFORE_THE_FAULT = ("switching", "load_flow", "prefault_pu", "loads", "minimum")
 
 
 def case_readings(
@@ -32,6 +33,7 @@ def case_readings(
     kv_before = np.zeros(len(rows), dtype=complex)
     if any(wanted[meters[row]][1] for row in rows.tolist()):
         case = result.case
-        unfaulted = Case(id=case.id, switching=case.switching, load_flow=case.load_flow, prefault_pu=case.prefault_pu)
+        conditions = {name: getattr(case, name) for name in _BEFORE_THE_FAULT}
+        unfaulted = Case(id=case.id, **conditions)
         kv_before = (solver or solver_for(study)).solve(unfaulted).bus_sequence_kv[buses, POSITIVE]
     return Readings(meters, 0 * rows, rows, amps[rows], result.bus_sequence_kv[buses], kv_before)
