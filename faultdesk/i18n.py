@@ -97,8 +97,8 @@ def significant(value: float, figures: int = 4, most_decimals: int = 12) -> str:
 
 
 def figures(value: float) -> str:
-    """Amperes or seconds in a sentence."""
-    return significant(float(value), 3)
+    """Amperes or seconds in a sentence. Rounding noise, and the instant that stands for "at once", are zero."""
+    return significant(0.0 if abs(value) < 1e-9 else float(value), 3)
 
 
 def parse_number(text: str) -> float:

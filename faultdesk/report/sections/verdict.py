@@ -41,9 +41,11 @@ def _blocks(context: Context) -> Iterator[Block | SummaryLine]:
     if context.study.devices:
         yield Heading(tr("What was tried, and what was not"))
         yield Bullets(check(context.study).tried)
+        has_ct_classes = any(relay.ct for relay in context.study.relays)
         text = tr(
-            "Beyond the check: CT saturation, wiring, relay tolerances beyond the grading margin, and any switching "
-            "state or fault that is not listed as tried."
+            "Beyond the check: {cts}, wiring, relay tolerances beyond the grading margin, and any switching "
+            "state or fault that is not listed as tried.",
+            cts=tr("the delay that a saturated CT adds") if has_ct_classes else tr("CT saturation"),
         )
         yield Paragraph(text, "note")
 

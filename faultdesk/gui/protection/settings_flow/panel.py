@@ -125,8 +125,8 @@ class SettingsPanel(BackgroundPanel[Proposal]):
         self.apply_button.setEnabled(bool(count))
         if count:
             text = tr_count(
-                "{count} stage would change. Then: {verdict}",
-                "{count} stages would change. Then: {verdict}",
+                "{count} stage would change, with this result. {verdict}",
+                "{count} stages would change, with this result. {verdict}",
                 count,
                 verdict=result.check.summary,
             )
