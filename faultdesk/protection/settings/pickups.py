@@ -10,6 +10,7 @@ import numpy as np
 
 from faultdesk.i18n import figures, tr
 from faultdesk.model.devices.kinds import Quantity
+from faultdesk.model.equipment.sources import Generator
 from faultdesk.model.phasing import phasing_of
 from faultdesk.protection.check.normal_currents import NormalCurrents
 from faultdesk.protection.check.unfaulted import pickup_pairs
@@ -206,7 +207,7 @@ def _decide_phase(decision: PickupDecision, sweeps: Sequence[StageCurrents], sta
     decision.smallest = _least(sweeps, (_ahead(item) & _phase_faults(item) for item in sweeps))
     backwards = _least(sweeps, (item.own & _phase_faults(item) for item in sweeps))
     # Where others protect its own zone, as a transformer's differential does, it is still the backup beyond it.
-    backs_up = (item.sweep.sections.is_above(item.places.section, item.breaker).any() for item in sweeps)
+    backs_up = (not item.sweep.sections.looks_away(item.breaker, item.places.section).all() for item in sweeps)
     if not (decision.smallest or backwards or any(backs_up)):
         return False
     _steady_floors(decision, states, rules.load_factor)
@@ -262,8 +263,10 @@ def _beyond_a_transformer(item: StageCurrents) -> np.ndarray:
 def _decide_earth(decision: PickupDecision, sweeps: Sequence[StageCurrents], states: Sequence[NormalCurrents]) -> bool:
     rules, device = decision.element.study.protection, decision.element.device
     earth_faults = [item.places.of_type("slg") for item in sweeps]
+    # All the faults of a generator's own relay lie towards the supply.
+    is_on_generator = isinstance(decision.element.study.elements[device.branch], Generator)
     strict = [
-        kinds & _ahead(item) & ~item.places.needs_unit_protection
+        kinds & (item.own if is_on_generator else _ahead(item)) & ~item.places.needs_unit_protection
         for item, kinds in zip(sweeps, earth_faults, strict=True)
     ]
     decision.smallest = smallest = _least(sweeps, strict)
@@ -279,8 +282,8 @@ def _decide_earth(decision: PickupDecision, sweeps: Sequence[StageCurrents], sta
     for item, kinds in zip(sweeps, earth_faults, strict=True):
         sections = item.sweep.sections
         away = sections.looks_away(item.breaker, item.places.section)
-        # An earthed transformer feeds earth faults behind it with a large current, which is graded by time.
-        is_on_winding = len(ratings_of(item.element.study.elements[device.branch])) > 1
+        # An earthed winding feeds earth faults behind it with a large current, which is graded by time.
+        is_on_winding = is_on_generator or len(ratings_of(item.element.study.elements[device.branch])) > 1
         if not is_on_winding and (healthy := item.extreme(kinds & away & ~item.own, largest=True)):
             factor = min(rules.sensitivity, (smallest.amps / healthy.amps) ** 0.5)
             if factor >= _LEAST_SENSITIVITY:
