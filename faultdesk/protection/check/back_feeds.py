@@ -5,33 +5,65 @@ from collections.abc import Mapping
 import numpy as np
 
 from faultdesk.i18n import tr
+from faultdesk.model.devices.kinds import Quantity
+from faultdesk.progress import no_progress
 from faultdesk.protection.check.remedies import tidy_down
 from faultdesk.protection.devices.elements import StageElement
-from faultdesk.protection.devices.poles import Opened
+from faultdesk.protection.devices.poles import NO_CURRENT_A, Opened
 from faultdesk.protection.sweep.played import PlayedSweep
 from faultdesk.protection.sweep.sections import BranchEnd
-from faultdesk.solver.phasors import Indices
+from faultdesk.protection.sweep.sweep import Sweep, SwitchedNetwork
+from faultdesk.solver.phasors import Indices, Mask
 
 # Time enough for the relays of the feeders next to it, at their fastest time and one margin.
 _LONGEST_S = 1.0
 _SHORTEST_S = 0.1
 
 
-def lacks_direction(played: PlayedSweep, end: BranchEnd) -> bool:
-    """Whether the breaker has stages alone, and the same ones for both directions."""
+def lacks_direction(played: PlayedSweep, end: BranchEnd, quantity: Quantity | None = None) -> bool:
+    """Whether the breaker has stages alone, and for this quantity, or for any, the same ones in both directions."""
     elements = played.elements_at(end)
-    return bool(elements) and all(isinstance(item, StageElement) and item.direction == "none" for item in elements)
+    stages = [item for item in elements if isinstance(item, StageElement)]
+    directional = {item.quantity for item in stages if item.direction != "none"}
+    is_plain = len(stages) == len(elements) and any(item.direction == "none" for item in stages)
+    return is_plain and not (quantity in directional if quantity else directional)
+
+
+def lack_direction(played: PlayedSweep, end: BranchEnd, runs: Indices) -> Mask:
+    """For each fault, by the quantity that should clear it."""
+    by_earth = played.places.of_type("slg")[runs]
+    return np.where(by_earth, lacks_direction(played, end, "earth"), lacks_direction(played, end, "phase"))
+
+
+def is_fed_backwards(network: SwitchedNetwork, breaker: int, sections: Indices) -> Mask:
+    """Whether it feeds the faults in each section against its usual direction.
+
+    A coupler or a recloser in a ring does too. A line with a breaker at each end is left to directional relays.
+    """
+    parts, end = network.sections, network.sections.ends[breaker]
+    turned, terminals = network.is_turned(breaker, sections), network.study.elements[end[0]].terminals
+    if parts.is_radial(end) or all((end[0], bus) in parts.breakers_at for bus in terminals):
+        return turned
+    # A coupler between two supplied bars has no usual direction, but has one while either transformer is out.
+    ways = (network.usual.feeds_branch(end), parts.feeds_branch(end))
+    if (feeds_branch := next((way for way in ways if way is not None), None)) is None:
+        return turned
+    supply_side = parts.sides(end)[feeds_branch]
+    behind = [section for section in np.unique(sections).tolist() if supply_side in parts.zones[section].sections]
+    return turned | np.isin(sections, behind)
 
 
 def stage_bounds(played: PlayedSweep, end: BranchEnd, runs: Indices, within_s: float) -> dict[str, float]:
     """The least phase and earth currents that a stage must trip for, and the time that it has."""
     sections, places, meters = played.sections, played.places, played.elements_at(end)[0].meters
     sizes_a = np.zeros((len(runs), 3))
+    # The check's own sweep leaves out currents under the present pickups, and a back-feed may well be that weak.
+    sweep = Sweep(played.sweep.network, played.sweep.conditions, {meters[0]: (NO_CURRENT_A, False)}, no_progress)
     for section in np.unique(places.section[runs]).tolist():
         rows = np.flatnonzero(places.section[runs] == section)
         others = frozenset(played.devices_at(other)[0] for other in sections.feeding(section) if other != end)
         for opened in (Opened(), Opened(others)):
-            faults, seen = played.sweep.solve(places.faults.take(runs[rows]), opened)[1].seen_by(meters)
+            faults, seen = sweep.solve(places.faults.take(runs[rows]), opened)[1].seen_by(meters)
             sizes_a[rows[faults]] = np.maximum(sizes_a[rows[faults]], seen.sizes_a[:, 0])
     phase_a, earth_a, _ = sizes_a.T
     by_earth = places.of_type("slg")[runs] & (earth_a > 0.1 * phase_a)
@@ -49,11 +81,11 @@ def back_feed_remedy(played: PlayedSweep, end: BranchEnd, run: int, bounds: Mapp
     values["time"] = tidy_down(min(max(bounds["time"], _SHORTEST_S), _LONGEST_S))
     values["direction"] = tr("forward") if on_branch else tr("reverse")
     parts = [tr("“{device}” carries only a back-feed here.", device=played.devices_at(end)[0])]
-    if "phase" in bounds:
+    if "phase" in bounds and lacks_direction(played, end, "phase"):
         parts.append(
             tr("Add a directional phase stage ({direction}) of {phase} A or less and {time} s or less.", **values)
         )
-    if "earth" in bounds:
+    if "earth" in bounds and lacks_direction(played, end, "earth"):
         parts.append(
             tr("Add a directional earth stage ({direction}) of {earth} A or less and {time} s or less.", **values)
         )

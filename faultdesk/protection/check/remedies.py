@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from faultdesk.i18n import figures, number, tr
-from faultdesk.model.devices.kinds import Fuse, Quantity
+from faultdesk.model.devices.kinds import Fuse, Quantity, Stage
 from faultdesk.model.study import Study
 from faultdesk.protection.devices.case_readings import case_readings
 from faultdesk.protection.devices.curves import multiplier_for, stage_times
@@ -97,12 +97,19 @@ def primary_remedy(
     amps = earth_a if is_earth else phase_a
     like = [item for item in stages if item.quantity == quantity]
     values = {"device": (like or stages)[0].owner, "amps": tidy_down(amps / study.protection.sensitivity)}
-    if not like:
-        return (
-            tr("Give “{device}” an earth stage of {amps} A or less.", **values)
-            if is_earth
-            else tr("Give “{device}” a phase stage of {amps} A or less.", **values)
+    if not like and is_earth:
+        remedy = tr("Give “{device}” an earth stage of {amps} A or less.", **values)
+        new = StageElement(study, stages[0].device, "earth", 0, Stage(curve="definite", pickup_a=amps, delay_s=1.0))
+        is_blocked = new.respond(seen := seen_by(study, new, result)).amps[0] == 0
+        return f"{remedy} {direction_remedy(new, seen)}" if is_blocked else remedy
+    if not like and all(item.meters[0].in_winding for item in stages):
+        return tr(
+            "“{device}” measures only a neutral, but stands for a breaker at “{bus}”. Put a phase relay beside it.",
+            bus=first.meters[0].bus,
+            **values,
         )
+    if not like:
+        return tr("Give “{device}” a phase stage of {amps} A or less.", **values)
     element = min(like, key=lambda item: item.stage.pickup_a)
     if element.times_at(np.array(amps)) < np.inf and element.respond(seen_by(study, element, result)).amps[0] == 0:
         return direction_remedy(element, seen)

@@ -7,7 +7,7 @@ import numpy as np
 
 from faultdesk.i18n import figures, number, tr
 from faultdesk.model.devices.kinds import Fuse
-from faultdesk.protection.check.back_feeds import back_feed_remedy, lacks_direction, stage_bounds
+from faultdesk.protection.check.back_feeds import back_feed_remedy, is_fed_backwards, lack_direction, stage_bounds
 from faultdesk.protection.check.clearing import (
     NEEDS_UNIT_PROTECTION,
     alike,
@@ -93,7 +93,7 @@ class _Judge:
     def _is_back_fed(self, end: BranchEnd, runs: Indices) -> Mask:
         """Whether only a generator feeds each fault through it, and it has no stage for that direction."""
         away = self._sections.looks_away(self._sections.breakers_at[end][0], self._played.places.section[runs])
-        return away & (bool(away.any()) and lacks_direction(self._played, end))
+        return away & lack_direction(self._played, end, runs) if away.any() else away
 
     def _first_wrong(self, run: int) -> ProtectionElement:
         margins = self._margins
@@ -131,8 +131,8 @@ class _Judge:
             some, primary = rows[group], int(margins.primary[rows[group[0]]])
             end, runs = self._sections.ends[primary], margins.run[some]
             back_fed = self._is_back_fed(end, runs)
-            turned = played.sweep.network.is_turned(primary, played.places.section[runs]) & ~back_fed
-            turned &= bool(turned.any()) and lacks_direction(played, end)
+            turned = is_fed_backwards(played.sweep.network, primary, played.places.section[runs]) & ~back_fed
+            turned &= turned.any() and lack_direction(played, end, runs)
             told[some[back_fed | turned]] = True
             if back_fed.any():
                 self._add_back_feed(end, some[back_fed], None)
@@ -183,18 +183,19 @@ class _Judge:
         element, breaker = self._scheme.elements[margins.element[row]], int(self._scheme.breaker[margins.element[row]])
         if not isinstance(element, StageElement) or element.direction != "none":
             return False
-        if sections.looks_away(breaker, int(section[margins.run[row]])):
+        # On a radial way, a fast shot that opens before a fuse does not make that fuse its backup.
+        if sections.is_radial(sections.ends[breaker]):
             return False
         mutual = (margins.primary == breaker) & (self._scheme.breaker[margins.element] == margins.primary[row])
         # Where the other's turn as the backup is a back-feed, that is the finding to mend.
         sides = section[margins.run[mutual]]
-        is_back_feed = sections.looks_away(int(margins.primary[row]), sides) | sections.looks_away(breaker, sides)
-        return bool((~is_back_feed & ~self._played.sweep.network.is_turned(breaker, sides)).any())
+        is_back_feed = sections.looks_away(int(margins.primary[row]), sides)
+        return bool((~is_back_feed & ~is_fed_backwards(self._played.sweep.network, breaker, sides)).any())
 
     def _short(self, row: int, in_ring: bool, cause: Cause) -> Finding:
         pair, element = self.pair(row), self._scheme.elements[self._margins.element[row]]
         values = {"backup": pair.backup, "primary": pair.primary, "fault": pair.where, "stage": element.name}
-        values |= {"backup_s": figures(round(pair.backup_s, 6)), "primary_s": figures(round(pair.primary_s, 6))}
+        values |= {"backup_s": figures(pair.backup_s), "primary_s": figures(pair.primary_s)}
         if isinstance(element, FuseElement) and self._margins.travel[row] <= self._study.protection.fuse_share:
             problem = tr(
                 "A {fault} draws {amps} A, more than the published table allows for “{primary}” behind “{backup}”.",
@@ -279,7 +280,9 @@ class _Judge:
             amps = tidy_up(rules.high_set_factor * needed)
             return tr("Raise the pickup of {stage} of “{backup}” to {amps} A.", amps=amps, **values)
         if pair.primary_s > (SLOW_FUSE_S if isinstance(primary, Fuse) else rules.longest_s - pair.wanted_s):
-            return mend_primary(self._played, self._currents, primary_end, run, 0, self._spare_s(pair))
+            # The flow waits for a fuse that is not slow, so the fuse need not suit the stage's present time.
+            within_s = max(self._spare_s(pair), SLOW_FUSE_S * isinstance(primary, Fuse))
+            return mend_primary(self._played, self._currents, primary_end, run, 0, within_s)
         if element.stage.is_inverse:
             tms = tms_on_step(element.device, element.stage, needed)
             if tms < needed * (1 - 1e-6):

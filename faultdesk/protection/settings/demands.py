@@ -8,6 +8,7 @@ import numpy as np
 
 from faultdesk.model.devices.kinds import Fuse
 from faultdesk.model.equipment.sources import Generator
+from faultdesk.protection.check.back_feeds import is_fed_backwards
 from faultdesk.protection.check.evidence import grouped
 from faultdesk.protection.check.selectivity import SLOW_FUSE_S
 from faultdesk.protection.devices.elements import StageElement
@@ -53,9 +54,8 @@ class Demand:
         breaker = network.scheme.breaker_rows[self.primary]
         if not network.sections.bounds(section, np.array([breaker]))[0]:
             return False
-        return bool(
-            (network.sections.looks_away(breaker, section) | (network.is_turned(breaker, section) & in_loop))[0]
-        )
+        turned = in_loop and is_fed_backwards(network, breaker, section)[0]
+        return bool(turned or network.sections.looks_away(breaker, section)[0])
 
     @property
     def where(self) -> str:
@@ -105,6 +105,7 @@ class GradedSweep:
         usable = np.flatnonzero(counts & ~places.needs_unit_protection[margins.run] & (margins.opening >= 0))
         is_fuse = np.array([isinstance(item, Fuse) for item in scheme.breakers], dtype=bool)
         like_s, like_element, first_a = _like_elements(player, history, margins)
+        like_s[self._behind_back_feed_stages(scheme, margins)] = np.inf
         failing = np.flatnonzero(self._hopeless[margins.run] & ~cut_off)
         for group in grouped(margins.element[usable], np.zeros(len(usable))):
             rows = usable[group]
@@ -156,6 +157,19 @@ class GradedSweep:
             found[rows] = self.sweep.sections.is_above(self.trials.places.section[runs], primary) & ~is_late
         return found
 
+    def _behind_back_feed_stages(self, scheme: Scheme, margins: Margins) -> Mask:
+        """The margins behind a breaker that is fed backwards and has stages for that. Its usual ones do not count."""
+        found, sections = np.zeros(len(margins.run), dtype=bool), self.sweep.sections
+        stages = [(row, item) for row, item in enumerate(scheme.elements) if isinstance(item, StageElement)]
+        directional = {int(scheme.breaker[row]) for row, item in stages if item.needs_voltage}
+        for breaker in directional.intersection(
+            int(scheme.breaker[row]) for row, item in stages if not item.needs_voltage
+        ):
+            rows = np.flatnonzero(margins.primary == breaker)
+            at = self.trials.places.section[margins.run[rows]]
+            found[rows] = is_fed_backwards(self.sweep.network, breaker, at) | sections.looks_away(breaker, at)
+        return found
+
     def _wait_for_back_feeds(self, scheme: Scheme, history: History, margins: Margins, names: Collection[str]) -> Mask:
         """The margins that a back-feed through one of these devices decides, where it has no stage for that."""
         openings, sections, section = history.openings, self.sweep.sections, self.trials.places.section
@@ -165,7 +179,7 @@ class GradedSweep:
             directional = [row for row in own if scheme.elements[row].needs_voltage]
             rows = np.flatnonzero((openings.breaker == breaker) & ~np.isin(openings.element, directional))
             at = section[openings.run[rows]]
-            backwards[rows] = self.sweep.network.is_turned(breaker, at) | sections.looks_away(breaker, at)
+            backwards[rows] = is_fed_backwards(self.sweep.network, breaker, at) | sections.looks_away(breaker, at)
         found = backwards[margins.opening]
         # What carries that back-feed is still running when the other side opens. The main supply's way is not.
         rows = np.flatnonzero(np.isin(margins.run, openings.run[backwards[:-1]]))

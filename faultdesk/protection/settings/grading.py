@@ -93,6 +93,7 @@ class _Grader:
                 if (setting := setting_at(decision.element, least.amps, least.time_s)) > decision.rides_through:
                     decision.least_time, decision.rides_through = least, setting
             decision.setting = self._lowest(decision)
+        self._useless_from = dict(self._slowest_settings())
         self._quickest = self.study_now()
         self._start_again()
         self._sweeps = [self._graded_sweep(sweep, trials, self._quickest) for sweep, trials in swept]
@@ -108,6 +109,14 @@ class _Grader:
         if largest and decision.element.stage.is_inverse and largest.amps > known_a:
             decision.largest = largest
             decision.own_zone = setting_at(decision.element, largest.amps, self._study.protection.fastest_s)
+
+    def _slowest_settings(self) -> Iterator[tuple[StageKey, Limit]]:
+        """At which even its largest fault takes the longest time. Beyond it another stage trips, and gets the blame."""
+        longest_s = self._study.protection.longest_s
+        for key, item in self.decisions.items():
+            if item.largest and not item.is_fixed:
+                setting = setting_at(item.element, item.largest.amps, longest_s)
+                yield key, Limit(setting, longest_s, "", item.largest.where, False)
 
     def _without_earth_faults(self, sweep: Sweep) -> None:
         lacking = sweep.network.solver.network(sweep.conditions)[0].lacking.values()
@@ -138,6 +147,9 @@ class _Grader:
     def _start_again(self) -> None:
         for item in self.decisions.values():
             item.setting, item.cap, item.limit, item.demand = item.least, np.inf, None, None
+            if item.key in self._useless_from:
+                item.limit = self._useless_from[item.key]
+                item.cap = max(item.least, item.on_step(item.limit.setting, up=False))
 
     def settle(self) -> None:
         """Play all the faults, give each stage what they ask of it, and go round until nothing changes."""
@@ -216,7 +228,7 @@ class _Grader:
                 found = [(unmet, "quick_back_feeds")]
             if not found and loop is not None:
                 self._loops.append(sorted({item.key.device for item in chain[loop:]}))
-                members = {item.key.device for item in chain}
+                members = {item.key.device for item in chain[loop:]}
                 in_loop = [item for item in self.decisions.values() if item.key.device in members]
                 waiver: Waiver = (
                     "sideways" if all("looking_back" in item.waivers for item in chain[loop:]) else "looking_back"
