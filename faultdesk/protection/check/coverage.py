@@ -95,6 +95,9 @@ def what_was_tried(study: Study, states: Sequence[SwitchingState]) -> Iterator[s
         yield tr("Earth faults through {ohms} Ω were included.", ohms=rules.fault_r_ohm)
     else:
         yield tr("All faults were bolted.")
+    yield tr("For weaker earth faults, only the order of the relays' and reclosers' earth curves was compared.")
+    if study.fuses:
+        yield tr("An earth fault that is too weak to melt a fuse in time trips the earth stage behind it.")
     if len(conditions_in(study, states[0])) > 1:
         yield tr("Maximum and minimum cases were tried.")
     elif rules.minimum:

@@ -12,6 +12,7 @@ from faultdesk.model.problems import Problem
 FindingKind = Literal[
     "not_cleared", "slow", "damage", "blind_spot", "margin", "load", "motor_start", "inrush", "pickup_order",
     "sectionaliser", "backup", "fuse_saving", "setting", "over_reach", "under_reach", "stability", "winding", "ct",
+    "crossing",
 ]  # fmt: skip
 FINDING_NAMES: dict[FindingKind, str] = {
     "not_cleared": msg("Not cleared"),
@@ -28,6 +29,7 @@ FINDING_NAMES: dict[FindingKind, str] = {
     "inrush": msg("Trips on inrush"),
     "pickup_order": msg("Pickups out of order"),
     "sectionaliser": msg("Sectionaliser mismatch"),
+    "crossing": msg("Curves cross"),
     "backup": msg("No backup"),
     "fuse_saving": msg("Fuse not saved"),
     "ct": msg("CT saturates"),

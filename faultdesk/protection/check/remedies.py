@@ -8,11 +8,13 @@ from numpy.typing import ArrayLike
 
 from faultdesk.i18n import figures, number, tr
 from faultdesk.model.devices.kinds import Fuse, Quantity, Stage
+from faultdesk.model.equipment.banks import TransformerBank
 from faultdesk.model.study import Study
 from faultdesk.protection.devices.case_readings import case_readings
 from faultdesk.protection.devices.curves import multiplier_for, stage_times
 from faultdesk.protection.devices.elements import FuseElement, ProtectionElement, StageElement
-from faultdesk.protection.devices.fuses import clearing_times, fuse_ratings, melting_times
+from faultdesk.protection.devices.fuses import clearing_times, fuse_ratings, melting_times, series_limit_a
+from faultdesk.protection.devices.limits import AnyTransformer, inrush
 from faultdesk.protection.devices.measuring import Seen, lag_phasors
 from faultdesk.protection.devices.menus import menu_of
 from faultdesk.protection.devices.ranges import tms_on_step
@@ -51,10 +53,26 @@ def angle_for(lag: float) -> int:
     return _ANGLE_STEP_DEG * round(min(max(lag, -90), 90) / _ANGLE_STEP_DEG)
 
 
+def _melts_on_inrush(study: Study, fuse: Fuse) -> bool:
+    """Of the transformer whose HV side it is on."""
+    transformer = study.elements[fuse.branch]
+    if not isinstance(transformer, AnyTransformer | TransformerBank) or fuse.bus != transformer.hv_bus:
+        return False
+    multiples, seconds = np.array(inrush(transformer)).T
+    return bool((melting_times(study, fuse, multiples * ratings_of(transformer)[fuse.bus].amps) <= seconds).any())
+
+
 def smaller_fuse_remedy(study: Study, fuse: Fuse, amps: float, within_s: float, load_a: float) -> str:
     for rating_a in sorted(fuse_ratings(study, fuse), reverse=True):
         smaller = fuse.changed(rating_a=rating_a)
         if load_a < rating_a < fuse.rating_a and clearing_times(study, smaller, amps) <= within_s:
+            if _melts_on_inrush(study, smaller):
+                return tr(
+                    "“{fuse}” is too large for {amps} A, but a fuse of its kind that is fast enough melts on the "
+                    "inrush. Use another kind of fuse or a relay, or protect the transformer's other side.",
+                    fuse=fuse.id,
+                    amps=figures(amps),
+                )
             return tr(
                 "“{fuse}” is too large for {amps} A. Use a fuse of {rating} A or less.",
                 fuse=fuse.id,
@@ -131,10 +149,14 @@ def larger_fuse_remedy(study: Study, fuse: Fuse, amps: ArrayLike, lasts_s: Array
     return tr("Use a fuse of {rating} A or more.", rating=rating_a) if rating_a else tr("Use a larger fuse.")
 
 
-def larger_rating_a(study: Study, fuse: Fuse, amps: ArrayLike, lasts_s: ArrayLike) -> float | None:
-    """The smallest of its kind that carries these currents for these times."""
+def larger_rating_a(
+    study: Study, fuse: Fuse, amps: ArrayLike, lasts_s: ArrayLike, ahead: Fuse | None = None
+) -> float | None:
+    """The smallest of its kind that carries these currents for these times, and that suits the fuse ahead of it."""
     for rating_a in (rating_a for rating_a in fuse_ratings(study, fuse) if rating_a > fuse.rating_a):
-        if (melting_times(study, fuse.changed(rating_a=rating_a), amps) > np.asarray(lasts_s)).all():
+        larger = fuse.changed(rating_a=rating_a)
+        is_allowed = ahead is None or np.max(np.asarray(amps)) <= series_limit_a(study, ahead, larger)
+        if is_allowed and (melting_times(study, larger, amps) > np.asarray(lasts_s)).all():
             return rating_a
     return None
 

@@ -21,6 +21,7 @@ from faultdesk.protection.check.normal_currents import NormalCurrents
 from faultdesk.protection.check.reach import over_reach_remedy
 from faultdesk.protection.check.remedies import angle_for, lag_deg, larger_rating_a, multiplier_text, seen_by, tidy_up
 from faultdesk.protection.check.units import stability_remedy
+from faultdesk.protection.check.weak_faults import judge_weak_faults
 from faultdesk.protection.devices.elements import (
     DistanceElement,
     FuseElement,
@@ -59,7 +60,7 @@ def judge_selectivity(played: PlayedSweep, currents: NormalCurrents, evidence: E
     judge.blind_spots(np.flatnonzero(missed & wrongly & played.cleared))
     compared = np.flatnonzero(~inside[margins.run] & (margins.opening >= 0) & ~(missed & wrongly)[margins.run])
     judge.short_margins(compared[margins.short[compared]])
-    judge.least_margins(compared)
+    judge_weak_faults(played, judge.least_margins(compared), evidence)
 
 
 class _Judge:
@@ -255,9 +256,8 @@ class _Judge:
         if isinstance(element, FuseElement):
             rows = np.flatnonzero((margins.element == margins.element[row]) & margins.short)
             melting_s = margins.travel[rows] * margins.time_s[rows] / rules.fuse_share
-            rating_a = larger_rating_a(self._study, element.device, margins.amps[rows], melting_s)
-            # The published table of links in series may ask for more than the curves do.
-            if rating_a and not (isinstance(primary, Fuse) and primary.curve == element.device.curve):
+            ahead = primary if isinstance(primary, Fuse) else None
+            if rating_a := larger_rating_a(self._study, element.device, margins.amps[rows], melting_s, ahead):
                 return tr(
                     "Use a fuse of {rating} A or more for “{backup}”, or make “{primary}” faster.",
                     rating=rating_a,
@@ -345,9 +345,9 @@ class _Judge:
             **values,
         )
 
-    def least_margins(self, rows: Indices) -> None:
-        """Of each pair of neighbours, and of any other pair that is too close."""
-        margins, scheme = self._margins, self._scheme
+    def least_margins(self, rows: Indices) -> Indices:
+        """Of each pair of neighbours, and of any other pair that is too close. Gives the rows of those that hold."""
+        margins, scheme, holding = self._margins, self._scheme, [rows[:0]]
         for group in grouped(
             margins.element[rows] * len(scheme.breakers) + margins.primary[rows], -margins.slack_s[rows]
         ):
@@ -357,6 +357,8 @@ class _Judge:
             if margins.short[row] or self._sections.bounds(sides, scheme.breaker[margins.element[[row, row]]]).any():
                 key = (scheme.breakers[primary].id, element.owner, element.quantity)
                 self._evidence.add_margin(key, float(margins.slack_s[row]), partial(self.pair, row))
+                holding += [] if margins.short[row] else [rows[group]]
+        return np.concatenate(holding)
 
     def pair(self, row: int) -> PairMargin:
         margins, played = self._margins, self._played

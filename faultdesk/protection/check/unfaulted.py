@@ -19,7 +19,7 @@ from faultdesk.protection.devices.measuring import COLUMNS
 from faultdesk.protection.sweep.sweep import SwitchedNetwork
 
 # Pickups that differ by less than a tap or a setting step are taken as equal.
-_SAME_PICKUP = 1.03
+SAME_PICKUP = 1.03
 
 _Current = StageElement | FuseElement | CountingElement
 
@@ -154,7 +154,7 @@ def pickup_pairs(network: SwitchedNetwork) -> Iterator[PickupPair]:
 def judge_pickup_order(network: SwitchedNetwork, evidence: Evidence) -> None:
     for ahead, behind, ratio, supplies in pickup_pairs(network):
         limit_a = behind.stage.pickup_a * supplies / ratio
-        if ahead.stage.pickup_a > _SAME_PICKUP * limit_a:
+        if ahead.stage.pickup_a > SAME_PICKUP * limit_a:
             problem = tr(
                 "The {stage} of “{ahead}” picks up at {amps} A, but “{behind}” nearer the source at {limit} A. "
                 "A current between the two trips the wrong one.",
@@ -165,5 +165,10 @@ def judge_pickup_order(network: SwitchedNetwork, evidence: Evidence) -> None:
                 limit=figures(limit_a),
             )
             remedy = tr("Set “{ahead}” under {limit} A.", ahead=ahead.owner, limit=figures(limit_a))
+            if ahead.quantity == "earth" and ahead.direction == "none":
+                remedy += " " + tr(
+                    "If the charging current of its own feeder is higher, also make that stage directional, "
+                    "with an earth angle of -45°."
+                )
             finding = Finding("pickup_order", problem, remedy, (ahead.owner, behind.owner), quantity=ahead.quantity)
             evidence.add_finding(("pickup_order", ahead.owner, ahead.quantity), finding, ahead.stage.pickup_a / limit_a)
