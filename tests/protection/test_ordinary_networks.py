@@ -87,15 +87,15 @@ def test_a_fault_that_a_generator_keeps_alive_is_graded_all_the_same():
 def test_the_hv_relay_is_set_though_others_protect_its_transformer():
     relays = [relay("High", "T", "HV", inverse(400)), relay("Inc", "T", "A")]
     study = substation(relays=relays, protection={"protected_by_others": ["HV", "T"]})
-    # 1.05 × 38.49 A.
-    assert propose_settings(study).study.relays[0].phase[0].pickup_a == 40.4
+    # 1.05 × 38.49 A is 0.505 A secondary, and 0.51 A can be dialled.
+    assert propose_settings(study).study.relays[0].phase[0].pickup_a == 40.8
 
 
 def test_an_earth_fault_that_the_hv_relay_cannot_see_asks_for_a_neutral_relay():
     relays = [relay("High", "T", "HV"), relay("Fdr", "AB", "A")]
     study = substation({"lv_neutral_r_ohm": 40}, relays=relays)
     proposal = propose_settings(study)
-    assert proposal.study.relays[0].phase[0].pickup_a == 40.4
+    assert proposal.study.relays[0].phase[0].pickup_a == 40.8
     assert ["earth relay on the neutral" in item.remedy for item in proposal.check.errors] == [True]
     standby = relay("Standby", "T", "A", measures="neutral", trips=["High"])
     mended = substation({"lv_neutral_r_ohm": 40}, relays=[*relays, standby])

@@ -39,8 +39,8 @@ def test_godean_settings_and_times():
 def test_pickup_rules():
     relays = [relay("Inc", "T", "A", ct_primary_a=400), relay("Fdr", "AB", "A", ct_primary_a=300)]
     study = substation(lines=[line("AB", "A", "B", 5, ampacity_a=200)], relays=relays)
-    # 10 MVA at 20 kV is 288.7 A. A pickup without a step is rounded to three or four figures, within 0.1 %.
-    assert change(study, "Inc").new.pickup_a == 303
+    # 10 MVA at 20 kV is 288.7 A, and 1.05 times that is 3.79 A secondary.
+    assert change(study, "Inc").new.pickup_a == 303.2
     assert change(study, "Fdr").new.pickup_a == 1.2 * 200
     assert change(ruled(study, pickup_rule="rated"), "Inc").new.pickup_a == 317.5
 
@@ -55,8 +55,8 @@ def test_load_current_from_the_load_flow():
 
 
 def test_a_pickup_stays_under_the_smallest_fault():
-    # 1250 A over a sensitivity of 1.5.
-    assert change(feeder(relays=[relay("R", "AB", "A", ct_primary_a=1100)]), "R").new.pickup_a == 833
+    # 1250 A over a sensitivity of 1.5, down to 3.78 A secondary.
+    assert change(feeder(relays=[relay("R", "AB", "A", ct_primary_a=1100)]), "R").new.pickup_a == 831.6
 
 
 def test_a_pickup_stays_within_its_ct_and_above_an_export():

@@ -8,13 +8,24 @@ from faultdesk.model.devices.kinds import Overcurrent, Stage
 from faultdesk.protection.devices.curves import curve_name
 from faultdesk.protection.devices.menus import Range, delay_range, menu_of, menu_text, multiplier_range
 
-__all__ = ["Rounding", "adjusted", "curve_name", "delay_on_step", "describe_stage", "pickup_on_step", "tms_on_step"]
+__all__ = [
+    "Rounding",
+    "adjusted",
+    "curve_name",
+    "delay_on_step",
+    "describe_stage",
+    "dialled_pickup",
+    "pickup_on_step",
+    "tms_on_step",
+]
 
 Rounding = Literal["nearest", "up", "down"]
 D = TypeVar("D", bound=Overcurrent)
 
 # In steps: a value this near a step is on it.
 _SLACK = 1e-7
+_USUAL_STEP = 0.01
+_FEWEST_STEPS = 20
 
 
 def _on_step(value: float, limits: Range, rounding: Rounding) -> float:
@@ -38,6 +49,16 @@ def pickup_on_step(
 ) -> float:
     """Give `field`, the stage's list, for a stage that the device does not hold yet."""
     return _on_step(primary_a, menu_of(device, stage, field).pickups_a, rounding)
+
+
+def dialled_pickup(device: Overcurrent, stage: Stage, primary_a: float, rounding: Rounding = "nearest") -> float:
+    """As `pickup_on_step`. A device that gives no step gets the usual one: 0.01 A secondary, or 1 A primary."""
+    menu = menu_of(device, stage)
+    step_a = menu.unit_a * (1 if menu.unit == "primary" else _USUAL_STEP)
+    # A sensitive earth input has finer steps.
+    while 0 < primary_a < _FEWEST_STEPS * step_a:
+        step_a /= 10
+    return _on_step(primary_a, menu.pickups_a._replace(step=menu.pickups_a.step or step_a), rounding)
 
 
 def delay_on_step(

@@ -17,7 +17,7 @@ from faultdesk.protection.check.unfaulted import pickup_pairs
 from faultdesk.protection.devices.elements import StageElement
 from faultdesk.protection.devices.measuring import COLUMNS
 from faultdesk.protection.devices.menus import menu_of
-from faultdesk.protection.devices.ranges import pickup_on_step
+from faultdesk.protection.devices.ranges import dialled_pickup, pickup_on_step
 from faultdesk.protection.devices.ratings import Rating, rating_at, ratings_of, series_conductors, suggest_ct_primary_a
 from faultdesk.protection.settings.stages import FaultCurrent, StageKey, key_of
 from faultdesk.protection.settings.zone_currents import StageCurrents
@@ -89,8 +89,7 @@ class PickupDecision:
         pickup_a = term.amps
         if term in self.candidates:
             ceiling_a = min((item.amps for item in self.ceilings), default=np.inf)
-            for amps in (term.amps,) if menu_of(device, stage).pickups_a.step else _round_figures(term):
-                pickup_a = pickup_on_step(device, stage, float(f"{amps:.5g}"))
+            for pickup_a in self._near(term):
                 if self.floor_a * (1 - 1e-4) <= pickup_a <= ceiling_a * 1.0001:
                     self.pickup_a = pickup_a
                     return
@@ -98,9 +97,18 @@ class PickupDecision:
         step_a = 10 ** (np.floor(np.log10(term.amps)) - 2)
         tidy_a = step_a * (np.ceil(term.amps / step_a - 1e-6) if rounds_up else np.floor(term.amps / step_a + 1e-6))
         tidy_a = tidy_a if rounds_up or tidy_a >= self.floor_a else term.amps
-        self.pickup_a = pickup_on_step(device, stage, float(f"{tidy_a:.5g}"), "up" if rounds_up else "down")
+        self.pickup_a = dialled_pickup(device, stage, float(f"{tidy_a:.5g}"), "up" if rounds_up else "down")
         if self.pickup_a < self.floor_a * (1 - 1e-4):
-            self.pickup_a = pickup_on_step(device, stage, self.floor_a, "up")
+            self.pickup_a = dialled_pickup(device, stage, self.floor_a, "up")
+
+    def _near(self, term: Term) -> list[float]:
+        """The values that may stand for a rule's, the best first."""
+        device, stage = self.element.device, self.element.stage
+        # Without a step, the user's own value stays, and a rule that the user chose agrees with its own sheet.
+        is_chosen = term.basis in ("present", "utility") or self.element.study.protection.pickup_rule != "equipment"
+        if is_chosen and not menu_of(device, stage).pickups_a.step:
+            return [pickup_on_step(device, stage, float(f"{amps:.5g}")) for amps in _round_figures(term)]
+        return [dialled_pickup(device, stage, term.amps)]
 
 
 def _round_figures(term: Term) -> list[float]:
@@ -288,6 +296,14 @@ def _decide_earth(decision: PickupDecision, sweeps: Sequence[StageCurrents], sta
             factor = min(rules.sensitivity, (smallest.amps / healthy.amps) ** 0.5)
             if factor >= _LEAST_SENSITIVITY:
                 decision.floors.append(Term("charging", healthy.where, factor, healthy.amps))
+            elif not decision.notes and not _has_back_feed_stage(decision, states):
+                note = tr(
+                    "A {fault} draws {amps} A back through it, too much for any pickup that still sees its own faults. "
+                    "Make it directional.",
+                    fault=healthy.where,
+                    amps=figures(healthy.amps),
+                )
+                decision.notes.append(note)
         # So that it backs up the zones next to its own.
         own = np.unique(item.places.section[item.own]).tolist()
         # A fault that is no further from the supply may show it only the charging current of its own lines.
