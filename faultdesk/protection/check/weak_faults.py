@@ -3,7 +3,7 @@
 A resistance in an earth fault scales all its currents alike, so the curves alone tell where the order reverses.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -14,7 +14,7 @@ from faultdesk.model.cases import Case
 from faultdesk.model.devices.kinds import Overcurrent
 from faultdesk.protection.check.evidence import Cause, Evidence, grouped
 from faultdesk.protection.check.findings import Finding
-from faultdesk.protection.check.remedies import tidy_up
+from faultdesk.protection.check.remedies import tidy_down, tidy_up
 from faultdesk.protection.check.unfaulted import SAME_PICKUP
 from faultdesk.protection.devices.elements import StageElement
 from faultdesk.protection.sequence.memory import row_keys
@@ -34,8 +34,8 @@ class _Crossing:
     backup_a: float
     """For that fault."""
     primary: Overcurrent
-    curves: frozenset[str]
-    """Of the primary's earth stages."""
+    stages: tuple[tuple[StageElement, float], ...]
+    """The primary's earth stages that run, each with its current."""
     share: float
     """Of that fault's currents. Just under it the backup trips before the primary has opened."""
 
@@ -82,8 +82,8 @@ def _crossing(played: PlayedSweep, row: int) -> _Crossing | None:
     # Wrong at the first currents, it is right only through another opening, which the curves do not show.
     if is_wrong[0] or not is_wrong.any():
         return None
-    curves = frozenset(item.stage.curve for item, _ in seen if item.quantity == "earth")
-    return _Crossing(run, backup, backup_a, primary, curves, float(shares[np.argmax(is_wrong) - 1]))
+    stages = tuple(pair for pair in seen if pair[0].quantity == "earth")
+    return _Crossing(run, backup, backup_a, primary, stages, float(shares[np.argmax(is_wrong) - 1]))
 
 
 def _weakened(played: PlayedSweep, run: int, share: float) -> Case:
@@ -101,6 +101,25 @@ def _weakened(played: PlayedSweep, run: int, share: float) -> Case:
     return through(float(f"{fault.r_ohm + more_ohm:.4g}"))
 
 
+def _remedy(crossing: _Crossing, values: Mapping[str, str]) -> str:
+    backup, stages = crossing.backup, crossing.stages
+    if not stages:
+        return tr("Give “{primary}” an earth stage that starts before that of “{backup}”.", **values)
+    for item, amps in stages:
+        # A stage for back-feed leaves the weaker faults to a usual stage, which is graded the other way.
+        wanted_a = backup.stage.pickup_a * amps / crossing.backup_a
+        if item.direction != item.device.direction and item.stage.pickup_a > wanted_a:
+            return tr(
+                "Lower the pickup of {stage} of “{device}” to {amps} A or less.",
+                stage=item.name,
+                device=item.owner,
+                amps=tidy_down(wanted_a),
+            )
+    if all(item.stage.curve != backup.stage.curve for item, _ in stages):
+        return tr("Give the two the same earth curve, and run the settings flow.")
+    return tr("Raise the pickup of {stage} of “{backup}” to {amps} A, and lock it.", **values)
+
+
 def _finding(played: PlayedSweep, crossing: _Crossing, _: Cause) -> Finding:
     backup, run, amps = crossing.backup, crossing.run, crossing.share * crossing.backup_a
     shown_a = max(_SHOWN_AT * amps, (amps * backup.stage.pickup_a) ** 0.5)
@@ -111,11 +130,9 @@ def _finding(played: PlayedSweep, crossing: _Crossing, _: Cause) -> Finding:
         tried=figures(crossing.backup_a),
         **values,
     )
-    remedy = tr("Raise the pickup of {stage} of “{backup}” to {amps} A, and lock it.", **values)
-    if not crossing.curves:
-        remedy = tr("Give “{primary}” an earth stage that starts before that of “{backup}”.", **values)
-    elif backup.stage.curve not in crossing.curves:
-        remedy = tr("Give the two the same earth curve, and run the settings flow.")
+    if not played.sections.is_radial(crossing.primary.branch_end):
+        problem += " " + tr("That goes by the first currents. Another breaker that opens sooner may prevent it.")
+    remedy = _remedy(crossing, values)
     case, place = _weakened(played, run, shown_a / crossing.backup_a), played.places.names[run]
     devices = (backup.owner, crossing.primary.id)
     return Finding("crossing", problem, remedy, devices, place, case, "earth", severity="warning")

@@ -146,17 +146,22 @@ class _Grader:
 
     def _start_again(self) -> None:
         for item in self.decisions.values():
-            item.setting, item.cap, item.limit, item.demand = item.least, np.inf, None, None
-            if item.key in self._useless_from:
-                item.limit = self._useless_from[item.key]
-                item.cap = max(item.least, item.on_step(item.limit.setting, up=False))
+            item.setting, item.demand = item.least, None
+            self._lift_cap(item)
+
+    def _lift_cap(self, item: TimeDecision) -> None:
+        item.limit = self._useless_from.get(item.key)
+        item.cap = max(item.least, item.on_step(item.limit.setting, up=False)) if item.limit else np.inf
 
     def settle(self) -> None:
         """Play all the faults, give each stage what they ask of it, and go round until nothing changes."""
         waivers = {key: item.waivers for key, item in self.decisions.items()}
+        capped_under: dict[StageKey, Mapping[StageKey, float]] = {}
+        may_lift = True
         for count in range(_MOST_ROUNDS):
             self._progress(0.3 + 0.7 * count / (count + 4))
             study = self.study_now()
+            before = {key: item.setting for key, item in self.decisions.items()}
             demands: dict[StageKey, Demand] = {}
             for graded in self._sweeps:
                 scheme = graded.sweep.network.scheme_of(study)
@@ -165,24 +170,38 @@ class _Grader:
                     if key not in demands or demand.setting > demands[key].setting * SLACK:
                         demands[key] = demand
                 for key, limit in graded.limits(scheme, history, self._in_flow, waivers):
-                    self._cap(self.decisions.get(key), limit)
-            before = [item.setting for item in self.decisions.values()]
+                    if self._cap(self.decisions.get(key), limit):
+                        capped_under[key] = before
             for key, item in self.decisions.items():
                 item.demand = demands.get(key)
                 item.setting = min(item.cap, max(item.wanted, item.setting * (count >= _ONLY_RISING_FROM)))
-            if before == [item.setting for item in self.decisions.values()]:
-                return
+            if before == {key: item.setting for key, item in self.decisions.items()}:
+                stale = [key for key, then in capped_under.items() if may_lift and self._is_stale(key, then)]
+                if not stale:
+                    return
+                may_lift = False
+                for key in stale:
+                    self._lift_cap(self.decisions[key])
+
+    def _is_stale(self, key: StageKey, then: Mapping[StageKey, float]) -> bool:
+        """Whether a cap that costs a margin dates from a round in which another stage of its breaker overshot."""
+        item = self.decisions[key]
+        end = item.element.device.branch_end
+        beside = (other for other in self.decisions.values() if other.element.device.branch_end == end)
+        return item.is_unmet and any(other.setting < then[other.key] for other in beside if other is not item)
 
     def _lowest(self, item: TimeDecision) -> float:
         """Safety comes before the fastest time, but nothing is gained by tripping on a motor's start."""
         is_free = self._in_flow and item.element.stage.is_inverse and not item.is_fixed
         return item.on_step(item.rides_through) if is_free else item.least
 
-    def _cap(self, item: TimeDecision | None, limit: Limit) -> None:
+    def _cap(self, item: TimeDecision | None, limit: Limit) -> bool:
         if item and not item.is_fixed:
             cap = max(self._lowest(item), item.on_step(min(limit.setting, item.setting * (1 - 1e-4)), up=False))
             if cap < item.cap:
                 item.cap, item.limit = cap, limit
+                return True
+        return False
 
     def _chain(self, item: TimeDecision) -> tuple[list[TimeDecision], int | None]:
         """The stage, the one that it waits for, and so on. If that leads round a loop, where the loop starts."""

@@ -1,0 +1,238 @@
+"""The faults of the field cases on networks of other shapes, with each remedy followed to the letter."""
+
+import re
+from pathlib import Path
+
+import pytest
+
+from faultdesk import check
+from faultdesk.files.study_file import load
+from faultdesk.i18n import figures
+from faultdesk.model.editing.edits import put
+from faultdesk.protection.devices.case_readings import case_readings
+from faultdesk.protection.devices.measuring import Meter
+from faultdesk.protection.sequence.memory import AT_ONCE_S
+from faultdesk.protection.sequence.one_case import operate
+from faultdesk.protection.settings.flow import propose_settings
+from faultdesk.protection.settings.grading import grade
+from faultdesk.solver.solve import solver_for
+from tests.protection.builders import (
+    at,
+    case,
+    definite,
+    fault,
+    feeder,
+    inverse,
+    line,
+    relay,
+    standard_inverse_s,
+    substation,
+)
+from tests.protection.plain_simulation import play
+from tests.protection.test_ordinary_networks import buses, with_directional_stages
+
+PHASE_V = 20_000 / 3**0.5
+DAMAGE = {"area_mm2": 400, "damage_k": 143}
+CABLE = {"c0_nf_km": 310, "c1_nf_km": 310}
+
+
+def transformer(name, bus, **more):
+    """10 MVA and 4 Ω, earthed through 12 Ω."""
+    nameplate = {"mva": 10, "hv_kv": 150, "lv_kv": 20, "uk_percent": 10, "vector_group": "Dyn11"}
+    return {"id": name, "hv_bus": "HV", "lv_bus": bus, "lv_neutral_r_ohm": 12} | nameplate | more
+
+
+def station(names, **lists):
+    return substation(buses=[{"id": "HV", "kv": 150}, *buses(names)], **lists)
+
+
+def with_back_feeds_mended(proposal):
+    study = proposal.study
+    for finding in proposal.check.errors:
+        study = with_directional_stages(study, finding)
+    return propose_settings(study)
+
+
+def warnings(study, kind):
+    return [item for item in check(study).findings if item.kind == kind]
+
+
+def test_three_bars_with_two_couplers_pass_once_the_remedy_is_followed():
+    study = station(
+        "ABC",
+        transformers=[transformer("TA", "A"), transformer("TC", "C")],
+        lines=[],
+        switches=[{"id": name, "bus": name[0], "to_bus": name[1]} for name in ("AB", "BC")],
+        relays=[relay(f"R{end}", end, bus) for end, bus in (("TA", "A"), ("TC", "C"), ("AB", "A"), ("BC", "B"))],
+        protection={"protected_by_others": ["HV", "TA", "TC"]},
+    )
+    first = propose_settings(study)
+    assert first.study.relays[0].phase == first.study.relays[1].phase
+    assert sorted(item.devices[1] for item in first.check.errors) == ["RAB", "RBC"]
+    mended = with_back_feeds_mended(first)
+    assert mended.check.verdict == "pass"
+    for bus, right in (("A", {"RTA", "RAB"}), ("B", {"RAB", "RBC"}), ("C", {"RBC", "RTC"})):
+        assert [play(mended.study, case(fault(kind, bus=bus))).opened for kind in ("3ph", "slg")] == [right] * 2
+
+
+def test_both_of_two_parallel_hv_relays_are_set():
+    relays = [relay(f"{bus} {name}", name, bus, ct_primary_a=500) for name in ("T1", "T2") for bus in ("HV", "A")]
+    study = station(
+        "A",
+        transformers=[transformer("T1", "A"), transformer("T2", "A")],
+        lines=[],
+        relays=relays,
+        protection={"protected_by_others": ["HV", "T1", "T2"]},
+    )
+    proposed = propose_settings(study).study
+    # 1.05 × 38.49 A, at 0.01 A secondary.
+    assert [proposed.elements[name].phase[0].pickup_a for name in ("HV T1", "HV T2")] == [40, 40]
+
+
+def test_parallel_incomers_with_directional_stages_do_not_chase_each_other():
+    back = {"direction": "forward"}
+    stages = {"phase": [inverse(300), definite(1500, 0.3) | back], "earth": [inverse(90), definite(600, 0.3) | back]}
+    study = station(
+        ["A", "1", "2"],
+        transformers=[transformer(f"T{end}", end) for end in "12"],
+        lines=[line(f"K{end}", end, "A", 0.01) for end in "12"],
+        relays=[relay(f"Inc{end}", f"K{end}", "A", **stages) for end in "12"]
+        + [relay(f"LV{end}", f"T{end}", end) for end in "12"],
+        protection={"protected_by_others": ["HV", "T1", "T2"]},
+    )
+    proposal = propose_settings(study)
+    stage = proposal.study.relays[0].earth[0]
+    # Each transformer gives 913 A, and the other incomer's directional stage takes 0.3 s.
+    assert 0.7 <= standard_inverse_s(stage.tms, PHASE_V / abs(12 + 4j) / stage.pickup_a) < 0.74
+    assert proposal.check.errors == []
+
+
+def test_no_multiplier_runs_away_behind_parallel_cables_without_direction():
+    ends = [relay(f"{name}@{bus}", name, bus) for name in ("K1", "K2") for bus in "AB"]
+    lines = [line(name, "A", "B", 1) for name in ("K1", "K2")]
+    study = station("AB", transformers=[transformer("T", "A")], lines=lines, relays=[relay("Inc", "T", "A"), *ends])
+    proposal = propose_settings(study)
+    assert ["Make them directional" in item.remedy for item in proposal.check.errors] == [True]
+    stage = proposal.study.relays[0].earth[0]
+    assert standard_inverse_s(stage.tms, PHASE_V / abs(12 + 4j) / stage.pickup_a) <= 5
+
+
+def test_the_longest_time_wins_over_the_fastest_on_a_long_four_wire_feeder():
+    study = load(Path(__file__).parents[2] / "resources" / "examples" / "four-wire.fdesk")
+    proposal = propose_settings(put(study, *(item.changed(length_km=3 * item.length_km) for item in study.lines)))
+    assert proposal.check.errors == []
+    operation = operate(proposal.study, case(fault("ll", line="Main 4", percent=100)))
+    assert sum(step.end_s - step.start_s for step in operation.steps if step.fault_a > 1) <= 5
+
+
+def test_a_generators_weak_earth_back_feed_is_given_a_stage():
+    generator = {"id": "G", "bus": "B", "mva": 4, "kv": 20, "x1_pu": 0.18, "x0_pu": 0.08, "i2t_limit_s": 30}
+    study = station(
+        "ABC",
+        transformers=[transformer("T", "A")],
+        generators=[generator | {"earthed": True, "neutral_r_ohm": 100}],
+        lines=[line(name, *name, 1, **DAMAGE) for name in ("AB", "AC")],
+        relays=[
+            relay("Inc", "T", "A"),
+            relay("Fdr", "AB", "A"),
+            relay("Next", "AC", "A"),
+            relay("Gen", "G", "B", ct_primary_a=150),
+        ],
+        protection={"protected_by_others": ["HV", "T"]},
+    )
+    first = propose_settings(study)
+    assert first.study.elements["Gen"].earth
+    # 11,547 V over |100 + j15| Ω is 114 A, and the sensitivity is 1.5.
+    (amps,) = re.findall(r"earth stage \(reverse\) of (\S+) A", " ".join(item.remedy for item in first.check.errors))
+    assert float(amps) == pytest.approx(76, abs=1)
+    mended = with_back_feeds_mended(first)
+    assert mended.check.verdict == "pass"
+    assert play(mended.study, case(fault("slg", bus="A"))).opened == {"Inc", "Fdr"}
+
+
+def test_a_definite_backup_that_wins_for_weak_earth_faults_is_a_warning():
+    def study_with(stage):
+        relays = [relay("1", "AB", "A", inverse(500, 0.3), earth=[stage])]
+        return feeder(relays=[*relays, relay("2", "BC", "B", inverse(400), earth=[inverse(40, 0.2)])])
+
+    study = study_with(definite(50, 1.0))
+    (finding,) = warnings(study, "crossing")
+    assert (finding.severity, finding.devices, check(study).errors) == ("warning", ("1", "2"), [])
+    # With its breaker, “2” takes the 1 s of “1” at 40 × (1 + 0.028 / 0.94)^50 = 174 A.
+    assert 174 <= float(re.match(r"Under (\S+) A", finding.problem)[1]) <= 178
+    assert "1" in play(study, finding.case).opened
+    assert play(study, case(fault("slg", bus="C", r_ohm=PHASE_V / 185))).opened == {"2"}
+    assert "same earth curve" in finding.remedy
+    assert warnings(grade(study_with(inverse(50))).study, "crossing") == []
+
+
+def test_a_weak_fault_behind_a_fuse_is_mentioned():
+    study = feeder(
+        relays=[relay("R", "AB", "A", inverse(400))], fuses=[at("F", "CD", "C", rating_a=40, curve="link-k")]
+    )
+    assert any("too weak to melt a fuse" in text for text in check(study).tried)
+
+
+def test_pickups_without_a_step_can_be_dialled():
+    relays = [relay("Inc", "T", "A", ct_primary_a=300), relay("Fdr", "AB", "A", ct_primary_a=300)]
+    proposed = propose_settings(substation({"lv_neutral_r_ohm": 12}, relays=relays)).study
+    # 1.05 × 288.7 A and 90 % of that; a tenth of 913 A and 90 % of that.
+    assert [item.phase[0].pickup_a / 60 for item in proposed.relays] == pytest.approx([5.05, 4.53])
+    assert [item.earth[0].pickup_a / 60 for item in proposed.relays] == pytest.approx([1.52, 1.36])
+
+
+def test_links_in_series_are_given_a_size_that_works():
+    def errors(rating_a):
+        fuses = [
+            at("Main", "BC", "B", rating_a=rating_a, curve="link-t"),
+            at("Tap", "CD", "C", rating_a=20, curve="link-t"),
+        ]
+        return check(feeder(fuses=fuses)).errors
+
+    (finding,) = errors(25)
+    assert errors(float(re.search(r"of (\S+) A or more for “Main”", finding.remedy)[1])) == []
+
+
+def test_no_smaller_fuse_is_advised_that_the_inrush_melts():
+    nameplate = {"mva": 0.16, "hv_kv": 20, "lv_kv": 0.4, "uk_percent": 5, "vector_group": "Dyn5"}
+    study = feeder(
+        buses=[*buses("A"), *buses("a", 0.4)],
+        lines=[],
+        transformers=[{"id": "T", "hv_bus": "A", "lv_bus": "a"} | nameplate],
+        fuses=[at("F", "T", "A", rating_a=25, curve="hv-hrc")],
+    )
+    (finding,) = check(study).errors
+    assert "melts on the inrush" in finding.remedy
+    assert warnings(put(study, study.fuses[0].changed(rating_a=10)), "inrush")
+
+
+def cables(**more):
+    lengths_km = {"P": 3, "Q": 8, "R": 12}
+    return station(
+        "APQR",
+        transformers=[transformer("T", "A", lv_neutral_r_ohm=500)],
+        lines=[line(f"A{bus}", "A", bus, km, **CABLE) for bus, km in lengths_km.items()],
+        relays=[relay("Inc", "T", "A"), *(relay(f"F{bus}", f"A{bus}", "A", **more) for bus in lengths_km)],
+    )
+
+
+def test_a_missing_earth_stage_comes_with_the_angle_that_it_needs():
+    errors = propose_settings(cables(direction="forward")).check.errors
+    assert ["Set it to -45°" in item.remedy for item in errors] == [True] * 3
+    assert propose_settings(cables(direction="forward", earth_angle_deg=-45)).check.errors == []
+
+
+def test_an_earth_pickup_under_the_charging_current_has_a_note():
+    # 12 km charge with 40 A, and its own faults give |23 + j37| = 44 A.
+    assert [note[:4] for note in propose_settings(cables()).notes if "Make it directional" in note] == ["“FR”"]
+
+
+def test_the_voltage_before_a_fault_counts_the_loads():
+    study = feeder(relays=[relay("R", "BC", "B")], loads=[{"id": "Load", "bus": "B", "mw": 40}])
+    result = solver_for(study).solve(case(fault(bus="C"), loads=True))
+    (kv,) = case_readings(study, {Meter("BC", "B"): (0.0, True)}, result).kv_before
+    assert 1000 * kv == pytest.approx(PHASE_V * 10 / (10 + 4j))
+
+
+def test_at_once_is_written_as_no_time():
+    assert (figures(AT_ONCE_S), figures(2.42e-5)) == ("0", "0.0000242")
