@@ -109,12 +109,19 @@ def test_parallel_incomers_with_directional_stages_do_not_chase_each_other():
 
 def test_no_multiplier_runs_away_behind_parallel_cables_without_direction():
     ends = [relay(f"{name}@{bus}", name, bus) for name in ("K1", "K2") for bus in "AB"]
-    lines = [line(name, "A", "B", 1) for name in ("K1", "K2")]
-    study = station("AB", transformers=[transformer("T", "A")], lines=lines, relays=[relay("Inc", "T", "A"), *ends])
+    cable = {"r1_ohm_km": 0.125, "x1_ohm_km": 0.097, "r0_ohm_km": 0.275, "x0_ohm_km": 0.29} | CABLE
+    study = station(
+        "ABC",
+        grids=[{"id": "Grid", "bus": "HV", "sc_mva": 4000, "min_sc_mva": 2500, "r_x": 0.1}],
+        transformers=[transformer("T", "A", mva=30, uk_percent=12)],
+        lines=[line(name, "A", "B", 4, ampacity_a=360, **cable) for name in ("K1", "K2")]
+        + [line("BC", "B", "C", 5, r1_ohm_km=0.13, r0_ohm_km=0.28, x0_ohm_km=1.6)],
+        relays=[relay("Inc", "T", "A", ct_primary_a=1000), *ends, relay("Fdr", "BC", "B")],
+    )
     proposal = propose_settings(study)
     assert ["Make them directional" in item.remedy for item in proposal.check.errors] == [True]
     stage = proposal.study.relays[0].earth[0]
-    assert standard_inverse_s(stage.tms, PHASE_V / abs(12 + 4j) / stage.pickup_a) <= 5
+    assert standard_inverse_s(stage.tms, PHASE_V / abs(12 + 1.6j) / stage.pickup_a) <= 5
 
 
 def test_the_longest_time_wins_over_the_fastest_on_a_long_four_wire_feeder():
@@ -191,6 +198,20 @@ def test_links_in_series_are_given_a_size_that_works():
 
     (finding,) = errors(25)
     assert errors(float(re.search(r"of (\S+) A or more for “Main”", finding.remedy)[1])) == []
+
+
+def test_one_fuse_that_is_too_large_is_one_finding_however_many_stages_lie_behind_it():
+    study = station(
+        "ABCD",
+        transformers=[transformer("T", "A")],
+        lines=[line(name, *name, 2) for name in ("AB", "BC", "CD")],
+        relays=[relay("Inc", "T", "A"), relay("1", "AB", "A"), relay("2", "BC", "B")],
+        fuses=[at("F", "CD", "C", rating_a=200, curve="link-k")],
+    )
+    proposal = propose_settings(study)
+    (finding,) = proposal.check.errors
+    smaller = study.fuses[0].changed(rating_a=float(re.search(r"of (\S+) A or less", finding.remedy)[1]))
+    assert propose_settings(put(proposal.study, smaller)).check.errors == []
 
 
 def test_no_smaller_fuse_is_advised_that_the_inrush_melts():

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from faultdesk.i18n import tr
-from faultdesk.model.devices.kinds import Quantity
+from faultdesk.model.devices.kinds import QUANTITY_NAMES, Quantity
 from faultdesk.progress import no_progress
 from faultdesk.protection.check.remedies import tidy_down
 from faultdesk.protection.devices.elements import StageElement
@@ -81,11 +81,13 @@ def back_feed_remedy(played: PlayedSweep, end: BranchEnd, run: int, bounds: Mapp
     values["time"] = tidy_down(min(max(bounds["time"], _SHORTEST_S), _LONGEST_S))
     values["direction"] = tr("forward") if on_branch else tr("reverse")
     parts = [tr("“{device}” carries only a back-feed here.", device=played.devices_at(end)[0])]
-    if "phase" in bounds and lacks_direction(played, end, "phase"):
+    quantities: list[Quantity] = [name for name in QUANTITY_NAMES if name in bounds]
+    wanted = [name for name in quantities if lacks_direction(played, end, name)] or quantities
+    if "phase" in wanted:
         parts.append(
             tr("Add a directional phase stage ({direction}) of {phase} A or less and {time} s or less.", **values)
         )
-    if "earth" in bounds and lacks_direction(played, end, "earth"):
+    if "earth" in wanted:
         parts.append(
             tr("Add a directional earth stage ({direction}) of {earth} A or less and {time} s or less.", **values)
         )

@@ -40,6 +40,8 @@ class Cause:
     """The least of each value that its remedy must keep under."""
     only_if: Callable[[], bool] | None = None
     """Where only all the switching states together tell whether it is a cause."""
+    slow_fuse: str = ""
+    """Set by `describe` where one fuse is too slow. Each stage behind that fuse would otherwise give a finding."""
 
 
 class Evidence:
@@ -103,12 +105,21 @@ class Evidence:
     def findings(self) -> tuple[Finding, ...]:
         order = list(FINDING_NAMES)
         found = [
-            (replace(cause.describe(cause), places=tuple(cause.places)), cause.badness)
+            (replace(cause.describe(cause), places=tuple(cause.places)), cause)
             for cause in self._causes.values()
             if cause.only_if is None or cause.only_if()
         ]
-        found.sort(key=lambda pair: (pair[0].severity != "error", order.index(pair[0].kind), -pair[1]))
-        return tuple(finding for finding, _ in found)
+        found.sort(key=lambda pair: (pair[0].severity != "error", order.index(pair[0].kind), -pair[1].badness))
+        told: dict[Hashable, Finding] = {}
+        for position, (finding, cause) in enumerate(found):
+            first = told.setdefault(key := cause.slow_fuse or position, finding)
+            # One that names other devices too has more to say.
+            if first is not finding and len(finding.devices) > 2:
+                told[position] = finding
+            elif first is not finding:
+                devices, places = first.devices + finding.devices, first.places + finding.places
+                told[key] = replace(first, devices=tuple(dict.fromkeys(devices)), places=tuple(dict.fromkeys(places)))
+        return tuple(told.values())
 
     def unchecked(self) -> tuple[Unchecked, ...]:
         return tuple(self._unchecked)

@@ -118,6 +118,7 @@ class _Judge:
             problem += " " + tr("The same holds for {names}.", names=named(others))
         is_fuse = isinstance(self._study.elements[devices[0]], Fuse)
         within_s = SLOW_FUSE_S if is_fuse else self._study.protection.longest_s
+        cause.slow_fuse = devices[0] if is_fuse else ""
         remedy = (
             back_feed_remedy(played, end, run, cause.bounds)
             if cause.bounds
@@ -229,7 +230,9 @@ class _Judge:
             problem += " " + tr("The same holds for {names}.", names=named(others))
         elif others:
             problem += " " + tr("It is also too close behind {names}.", names=named(others))
-        run = int(self._margins.run[row])
+        run, behind_fuse = int(self._margins.run[row]), isinstance(self._study.elements[pair.primary], Fuse)
+        if behind_fuse and isinstance(element, StageElement) and not element.is_high_set:
+            cause.slow_fuse = pair.primary if pair.primary_s > SLOW_FUSE_S else ""
         if cause.bounds:
             remedy = back_feed_remedy(self._played, self._sections.ends[self._margins.primary[row]], run, cause.bounds)
         elif in_ring:
