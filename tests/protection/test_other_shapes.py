@@ -107,21 +107,33 @@ def test_parallel_incomers_with_directional_stages_do_not_chase_each_other():
     assert proposal.check.errors == []
 
 
-def test_no_multiplier_runs_away_behind_parallel_cables_without_direction():
-    ends = [relay(f"{name}@{bus}", name, bus) for name in ("K1", "K2") for bus in "AB"]
-    cable = {"r1_ohm_km": 0.125, "x1_ohm_km": 0.097, "r0_ohm_km": 0.275, "x0_ohm_km": 0.29} | CABLE
-    study = station(
+def parallel_cables(direction):
+    """To a switching station, whose relays on the cables have this direction."""
+    ends = [relay(f"{name}@A", name, "A") for name in ("K1", "K2")]
+    ends += [relay(f"{name}@B", name, "B", direction=direction) for name in ("K1", "K2")]
+    cable = {"r1_ohm_km": 0.125, "x1_ohm_km": 0.097, "r0_ohm_km": 0.275, "x0_ohm_km": 0.29, "ampacity_a": 360} | CABLE
+    onward = line("BC", "B", "C", 5, r1_ohm_km=0.13, r0_ohm_km=0.28, x0_ohm_km=1.6)
+    return station(
         "ABC",
         grids=[{"id": "Grid", "bus": "HV", "sc_mva": 4000, "min_sc_mva": 2500, "r_x": 0.1}],
         transformers=[transformer("T", "A", mva=30, uk_percent=12)],
-        lines=[line(name, "A", "B", 4, ampacity_a=360, **cable) for name in ("K1", "K2")]
-        + [line("BC", "B", "C", 5, r1_ohm_km=0.13, r0_ohm_km=0.28, x0_ohm_km=1.6)],
+        lines=[*(line(name, "A", "B", 4, **cable) for name in ("K1", "K2")), onward],
         relays=[relay("Inc", "T", "A", ct_primary_a=1000), *ends, relay("Fdr", "BC", "B")],
     )
-    proposal = propose_settings(study)
+
+
+def test_no_multiplier_runs_away_behind_parallel_cables_without_direction():
+    proposal = propose_settings(parallel_cables("none"))
     assert ["Make them directional" in item.remedy for item in proposal.check.errors] == [True]
     stage = proposal.study.relays[0].earth[0]
     assert standard_inverse_s(stage.tms, PHASE_V / abs(12 + 1.6j) / stage.pickup_a) <= 5
+
+
+def test_an_incomer_does_not_wait_for_an_element_that_a_ring_leaves_barely_started():
+    proposal = propose_settings(parallel_cables("forward"))
+    assert proposal.check.errors == []
+    # The fastest time, two margins, and one end of a cable that waits for the other.
+    assert play(proposal.study, case(fault("slg", bus="A"))).fed_s < 2
 
 
 def test_the_longest_time_wins_over_the_fastest_on_a_long_four_wire_feeder():

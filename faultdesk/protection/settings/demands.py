@@ -106,6 +106,7 @@ class GradedSweep:
         is_fuse = np.array([isinstance(item, Fuse) for item in scheme.breakers], dtype=bool)
         like_s, like_element, first_a = _like_elements(player, history, margins)
         like_s[self._behind_back_feed_stages(scheme, margins)] = np.inf
+        like_s[self._starved_in_rings(margins, like_s)] = np.inf
         failing = np.flatnonzero(self._hopeless[margins.run] & ~cut_off)
         for group in grouped(margins.element[usable], np.zeros(len(usable))):
             rows = usable[group]
@@ -156,6 +157,14 @@ class GradedSweep:
             )
             found[rows] = self.sweep.sections.is_above(self.trials.places.section[runs], primary) & ~is_late
         return found
+
+    def _starved_in_rings(self, margins: Margins, like_s: Floats) -> Indices:
+        """The margins behind a slow like element in a ring, where some fault always leaves it barely started."""
+        sections, slow = self.sweep.sections, np.flatnonzero((like_s > SLOW_FUSE_S) & (like_s < np.inf))
+        in_ring = [
+            row for row in np.unique(margins.primary[slow]).tolist() if not sections.is_radial(sections.ends[row])
+        ]
+        return slow[np.isin(margins.primary[slow], in_ring)]
 
     def _behind_back_feed_stages(self, scheme: Scheme, margins: Margins) -> Mask:
         """The margins behind a breaker that is fed backwards and has stages for that. Its usual ones do not count."""
