@@ -9,6 +9,7 @@ from faultdesk.i18n import figures, number, tr
 from faultdesk.model.devices.kinds import Fuse
 from faultdesk.protection.check.back_feeds import back_feed_remedy, is_fed_backwards, lack_direction, stage_bounds
 from faultdesk.protection.check.clearing import (
+    AFTER_FIRST_PHASE,
     NEEDS_UNIT_PROTECTION,
     alike,
     ends_left_closed,
@@ -17,27 +18,20 @@ from faultdesk.protection.check.clearing import (
 )
 from faultdesk.protection.check.evidence import Cause, Evidence, grouped, named
 from faultdesk.protection.check.findings import Finding, PairMargin
+from faultdesk.protection.check.margin_remedies import SLOW_FUSE_S, MarginRemedies
 from faultdesk.protection.check.normal_currents import NormalCurrents
-from faultdesk.protection.check.reach import over_reach_remedy
-from faultdesk.protection.check.remedies import angle_for, lag_deg, larger_rating_a, multiplier_text, seen_by, tidy_up
-from faultdesk.protection.check.units import stability_remedy
 from faultdesk.protection.check.weak_faults import judge_weak_faults
 from faultdesk.protection.devices.elements import (
-    DistanceElement,
     FuseElement,
     ProtectionElement,
     StageElement,
-    UnitElement,
 )
-from faultdesk.protection.devices.ranges import delay_on_step, tms_on_step
 from faultdesk.protection.sequence.memory import row_keys
 from faultdesk.protection.sweep.margins import ROUNDING_S, Margins, settings_needed
 from faultdesk.protection.sweep.played import PlayedSweep, last_openings, too_slow
 from faultdesk.protection.sweep.sections import BranchEnd
 from faultdesk.solver.phasors import Indices, Mask
 
-SLOW_FUSE_S = 1.0
-"""A relay that waits for a fuse slower than this would be too slow in its own zone."""
 # A fault that is missed is worse than any short margin.
 _BLIND = 1e9
 
@@ -87,8 +81,9 @@ class _Judge:
                     self._evidence.add(("back_fed", end), badness, describe, places, bounds=bounds)
                     continue
                 # Many fuses that one earth stage outruns have one cause.
-                culprit = backup.owner if isinstance(self._study.elements[devices[0]], Fuse) else end
-                key, describe = ("blind_spot", culprit, quantity_of(played, run)), partial(self._blind, run, end)
+                is_fuse = isinstance(self._study.elements[devices[0]], Fuse)
+                culprit = (backup.owner, backup.quantity) if is_fuse else (end, quantity_of(played, run))
+                key, describe = ("blind_spot", *culprit), partial(self._blind, run, end)
                 self._evidence.add(key, -played.ideal.first_a[run], describe, played.names_at(runs[group]), devices)
 
     def _is_back_fed(self, end: BranchEnd, runs: Indices) -> Mask:
@@ -113,6 +108,9 @@ class _Judge:
             )
         else:
             problem = tr("{primary} does not clear a {fault}, so “{backup}” trips instead.", **values)
+        open_set = int(ideal.openings.fed_set[last_openings(ideal)[run]] if ideal.cleared[run] else ideal.open_set[run])
+        open_set *= played.blown_first(end, open_set)
+        problem += " " + tr(AFTER_FIRST_PHASE) if open_set else ""
         others = [] if cause.bounds else [name for name in cause.others if name not in devices]
         if others:
             problem += " " + tr("The same holds for {names}.", names=named(others))
@@ -122,7 +120,7 @@ class _Judge:
         remedy = (
             back_feed_remedy(played, end, run, cause.bounds)
             if cause.bounds
-            else mend_primary(played, self._currents, end, run, 0, within_s)
+            else mend_primary(played, self._currents, end, run, open_set, within_s)
         )
         names, place = (*devices, backup.owner, *others), played.places.names[run]
         return Finding("blind_spot", problem, remedy, names, place, played.case(run), backup.quantity)
@@ -224,6 +222,8 @@ class _Judge:
                 if pair.margin_s > 0
                 else tr("The wrong device trips first.")
             )
+        if self._played.blown_before(self._sections.ends[self._margins.primary[row]], int(self._margins.opening[row])):
+            problem += " " + tr(AFTER_FIRST_PHASE) if pair.primary_s > SLOW_FUSE_S else ""
         others = [name for name in cause.others if name not in (pair.primary, pair.backup)]
         are_fuses = isinstance(element, FuseElement) and isinstance(self._study.elements[pair.primary], Fuse)
         if others and (are_fuses or in_ring or cause.bounds):
@@ -238,7 +238,7 @@ class _Judge:
         elif in_ring:
             remedy = tr("Each of the two backs up the other, so no times can work. Make them directional.")
         else:
-            remedy = self._remedy(row, element, pair, cause.needed)
+            remedy = MarginRemedies(self._played, self._currents).remedy(row, element, pair, cause.needed)
         place = self._played.places.names[run]
         return Finding("margin", problem, remedy, (pair.backup, pair.primary, *others), place, pair.case, pair.quantity)
 
@@ -252,115 +252,22 @@ class _Judge:
             earlier.any() and first_shot > openings.fed_s[opening] - openings.fed_s[:opening][earlier][-1] + 1e-6
         )
 
-    def _remedy(self, row: int, element: ProtectionElement, pair: PairMargin, needed: float) -> str:
-        margins, rules = self._margins, self._study.protection
-        run, primary = int(margins.run[row]), self._study.elements[pair.primary]
-        values = {"backup": pair.backup, "primary": pair.primary, "stage": element.name}
-        if isinstance(element, FuseElement):
-            rows = np.flatnonzero((margins.element == margins.element[row]) & margins.short)
-            melting_s = margins.travel[rows] * margins.time_s[rows] / rules.fuse_share
-            ahead = primary if isinstance(primary, Fuse) else None
-            if rating_a := larger_rating_a(self._study, element.device, margins.amps[rows], melting_s, ahead):
-                return tr(
-                    "Use a fuse of {rating} A or more for “{backup}”, or make “{primary}” faster.",
-                    rating=rating_a,
-                    **values,
-                )
-            return tr("Use a larger fuse for “{backup}”, or make “{primary}” faster.", **values)
-        if isinstance(element, DistanceElement):
-            return over_reach_remedy(self._played, element, run, pair.primary_s + pair.wanted_s)
-        if isinstance(element, UnitElement):
-            return stability_remedy(self._study, element.unit)
-        if not isinstance(element, StageElement):
-            return tr("Shorten the reach of {stage} of “{backup}”, or delay it.", **values)
-        breaker = int(self._scheme.breaker[margins.element[row]])
-        section, primary_end = int(self._played.places.section[run]), self._sections.ends[margins.primary[row]]
-        if self._sections.looks_away(int(margins.primary[row]), section) and self._backs_up_back_feed(row, breaker):
-            return mend_primary(self._played, self._currents, primary_end, run, 0, self._spare_s(pair))
-        if self._sections.looks_away(breaker, section) and not self._backs_up_back_feed(row, breaker):
-            return self._healthy_remedy(row, element, breaker)
-        if element.is_high_set:
-            amps = tidy_up(rules.high_set_factor * needed)
-            return tr("Raise the pickup of {stage} of “{backup}” to {amps} A.", amps=amps, **values)
-        if pair.primary_s > (SLOW_FUSE_S if isinstance(primary, Fuse) else rules.longest_s - pair.wanted_s):
-            # The flow waits for a fuse that is not slow, so the fuse need not suit the stage's present time.
-            within_s = max(self._spare_s(pair), SLOW_FUSE_S * isinstance(primary, Fuse))
-            return mend_primary(self._played, self._currents, primary_end, run, 0, within_s)
-        if element.stage.is_inverse:
-            tms = tms_on_step(element.device, element.stage, needed)
-            if tms < needed * (1 - 1e-6):
-                return tr(
-                    "The multiplier of “{backup}” ends too soon. Raise its pickup, or speed “{primary}” up.", **values
-                )
-            if self._played.is_harmed_by_slowing(int(margins.element[row]), tms / (element.stage.tms or 1.0)):
-                return tr(
-                    "No multiplier works: any slower, “{backup}” lets a fault of its own do damage or last too long. "
-                    "Speed “{primary}” up, use a smaller margin, or give “{backup}” a high-set or unit protection.",
-                    **values,
-                )
-            return tr(
-                "Raise the multiplier of {stage} of “{backup}” to {tms}.", tms=multiplier_text(element, tms), **values
-            )
-        delay_s = delay_on_step(element.device, element.stage.changed(curve="definite"), needed)
-        return tr("Raise the delay of {stage} of “{backup}” to {time} s.", time=delay_s, **values)
-
-    @staticmethod
-    def _spare_s(pair: PairMargin) -> float:
-        return max(pair.backup_s - pair.wanted_s, 0.0)
-
-    def _backs_up_back_feed(self, row: int, breaker: int) -> bool:
-        """Whether it is a generator's first device, or lies beyond the primary: either must trip in this direction."""
-        sections = self._sections
-        beyond_primary = sections.is_above(sections.load_side(breaker), int(self._margins.primary[row]))
-        own = sections.zones[sections.load_side(breaker)].sections
-        return bool(beyond_primary) or any(sections.section.get(item.id) in own for item in self._study.generators)
-
-    def _healthy_remedy(self, row: int, element: StageElement, breaker: int) -> str:
-        """For a device that a fault elsewhere draws current back through."""
-        sections, margins = self._sections, self._margins
-        seen = seen_by(self._study, element, self._played.solved(int(margins.run[row])))
-        on_branch = sections.load_side(breaker) == sections.section[sections.ends[breaker][0]]
-        wanted, values = "forward" if on_branch else "reverse", {"device": element.owner, "stage": element.name}
-        words = {"forward": tr("forward"), "reverse": tr("reverse")}
-        angle = angle_for((lag_deg(element.quantity, seen) + (360 if on_branch else 180)) % 360 - 180)
-        # A healthy feeder's own capacitance makes its I0 lag -V0 by a right angle.
-        is_charging = element.quantity == "earth" and angle == -90
-        if element.direction == wanted:
-            if element.quantity == "earth":
-                return tr(
-                    "Its earth angle takes this for a fault ahead. Set it to {angle}°.",
-                    angle=-45 if is_charging else angle,
-                )
-            return tr("Its phase angle takes this for a fault ahead. Set it to {angle}°.", angle=angle)
-        if is_charging:
-            return tr(
-                "That is the charging current of its own healthy feeder. Raise the pickup of {stage} to {amps} A, "
-                "or make it {direction} with an earth angle of -45°.",
-                amps=tidy_up(
-                    self._study.protection.sensitivity * margins.amps[margins.element == margins.element[row]].max()
-                ),
-                direction=words[wanted],
-                **values,
-            )
-        return tr(
-            "That is a back-feed. Make {stage} of “{device}” directional: {direction}.",
-            direction=words[wanted],
-            **values,
-        )
-
     def least_margins(self, rows: Indices) -> Indices:
         """Of each pair of neighbours, and of any other pair that is too close. Gives the rows of those that hold."""
         margins, scheme, holding = self._margins, self._scheme, [rows[:0]]
-        for group in grouped(
-            margins.element[rows] * len(scheme.breakers) + margins.primary[rows], -margins.slack_s[rows]
-        ):
+        primary, backup = margins.primary[rows], scheme.breaker[margins.element[rows]]
+        sides = self._sections.side_numbers[primary]
+        rows = rows[
+            margins.short[rows]
+            | self._sections.bounds(sides[:, 0], backup)
+            | self._sections.bounds(sides[:, 1], backup)
+        ]
+        for group in grouped(row_keys(margins.element[rows], margins.primary[rows]), -margins.slack_s[rows]):
             row = int(rows[group[0]])
-            element, primary = scheme.elements[margins.element[row]], int(margins.primary[row])
-            sides = np.array(self._sections.sides(self._sections.ends[primary]))
-            if margins.short[row] or self._sections.bounds(sides, scheme.breaker[margins.element[[row, row]]]).any():
-                key = (scheme.breakers[primary].id, element.owner, element.quantity)
-                self._evidence.add_margin(key, float(margins.slack_s[row]), partial(self.pair, row))
-                holding += [] if margins.short[row] else [rows[group]]
+            element = scheme.elements[margins.element[row]]
+            key = (scheme.breakers[margins.primary[row]].id, element.owner, element.quantity)
+            self._evidence.add_margin(key, float(margins.slack_s[row]), partial(self.pair, row))
+            holding += [] if margins.short[row] else [rows[group]]
         return np.concatenate(holding)
 
     def pair(self, row: int) -> PairMargin:

@@ -26,7 +26,7 @@ _Current = StageElement | FuseElement | CountingElement
 
 def judge_normal_currents(network: SwitchedNetwork, currents: NormalCurrents, evidence: Evidence) -> None:
     judge = _Judge(network, currents, evidence)
-    for element in network.scheme.elements:
+    for element in dict.fromkeys(network.scheme.elements):
         if isinstance(element, _Current) and element.meters[0][:2] in network.sections.breakers_at:
             judge.steady(element)
             if not isinstance(element, CountingElement) and element.quantity == "phase":

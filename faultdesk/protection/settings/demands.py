@@ -10,7 +10,7 @@ from faultdesk.model.devices.kinds import Fuse
 from faultdesk.model.equipment.sources import Generator
 from faultdesk.protection.check.back_feeds import is_fed_backwards
 from faultdesk.protection.check.evidence import grouped
-from faultdesk.protection.check.selectivity import SLOW_FUSE_S
+from faultdesk.protection.check.margin_remedies import SLOW_FUSE_S
 from faultdesk.protection.devices.elements import StageElement
 from faultdesk.protection.devices.measuring import COLUMNS
 from faultdesk.protection.devices.scheme import Scheme

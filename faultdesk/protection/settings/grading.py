@@ -10,7 +10,7 @@ from faultdesk.model.problems import Problem, StudyError, raise_errors
 from faultdesk.model.study import Study
 from faultdesk.progress import Progress, held_at, no_progress
 from faultdesk.protection.check.evidence import named
-from faultdesk.protection.check.selectivity import SLOW_FUSE_S
+from faultdesk.protection.check.margin_remedies import SLOW_FUSE_S
 from faultdesk.protection.devices.checks import check_devices
 from faultdesk.protection.devices.elements import StageElement
 from faultdesk.protection.settings.demands import Demand, GradedSweep, Limit, Waiver

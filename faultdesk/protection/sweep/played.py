@@ -127,6 +127,11 @@ class PlayedSweep:
         partly = {name for name, _ in self.sweep.opened(open_set).partly} - self.sweep.network.open_states.fed_back
         return not partly.isdisjoint(self.devices_at(end))
 
+    def blown_before(self, end: BranchEnd, opening: int) -> int:
+        """The open set before one of the ideal openings, if the fuse at this end had then `blown_first`. Else zero."""
+        open_set = int(self.ideal.openings.fed_set[opening])
+        return open_set * self.blown_first(end, open_set)
+
     def names_at(self, runs: Indices) -> list[str]:
         return list(dict.fromkeys(self.places.names[runs]))
 

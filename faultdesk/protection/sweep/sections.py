@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -100,6 +101,11 @@ class Sections:
     def sides(self, end: BranchEnd) -> tuple[int, int]:
         """The sections of its branch and of its bus."""
         return self.section[end[0]], self.section[end[1]]
+
+    @cached_property
+    def side_numbers(self) -> Indices:
+        """The `sides` of each breaker, or -1 where it is open or dead."""
+        return np.array([self.sides(end) if end in self.breakers_at else (-1, -1) for end in self.ends]).reshape(-1, 2)
 
     def _hang_from_main_sources(self) -> None:
         """A tree of shortest ways from the supply, numbered so that a subtree is a run of numbers."""
