@@ -7,7 +7,8 @@ from faultdesk.solver.phasors import Indices
 
 def ranges(starts: Indices, lengths: Indices) -> Indices:
     """start … start + length - 1 for each pair, end to end."""
-    return np.asarray(np.arange(lengths.sum()) + (starts - (lengths.cumsum() - lengths)).repeat(lengths))
+    offsets = (starts + lengths - lengths.cumsum()).repeat(lengths)
+    return np.asarray(np.arange(len(offsets)) + offsets)
 
 
 def distinct(values: Indices) -> Indices:

@@ -38,10 +38,14 @@ class Cause:
     """The setting that would mend it for every fault."""
     bounds: dict[str, float] = field(default_factory=dict)
     """The least of each value that its remedy must keep under."""
-    only_if: Callable[[], bool] | None = None
-    """Where only all the switching states together tell whether it is a cause."""
+    only_if: list[Callable[[], bool] | None] = field(default_factory=list)
+    """For each observation, where only all the switching states together tell whether it is a cause."""
     slow_fuse: str = ""
     """Set by `describe` where one fuse is too slow. Each stage behind that fuse would otherwise give a finding."""
+
+    @property
+    def stands(self) -> bool:
+        return any(test is None or test() for test in self.only_if)
 
 
 class Evidence:
@@ -62,8 +66,8 @@ class Evidence:
         bounds: Mapping[str, float] | None = None,
         only_if: Callable[[], bool] | None = None,
     ) -> None:
-        cause = self._causes.setdefault(key, Cause(badness, describe, only_if=only_if))
-        cause.only_if = only_if and cause.only_if
+        cause = self._causes.setdefault(key, Cause(badness, describe))
+        cause.only_if.append(only_if)
         for name, value in (bounds or {}).items():
             cause.bounds[name] = min(value, cause.bounds.get(name, value))
         if badness > cause.badness + 1e-7:
@@ -99,6 +103,12 @@ class Evidence:
         pairs = {key[:2] for key in self._margins if key[0] in devices or key[1] in devices}
         return any(pair[::-1] in pairs for pair in pairs)
 
+    def is_part_of_back_feed(self, primary: str, backup: str, *ends: Hashable) -> bool:
+        """Whether the two back each other up in turn, and a back-feed through one of these ends is the cause."""
+        causes = (self._causes.get(("back_fed", end)) for end in ends)
+        is_told = any(cause and cause.stands for cause in causes)
+        return is_told and any(key[:2] == (backup, primary) for key in self._margins)
+
     def has(self, key: Hashable) -> bool:
         return key in self._causes
 
@@ -107,7 +117,7 @@ class Evidence:
         found = [
             (replace(cause.describe(cause), places=tuple(cause.places)), cause)
             for cause in self._causes.values()
-            if cause.only_if is None or cause.only_if()
+            if cause.stands
         ]
         found.sort(key=lambda pair: (pair[0].severity != "error", order.index(pair[0].kind), -pair[1].badness))
         told: dict[Hashable, Finding] = {}

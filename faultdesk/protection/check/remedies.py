@@ -9,6 +9,8 @@ from numpy.typing import ArrayLike
 from faultdesk.i18n import figures, number, tr
 from faultdesk.model.devices.kinds import Fuse, Quantity, Stage
 from faultdesk.model.equipment.banks import TransformerBank
+from faultdesk.model.equipment.branches import Line
+from faultdesk.model.equipment.buses import Bus
 from faultdesk.model.study import Study
 from faultdesk.protection.devices.case_readings import case_readings
 from faultdesk.protection.devices.curves import multiplier_for, stage_times
@@ -62,7 +64,8 @@ def _melts_on_inrush(study: Study, fuse: Fuse) -> bool:
     return bool((melting_times(study, fuse, multiples * ratings_of(transformer)[fuse.bus].amps) <= seconds).any())
 
 
-def smaller_fuse_remedy(study: Study, fuse: Fuse, amps: float, within_s: float, load_a: float) -> str:
+def smaller_fuse_remedy(study: Study, fuse: Fuse, amps: float, within_s: float, load_a: float, is_beyond: bool) -> str:
+    """`is_beyond` is for a fault on the other side of a transformer."""
     for rating_a in sorted(fuse_ratings(study, fuse), reverse=True):
         smaller = fuse.changed(rating_a=rating_a)
         if load_a < rating_a < fuse.rating_a and clearing_times(study, smaller, amps) <= within_s:
@@ -79,6 +82,13 @@ def smaller_fuse_remedy(study: Study, fuse: Fuse, amps: float, within_s: float, 
                 amps=figures(amps),
                 rating=smaller.rating_a,
             )
+    if is_beyond:
+        return tr(
+            "“{fuse}” carries only {amps} A of it, and no smaller fuse of its kind both carries the load and is fast "
+            "enough. Put a fuse or a breaker on the transformer's other side, or use another kind of fuse or a relay.",
+            fuse=fuse.id,
+            amps=figures(amps),
+        )
     return tr(
         "“{fuse}” is too large for {amps} A, and no smaller fuse of its kind both carries the load and is fast enough. "
         "Put a recloser or a relay in its place, or raise the fault current.",
@@ -97,7 +107,10 @@ def primary_remedy(
     seen = seen_by(study, first, result)
     phase_a, earth_a, _ = seen.sizes_a[0, 0].tolist()
     if isinstance(first, FuseElement) and len(elements) == 1:
-        return smaller_fuse_remedy(study, first.device, phase_a, within_s, load_a)
+        fault = result.case.faults[0]
+        fault_kv = study.get(Bus, fault.bus or study.get(Line, fault.line).from_bus).kv
+        is_beyond = fault_kv != study.get(Bus, first.device.bus).kv
+        return smaller_fuse_remedy(study, first.device, phase_a, within_s, load_a, is_beyond)
     stages = [item for item in elements if isinstance(item, StageElement) and not item.fast]
     if not stages:
         return tr("Widen the reach of “{device}”, or give it overcurrent stages.", device=first.owner)

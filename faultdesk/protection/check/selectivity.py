@@ -173,9 +173,15 @@ class _Judge:
                 key, primaries = ("ring", *behind), [element.owner, primary.id]
             describe = partial(self._short, int(some[0]), in_ring)
             places = played.names_at(margins.run[some])
-            self._evidence.add(
-                key, -margins.slack_s[some[0]], describe, places, primaries, float(needed), only_if=only_if
-            )
+            shown_if = only_if
+            if not only_if and isinstance(element, StageElement) and len(set(margins.primary[some].tolist())) == 1:
+                # Slowing either of such a pair would only move the trouble to the other.
+                ends = primary.branch_end, element.device.branch_end
+                shown_if = partial(
+                    _fails, partial(self._evidence.is_part_of_back_feed, primary.id, element.owner, *ends)
+                )
+            badness = -margins.slack_s[some[0]]
+            self._evidence.add(key, badness, describe, places, primaries, float(needed), only_if=shown_if)
 
     def _is_mutual(self, row: int) -> bool:
         """Whether a stage without direction and its primary each back the other up, in a ring."""
@@ -257,11 +263,8 @@ class _Judge:
         margins, scheme, holding = self._margins, self._scheme, [rows[:0]]
         primary, backup = margins.primary[rows], scheme.breaker[margins.element[rows]]
         sides = self._sections.side_numbers[primary]
-        rows = rows[
-            margins.short[rows]
-            | self._sections.bounds(sides[:, 0], backup)
-            | self._sections.bounds(sides[:, 1], backup)
-        ]
+        are_neighbours = self._sections.bounds(sides[:, 0], backup) | self._sections.bounds(sides[:, 1], backup)
+        rows = rows[margins.short[rows] | are_neighbours]
         for group in grouped(row_keys(margins.element[rows], margins.primary[rows]), -margins.slack_s[rows]):
             row = int(rows[group[0]])
             element = scheme.elements[margins.element[row]]

@@ -50,11 +50,12 @@ class Seen:
 
 def magnitudes(sequence_amps: Complexes) -> Floats:
     """The largest phase current, 3·I0 and I2, along the last axis."""
-    sizes = np.abs(sequence_amps)
-    phases = np.abs(sequence_amps @ SEQUENCE_TO_PHASE)
-    largest = np.maximum(np.maximum(phases[..., 0], phases[..., 1]), phases[..., 2])
-    seen = np.stack([largest, 3 * sizes[..., 0], sizes[..., 2]], axis=-1)
-    return np.where(seen > _ROUNDING * seen[..., :1], seen, 0.0)
+    phases, seen = np.abs(sequence_amps @ SEQUENCE_TO_PHASE), np.empty(sequence_amps.shape)
+    seen[..., 0] = largest = np.maximum(np.maximum(phases[..., 0], phases[..., 1]), phases[..., 2])
+    for column, sequence, factor in ((1, 0, 3), (2, 2, 1)):
+        amps = factor * np.abs(sequence_amps[..., sequence])
+        seen[..., column] = amps * (amps > _ROUNDING * largest)
+    return seen
 
 
 def lag_phasors(quantity: Quantity, seen: Seen) -> Complexes:

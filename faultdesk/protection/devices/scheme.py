@@ -14,7 +14,7 @@ from faultdesk.model.switching import is_closed
 from faultdesk.protection.devices.elements import ProtectionElement, Role, elements_of
 from faultdesk.protection.devices.measuring import Meter, Seen, magnitudes
 from faultdesk.protection.devices.poles import Opened, poles_of
-from faultdesk.solver.indexing import ranges
+from faultdesk.solver.indexing import distinct, ranges
 from faultdesk.solver.phasors import Complexes, Floats, Indices
 
 _USUAL_BREAKER_S = 0.06
@@ -52,9 +52,10 @@ class Readings:
     @cached_property
     def rows(self) -> dict[Meter, slice]:
         """Of each meter that has any."""
-        present, starts = np.unique(self.meter, return_index=True)
-        ends = [*starts[1:].tolist(), len(self.meter)]
-        return {self.meters[k]: slice(*span) for k, *span in zip(present.tolist(), starts.tolist(), ends, strict=False)}
+        counts = np.bincount(self.meter)
+        present = np.flatnonzero(counts)
+        spans = zip(present.tolist(), counts.cumsum()[present].tolist(), counts[present].tolist(), strict=True)
+        return {self.meters[meter]: slice(end - count, end) for meter, end, count in spans}
 
     def take(self, rows: Indices | slice) -> tuple[Indices, Seen]:
         """The faults of these rows, and what an element with one meter sees in each."""
@@ -75,11 +76,10 @@ class Readings:
         spans = [self.rows.get(meter, slice(0, 0)) for meter in meters]
         if len(spans) == 1:
             return self.take(spans[0])
-        rows = np.concatenate([np.arange(span.start, span.stop) for span in spans])
-        position = np.arange(len(spans)).repeat([span.stop - span.start for span in spans])
-        faults, at = np.unique(self.fault[rows], return_inverse=True)
+        faults = distinct(np.concatenate([self.fault[span] for span in spans]))
         source = np.full((len(faults), len(spans)), len(self.fault))
-        source[at, position] = rows
+        for position, span in enumerate(spans):
+            source[faults.searchsorted(self.fault[span]), position] = np.arange(span.start, span.stop)
         return faults, Seen(*(column.take(source, axis=0) for column in self._padded_columns))
 
 
@@ -174,6 +174,15 @@ class Scheme:
         }
         self._read_breakers()
         self._numbered: tuple[Sequence[Meter], Indices] | None = None
+
+    @cached_property
+    def starter_table(self) -> Indices:
+        """A row of `starters` for each element, filled up with its first."""
+        table = np.zeros((len(self.elements), max(map(len, self.starters.values()))), dtype=np.intp)
+        for row, breakers in self.starters.items():
+            table[row] = breakers[0]
+            table[row, : len(breakers)] = breakers
+        return table
 
     def _read_breakers(self) -> None:
         count = len(self.breakers)

@@ -21,6 +21,7 @@ from faultdesk.solver.phasors import Floats, Indices, Mask
 # Reclosers that reset during each other's dead times would go on for ever.
 _MOST_STEPS = 1000
 _SAME_TIME_S = 1e-9
+_FEW_TIMERS = 20_000
 
 
 def simulate(
@@ -65,18 +66,21 @@ class _Simulation:
 
     def step(self) -> bool:
         """Take each run on to the next thing that happens in it. False once nothing more will in any."""
-        while self._changed.any():
+        # Asking the network costs far more than a short step, so runs that have switched wait for the others to.
+        while self._changed.any() and (len(self.timers.key) > _FEW_TIMERS or (self._changed | self.ended).all()):
             self._observe()
+        waiting = self._changed.copy()
         self._gate()
         timers, breakers, role = self.timers, self.breakers, self.scheme.role[self.timers.item]
         timing = timers.acts & (role <= Role.MELTS) & self._at_own(breakers.free())
         if self.scheme.also_trips:
             timing |= timers.acts & self.scheme.sends[timers.item] & (timers.travel < 1)
-        left_s = np.where(timing, timers.remaining_s(), np.inf)
+        left_s = np.where(timing & ~waiting[timers.run], timers.remaining_s(), np.inf)
         span_s = np.full(len(self.now_s), np.inf)
         np.minimum.at(span_s, timers.run, left_s)
         due_s = np.minimum(breakers.opening_at_s, breakers.closing_at_s) - self.now_s[breakers.run]
         np.minimum.at(span_s, breakers.run, np.maximum(due_s, 0))
+        span_s[waiting] = 0
         ending = (span_s == np.inf) & ~self.ended
         self._record_end(ending)
         self.ended |= ending
@@ -144,7 +148,7 @@ class _Simulation:
         breaker = self.scheme.breaker[timers.item]
         wanted = [row_keys(timers.run, breaker)[breaker >= 0]]
         for element, others in self.scheme.also_trips.items():
-            wanted += [row_keys(timers.run[timers.item == element], other) for other in others]
+            wanted.append(row_keys(timers.run[timers.item == element, None], np.array(others, dtype=np.intp)).ravel())
         self.breakers = self.breakers.with_keys(np.concatenate(wanted))
         self._find_own_breakers()
 
@@ -186,10 +190,11 @@ class _Simulation:
                 rows = np.flatnonzero(timers.item == element)
                 for blocker in blockers:
                     held[rows] |= started[breakers.rows_of(row_keys(timers.run[rows], blocker))]
-        for element, starters in scheme.starters.items():
-            rows = np.flatnonzero(timers.item == element)
+        if scheme.starters:
+            rows = np.flatnonzero(scheme.role[timers.item] == Role.WATCHES)
             tripped = np.append(breakers.stuck | (breakers.opening_at_s < np.inf), False)
-            held[rows] = ~np.any([tripped[breakers.rows_of(row_keys(timers.run[rows], k))] for k in starters], axis=0)
+            keys = row_keys(timers.run[rows, None], scheme.starter_table[timers.item[rows]])
+            held[rows] = ~tripped[breakers.rows_of(keys)].any(axis=1)
         timers.running_s = np.where(held, np.inf, np.maximum(timers.time_s, AT_ONCE_S))
 
     def _advance(self, span_s: Floats) -> None:

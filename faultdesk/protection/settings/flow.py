@@ -76,6 +76,8 @@ class Proposal:
         """Why some settings could not be what the rules ask."""
         pickups = (change.pickup for change in self.changes if change.pickup)
         own = [f"“{item.key.device}”, {item.element.name}: {note}" for item in pickups for note in item.notes]
+        waiting = (change.time for change in self.changes if change.time and change.time.slow_fuse_note)
+        own += [f"“{item.key.device}”, {item.element.name}: {item.slow_fuse_note}" for item in waiting]
         own += [f"“{item.new.id}”: {note}" for item in self.zones for note in item.notes]
         own += [f"“{item.new.relay.id}”, {item.new.name}: {note}" for item in self.units for note in item.notes]
         return [*own, *self.conflicts]

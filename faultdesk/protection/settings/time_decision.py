@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from faultdesk.i18n import figures, tr
+from faultdesk.protection.check.margin_remedies import SLOW_FUSE_S
 from faultdesk.protection.check.remedies import multiplier_text
 from faultdesk.protection.devices.elements import StageElement
 from faultdesk.protection.devices.ranges import delay_on_step, tms_on_step
@@ -98,6 +99,23 @@ class TimeDecision:
         needed = self.demand.setting if self.demand else self.setting
         on_dial = self.element.stage.is_inverse and self.element.device.model
         return multiplier_text(self.element, float(f"{needed:.3g}")) if on_dial else figures(needed)
+
+    @property
+    def slow_fuse_note(self) -> str:
+        """Where it keeps its margin, but only by being slow for its own faults too."""
+        demand = self.demand
+        if (
+            not (demand and demand.behind_fuse and demand.primary_s > SLOW_FUSE_S and self.is_by_margin)
+            or self.is_unmet
+        ):
+            return ""
+        return tr(
+            "It waits for “{fuse}”, which takes {time} s for a {fault}, so it is slow in its own zone too. "
+            "A smaller fuse would let it be quicker.",
+            fuse=demand.primary,
+            time=figures(demand.primary_s),
+            fault=demand.where,
+        )
 
     @property
     def reason(self) -> str:

@@ -114,6 +114,9 @@ class Sweep:
         solver, least = network.solver, np.array(list(meters.values()), dtype=float).reshape(-1, 2)
         self._meter_terminals = np.array([solver.table.terminal_rows[meter[:2]] for meter in meters], dtype=np.intp)
         self._in_winding = np.array([meter.in_winding for meter in meters], dtype=bool)
+        self._winding_meters = np.full(len(solver.table.terminal_bus) + 1, -1)
+        """For each terminal."""
+        self._winding_meters[self._meter_terminals[self._in_winding]] = np.flatnonzero(self._in_winding)
         phase_a = network.scheme.least_phase_currents_a()
         least_phase_a = np.array([phase_a.get(meter, least_a) for meter, (least_a, _) in meters.items()])
         watched = Watched(self._meter_terminals, least[:, 0], least[:, 1] > 0, least_phase_a)
@@ -136,17 +139,17 @@ class Sweep:
     def solve(self, faults: FaultSet, opened: Opened) -> tuple[BatchResult, Readings]:
         solved = self._batch(opened).solve(faults)
         rows, meters, amps = solved.rows, solved.watched, solved.amps
-        # The winding lies behind a fault at its own terminal, and carries the rest of that terminal's current.
-        behind = self._in_winding[meters] & (faults.terminal[rows] == self._meter_terminals[meters])
-        amps[behind] -= solved.fault_amps[rows[behind]]
         parts = [(rows, meters, amps, solved.kv, solved.kv_before)]
-        read_rows, read_meters = rows[behind], meters[behind]
-        for meter in np.flatnonzero(self._in_winding & np.isin(self._meter_terminals, faults.terminal)).tolist():
-            at_terminal = np.flatnonzero(faults.terminal == self._meter_terminals[meter])
+        if self._in_winding.any() and (faults.terminal >= 0).any():
+            # The winding lies behind a fault at its own terminal, and carries the rest of that terminal's current.
+            behind = self._in_winding[meters] & (faults.terminal[rows] == self._meter_terminals[meters])
+            amps[behind] -= solved.fault_amps[rows[behind]]
             # Where nothing comes from the bus there is no reading to take the fault current from.
-            if len(alone := np.setdiff1d(at_terminal, read_rows[read_meters == meter])):
-                nothing = np.zeros((len(alone), 3), dtype=complex)
-                parts.append((alone, np.full(len(alone), meter), -solved.fault_amps[alone], nothing, nothing[:, 0]))
+            inside = self._winding_meters[faults.terminal]
+            inside[rows[behind]] = -1
+            alone = np.flatnonzero(inside >= 0)
+            nothing = np.zeros((len(alone), 3), dtype=complex)
+            parts.append((alone, inside[alone], -solved.fault_amps[alone], nothing, nothing[:, 0]))
         return solved, Readings.sorted(self.meters, *map(np.concatenate, zip(*parts, strict=True)))
 
     def solve_opened(

@@ -67,7 +67,7 @@ class BalancedBatch:
         zero, zero_nodes = network[ZERO], spans.nodes[ZERO][span, 0]
         floats = zero.floating[zero_nodes]
         to_earth = np.array([kind.type in ("slg", "llg", "3phg") for kind in faults.kinds])[faults.kind]
-        lacks_data = to_earth & np.isin(zero.part[zero_nodes], list(zero.lacking))
+        lacks_data = to_earth & (bool(zero.lacking) and np.isin(zero.part[zero_nodes], list(zero.lacking)))
         drawn, lifts = self._fault_currents(faults, points, impedance, open_circuit, floats)
         scale = (topology.live[points] & ~lacks_data).astype(float)
         if network.basis.iec:
@@ -86,14 +86,15 @@ class BalancedBatch:
         rows, pairs, seen, amps = rows[kept], pairs[kept], seen[kept], amps.compress(kept, axis=0)
 
         kv, kv_before = np.zeros((len(rows), 3), dtype=complex), np.zeros(len(rows), dtype=complex)
-        if (wanted := watched.with_voltage[seen]).any():
+        if len(wanted := np.flatnonzero(watched.with_voltage[seen])):
             row, buses = rows[wanted], self._buses[seen[wanted]]
-            volts = np.einsum("pes,pes->ps", spans.volts[pairs[wanted]], at_ends[row])
+            volts = np.einsum("pes,pes->ps", spans.volts.take(pairs[wanted], axis=0), at_ends.take(row, axis=0))
             before = self._voltages[network[POSITIVE].node[buses]]
             volts[:, POSITIVE] += before
-            own, theirs = zero_nodes[row], zero.node[buses]
-            lifted = floats[row] & (zero.part[own] == zero.part[theirs])
-            volts[lifted, ZERO] += (lifts[row] * zero.floating_shape[theirs])[lifted] / zero.floating_shape[own[lifted]]
+            if floats.any():
+                own, theirs, shape = zero_nodes[row], zero.node[buses], zero.floating_shape
+                lifted = floats[row] & (zero.part[own] == zero.part[theirs])
+                volts[lifted, ZERO] += (lifts[row] * shape[theirs])[lifted] / shape[own[lifted]]
             units = topology.bus_phase_kv[buses] * scale[row, None]
             kv[wanted], kv_before[wanted] = volts * units, before * units[:, POSITIVE]
 
@@ -115,7 +116,7 @@ class BalancedBatch:
         open_circuit = (at_place * at_ends).sum(axis=1)
         weights = np.repeat(at_place[:, :, None], 3, axis=2).astype(complex)
         moved_current = np.zeros((count, 2), dtype=complex)
-        for sequence in range(3):
+        for sequence in range(3) if charging.any() else ():
             # A fault splits the pi section, which moves half the capacitance from the ends to the place.
             rows = np.flatnonzero((charging[:, sequence] != 0) & (shares > 0) & (shares < 1))
             if not len(rows):
@@ -140,9 +141,13 @@ class BalancedBatch:
         topology = self._topology
         turns, base_ohm = topology.turns(points), base_ohms(self._network.table.bus_kv[topology.point_bus[points]])
         drawn, lifts = np.zeros((len(faults), 3), dtype=complex), np.zeros(len(faults), dtype=complex)
-        for number in np.flatnonzero(np.bincount(faults.kind)).tolist():
-            kind, rows = faults.kinds[number], np.flatnonzero(faults.kind == number)
-            own = impedance[rows], ~floats[rows], kind.r_ohm / base_ohm[rows]
+        r_ohm = np.array([kind.r_ohm for kind in faults.kinds])[faults.kind]
+        # Kinds that differ only in their resistance are solved together.
+        shapes = [kind._replace(r_ohm=0.0) for kind in faults.kinds]
+        shape = np.array([shapes.index(item) for item in shapes])[faults.kind]
+        for number in np.flatnonzero(np.bincount(shape)).tolist():
+            kind, rows = shapes[number], np.flatnonzero(shape == number)
+            own = impedance[rows], ~floats[rows], r_ohm[rows] / base_ohm[rows]
             if kind.shares:
                 per_volt = one_way_currents_per_volt(np.array(kind.shares) @ PHASE_TO_SEQUENCE / turns[rows], *own)
             else:
