@@ -8,6 +8,7 @@ import pytest
 from faultdesk import check
 from faultdesk.files.study_file import load
 from faultdesk.i18n import figures
+from faultdesk.model.devices.kinds import Relay
 from faultdesk.model.editing.edits import put
 from faultdesk.protection.devices.case_readings import case_readings
 from faultdesk.protection.devices.measuring import Meter
@@ -269,3 +270,31 @@ def test_the_voltage_before_a_fault_counts_the_loads():
 
 def test_at_once_is_written_as_no_time():
     assert (figures(AT_ONCE_S), figures(2.42e-5)) == ("0", "0.0000242")
+
+
+def test_couplers_that_back_each_other_up_are_not_also_told_to_slow_down():
+    def stages(name, branch, bus, tms):
+        return relay(name, branch, bus, inverse(300, tms), earth=[inverse(90, tms)])
+
+    study = station(
+        "ABC",
+        transformers=[transformer(f"T{bar}", bar, mva=mva) for bar, mva in zip("ABC", (30, 10, 15), strict=True)],
+        lines=[],
+        switches=[{"id": name, "bus": name[0], "to_bus": name[1]} for name in ("AB", "BC")],
+        relays=[
+            *(stages(f"R{bar}", f"T{bar}", bar, 0.6) for bar in "ABC"),
+            stages("RAB", "AB", "A", 0.2),
+            stages("RBC", "BC", "B", 0.2),
+        ],
+        protection={"protected_by_others": ["HV", "TA", "TB", "TC"], "outages": True},
+    )
+    assert ["only a back-feed" in item.remedy for item in check(study).errors if item.kind == "margin"] == [True] * 2
+
+
+def test_the_flow_says_where_a_slow_fuse_holds_a_relay_back():
+    def notes(rating_a):
+        fuses, lines = [at("F", "BC", "B", rating_a=rating_a, curve="link-k")], [line(n, *n, 2) for n in ("AB", "BC")]
+        study = station("ABC", transformers=[transformer("T", "A", lv_neutral_r_ohm=40)], lines=lines, fuses=fuses)
+        return propose_settings(put(study, Relay(**relay("R", "AB", "A")))).notes
+
+    assert (["waits for “F”" in note for note in notes(50)], notes(20)) == ([True], [])

@@ -121,7 +121,10 @@ def what_was_tried(study: Study, states: Sequence[SwitchingState]) -> Iterator[s
         longest=rules.longest_s,
     )
     if any(opens_one_phase(study, fuse) for fuse in study.fuses):
-        yield tr("A fuse opens only its own phase. Back-feed through the loads and motors beyond it was not judged.")
+        yield tr(
+            "A fuse opens only its own phase. "
+            "Back-feed through the loads, motors and capacitance beyond it was not judged."
+        )
     doubtful: dict[str, list[str]] = {}
     for device in study.devices:
         doubtful.setdefault(data_caveat(study, device, times_only=True), []).append(device.id)
