@@ -45,9 +45,9 @@ def test_a_conductor_that_overheats_just_beyond_a_high_set(spare, kinds):
 
 def test_a_rings_least_margin_is_found_inside_its_line():
     study = ring()
-    multipliers = {"AB@A": 0.5, "BC@B": 0.33, "CA@C": 0.15, "CA@A": 0.5, "BC@C": 0.33, "AB@B": 0.15}
+    multipliers = {"AB@A": 0.3, "BC@B": 0.2, "CA@C": 0.1, "CA@A": 0.3, "BC@C": 0.2, "AB@B": 0.1}
     study = study.replace(
-        relays=tuple(item.changed(phase=[inverse(200, multipliers[item.id])], earth=[]) for item in study.relays)
+        relays=tuple(item.changed(phase=[inverse(400, multipliers[item.id])], earth=[]) for item in study.relays)
     )
     pair = next(item for item in check(study).margins if (item.primary, item.backup) == ("CA@C", "BC@B"))
     (worst,) = pair.case.faults
@@ -59,4 +59,4 @@ def test_a_rings_least_margin_is_found_inside_its_line():
         faults = (fault(worst.type, line="CA", percent=worst.percent + step / 4) for step in range(-8, 9))
         return any("BC@B" in play(slow, case(item)).opened for item in faults)
 
-    assert (trips_with(pair.margin_s - 0.001), trips_with(pair.margin_s + 0.001)) == (False, True)
+    assert (trips_with(pair.margin_s - 5e-4), trips_with(pair.margin_s + 5e-4)) == (False, True)

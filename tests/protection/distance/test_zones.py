@@ -70,6 +70,13 @@ def test_the_mho_grows_back_to_the_source(polarisation, behind):
     study = radial(zone(40), polarisation=polarisation)
     seen = [times(study, "ll", line="AB", percent=20, r_ohm=share * edge_ohm)["AB@A"] for share in (0.995, 1.005)]
     assert seen == [0, None]
+    # The memory has faded by the time that a delayed zone decides, though the quick zone beside it has used it.
+    delayed = radial(zone(1), zone(40, 0.4), polarisation=polarisation)
+    expected = None if polarisation == "memory" else 0.4
+    assert times(delayed, "ll", line="AB", percent=20, r_ohm=0.995 * edge_ohm)["AB@A"] == expected
+    assert operate(delayed, case(fault("ll", line="AB", percent=20, r_ohm=0.995 * edge_ohm))).cleared_s == (
+        expected and pytest.approx(0.46)
+    )
 
 
 def test_a_quadrilateral_covers_its_resistive_reach():
