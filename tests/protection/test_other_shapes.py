@@ -298,3 +298,32 @@ def test_the_flow_says_where_a_slow_fuse_holds_a_relay_back():
         return propose_settings(put(study, Relay(**relay("R", "AB", "A")))).notes
 
     assert (["waits for “F”" in note for note in notes(50)], notes(20)) == ([True], [])
+
+
+def test_damage_is_laid_on_the_breaker_that_ends_it_though_a_generator_feeds_on():
+    def stages(delay_s):
+        return {"phase": [definite(60, delay_s)], "earth": [definite(20, delay_s)]}
+
+    study = station(
+        "A",
+        transformers=[transformer("T", "A", resistor_time_s=1)],
+        lines=[],
+        generators=[{"id": "G", "bus": "A", "mva": 2, "kv": 20, "x1_pu": 0.2}],
+        relays=[relay("Inc", "T", "A", **stages(1.5)), relay("Gen", "G", "A", **stages(3))],
+        protection={"protected_by_others": ["HV", "T"]},
+    )
+    (finding,) = (item for item in check(study).errors if item.kind == "damage")
+    assert (finding.devices, "it lasts 1.56 s" in finding.problem) == (("Inc",), True)
+    assert "“Inc”" in finding.remedy
+
+
+def test_an_incomer_is_not_derated_for_a_back_feed_that_the_differential_clears():
+    study = station(
+        "A",
+        transformers=[transformer("T", "A")],
+        lines=[],
+        generators=[{"id": "G", "bus": "A", "mva": 1, "kv": 20, "x1_pu": 0.2}],
+        relays=[relay("High", "T", "HV", differential={}), relay("Inc", "T", "A"), relay("Gen", "G", "A")],
+    )
+    # 1.05 × 288.7 A, at 0.01 A secondary. The generator sends only 144 A back.
+    assert propose_settings(study).study.elements["Inc"].phase[0].pickup_a == 303.2

@@ -44,7 +44,7 @@ def assert_sound(study, rng, count):
 @pytest.mark.parametrize(
     ("network", "seed"),
     [
-        *((random_substation, seed) for seed in (0, 3, 4, 5, 6, 7, 8)),
+        *((random_substation, seed) for seed in (0, 3, 4, 5, 6, 7, 8, 101)),
         *((random_fused_substation, seed) for seed in (3, 6)),
         *((random_grid, seed) for seed in SEEDS[1:3]),
         *((random_unit_substation, seed) for seed in (8, 14, 20)),

@@ -183,12 +183,8 @@ def _not_cleared(played: PlayedSweep, currents: NormalCurrents, runs: Indices, e
             evidence.add(key, -played.last_a[run], partial(blind, end, run), places)
 
 
-def _last_end(played: PlayedSweep, run: int) -> BranchEnd:
-    return played.sections.ends[int(played.scheme.breaker[played.cleared_by[run]])]
-
-
-def _is_backup(played: PlayedSweep, runs: Indices) -> np.ndarray:
-    return ~played.sections.is_rightful(played.places.section[runs], played.cleared_by[runs])
+def _end_of(played: PlayedSweep, element: int) -> BranchEnd:
+    return played.sections.ends[int(played.scheme.breaker[element])]
 
 
 def _slow(played: PlayedSweep, currents: NormalCurrents, runs: Indices, evidence: Evidence) -> None:
@@ -204,9 +200,9 @@ def _slow(played: PlayedSweep, currents: NormalCurrents, runs: Indices, evidence
             amps=figures(played.last_a[run]),
             longest=longest_s,
         )
-        if played.blown_first(_last_end(played, run), played.fed_set[run]):
+        if played.blown_first(_end_of(played, played.cleared_by[run]), played.fed_set[run]):
             problem += " " + tr(AFTER_FIRST_PHASE)
-        remedy = _mend_slowest(played, currents, run, longest_s)
+        remedy = _mend_slowest(played, currents, run, played.cleared_by[run], played.fed_set[run], longest_s)
         place, case = played.places.names[run], played.case(run)
         return Finding("slow", problem, remedy, (element.owner,), place, case, element.quantity)
 
@@ -214,7 +210,7 @@ def _slow(played: PlayedSweep, currents: NormalCurrents, runs: Indices, evidence
     for group in grouped(2 * breakers + played.places.of_type("slg")[runs], -played.last_a[runs]):
         run = int(runs[group[0]])
         # A device that misses weaker faults altogether is slow for those just above them: that is one cause.
-        if not evidence.has(("not_cleared", _element_at(played, _last_end(played, run), run))):
+        if not evidence.has(("not_cleared", _element_at(played, _end_of(played, played.cleared_by[run]), run))):
             element = played.scheme.elements[played.cleared_by[run]]
             # An earth stage would mend only the earth faults of a phase stage that is slow for the others too.
             is_first = isinstance(element, StageElement) and element.quantity == quantity_of(played, run)
@@ -222,11 +218,13 @@ def _slow(played: PlayedSweep, currents: NormalCurrents, runs: Indices, evidence
             evidence.add(key, badness, partial(slow, run), played.names_at(runs[group]))
 
 
-def _mend_slowest(played: PlayedSweep, currents: NormalCurrents, run: int, within_s: float) -> str:
-    """Where a backup cleared it, the device to mend is the one that should have."""
-    open_set = int(played.fed_set[run])
-    ends = ends_left_closed(played, run, open_set) if _is_backup(played, np.array([run]))[0] else []
-    return mend_primary(played, currents, (*ends, _last_end(played, run))[0], run, open_set, within_s)
+def _mend_slowest(
+    played: PlayedSweep, currents: NormalCurrents, run: int, element: int, open_set: int, within_s: float
+) -> str:
+    """Where that element is only a backup, the device to mend is the one that should have cleared it."""
+    is_backup = not played.sections.is_rightful(played.places.section[[run]], np.array([element]))[0]
+    ends = ends_left_closed(played, run, open_set) if is_backup else []
+    return mend_primary(played, currents, (*ends, _end_of(played, element))[0], run, open_set, within_s)
 
 
 def _limits_current(played: PlayedSweep, run: int) -> bool:
@@ -240,14 +238,14 @@ def _limits_current(played: PlayedSweep, run: int) -> bool:
 
 def _damage(played: PlayedSweep, currents: NormalCurrents, evidence: Evidence) -> None:
     def damage(worst: Overheating, cause: Cause) -> Finding:
-        run, element = worst.run, played.scheme.elements[played.cleared_by[worst.run]]
-        permitted_s = played.fed_s[run] / worst.share
-        values = {"name": worst.element, "permitted": figures(permitted_s), "time": figures(played.fed_s[run])}
+        run, element = worst.run, played.scheme.elements[worst.stopped_by]
+        permitted_s = worst.lasts_s / worst.share
+        values = {"name": worst.element, "permitted": figures(permitted_s), "time": figures(worst.lasts_s)}
         problem = tr(_DAMAGE_TEXTS[worst.part], fault=played.words(run), **values)
         if others := [name for name in cause.others if name != worst.element]:
             problem += " " + tr("Also at risk: {names}.", names=named(others))
-        remedy = _mend_slowest(played, currents, run, permitted_s)
-        if permitted_s < played.scheme.breaker_s[played.scheme.breaker[played.cleared_by[run]]]:
+        remedy = _mend_slowest(played, currents, run, worst.stopped_by, worst.fed_set, permitted_s)
+        if permitted_s < played.scheme.breaker_s[played.scheme.breaker[worst.stopped_by]]:
             remedy = tr("No setting is quick enough: the breaker alone takes longer. Check or limit the fault level.")
         if worst.part == "conductor":
             remedy += " " + tr("Or use a larger conductor.")
@@ -264,7 +262,7 @@ def _damage(played: PlayedSweep, currents: NormalCurrents, evidence: Evidence) -
             )
             evidence.leave_unchecked(item.element, reason)
         else:
-            by_cause[_last_end(played, item.run), item.part].append(item)
+            by_cause[_end_of(played, item.stopped_by), item.part].append(item)
     for key, items in by_cause.items():
         items.sort(key=lambda item: -round(item.share, 7))
         places, at_risk = played.names_at(np.array([item.run for item in items])), [item.element for item in items]

@@ -54,6 +54,8 @@ class Evidence:
         self._unchecked: dict[Unchecked, None] = {}
         self._margins: dict[tuple[str, str, str], tuple[float, Callable[[], PairMargin]]] = {}
         self.clearing_s: dict[str, float] = {}
+        self.most_slowing: dict[tuple[str, str], float] = {}
+        """As `PlayedSweep.most_slowing`, over all the sweeps."""
 
     def add(
         self,

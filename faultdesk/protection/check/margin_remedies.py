@@ -1,5 +1,7 @@
 """Works out what would mend a short margin."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from faultdesk.i18n import tr
@@ -27,7 +29,10 @@ SLOW_FUSE_S = 1.0
 
 
 class MarginRemedies:
-    def __init__(self, played: PlayedSweep, currents: NormalCurrents) -> None:
+    def __init__(
+        self, played: PlayedSweep, currents: NormalCurrents, most_slowing: Mapping[tuple[str, str], float]
+    ) -> None:
+        self._most_slowing = most_slowing
         self._played, self._currents, self._margins = played, currents, played.margins
         self._scheme, self._sections, self._study = played.scheme, played.sections, played.study
 
@@ -54,8 +59,9 @@ class MarginRemedies:
             return tr("Shorten the reach of {stage} of “{backup}”, or delay it.", **values)
         breaker = int(self._scheme.breaker[margins.element[row]])
         section, primary_end = int(self._played.places.section[run]), self._sections.ends[margins.primary[row]]
+        open_set = int(self._played.ideal.openings.fed_set[margins.opening[row]])
         if self._sections.looks_away(int(margins.primary[row]), section) and self._backs_up_back_feed(row, breaker):
-            return mend_primary(self._played, self._currents, primary_end, run, 0, self._spare_s(pair))
+            return mend_primary(self._played, self._currents, primary_end, run, open_set, self._spare_s(pair))
         if self._sections.looks_away(breaker, section) and not self._backs_up_back_feed(row, breaker):
             return self._healthy_remedy(row, element, breaker)
         if element.is_high_set:
@@ -64,7 +70,6 @@ class MarginRemedies:
         if pair.primary_s > (SLOW_FUSE_S if isinstance(primary, Fuse) else rules.longest_s - pair.wanted_s):
             # The flow waits for a fuse that is not slow, so the fuse need not suit the stage's present time.
             within_s = max(self._spare_s(pair), SLOW_FUSE_S * isinstance(primary, Fuse))
-            open_set = self._played.blown_before(primary_end, int(margins.opening[row]))
             return mend_primary(self._played, self._currents, primary_end, run, open_set, within_s)
         if element.stage.is_inverse:
             tms = tms_on_step(element.device, element.stage, needed)
@@ -72,7 +77,7 @@ class MarginRemedies:
                 return tr(
                     "The multiplier of “{backup}” ends too soon. Raise its pickup, or speed “{primary}” up.", **values
                 )
-            if self._played.is_harmed_by_slowing(int(margins.element[row]), tms / (element.stage.tms or 1.0)):
+            if tms / (element.stage.tms or 1.0) > self._most_slowing.get((element.owner, element.part), np.inf):
                 return tr(
                     "No multiplier works: any slower, “{backup}” lets a fault of its own do damage or last too long. "
                     "Speed “{primary}” up, use a smaller margin, or give “{backup}” a high-set or unit protection.",

@@ -50,6 +50,8 @@ def judge_selectivity(played: PlayedSweep, currents: NormalCurrents, evidence: E
     ) & ~inside
     wrongly = np.zeros(len(missed), dtype=bool)
     wrongly[margins.run[(margins.travel >= 1) | (margins.opening < 0)]] = True
+    for key, factor in played.most_slowing().items():
+        evidence.most_slowing[key] = min(factor, evidence.most_slowing.get(key, np.inf))
     judge = _Judge(played, currents, evidence)
     judge.blind_spots(np.flatnonzero(missed & wrongly & played.cleared))
     compared = np.flatnonzero(~inside[margins.run] & (margins.opening >= 0) & ~(missed & wrongly)[margins.run])
@@ -109,8 +111,7 @@ class _Judge:
         else:
             problem = tr("{primary} does not clear a {fault}, so “{backup}” trips instead.", **values)
         open_set = int(ideal.openings.fed_set[last_openings(ideal)[run]] if ideal.cleared[run] else ideal.open_set[run])
-        open_set *= played.blown_first(end, open_set)
-        problem += " " + tr(AFTER_FIRST_PHASE) if open_set else ""
+        problem += " " + tr(AFTER_FIRST_PHASE) if played.blown_first(end, open_set) else ""
         others = [] if cause.bounds else [name for name in cause.others if name not in devices]
         if others:
             problem += " " + tr("The same holds for {names}.", names=named(others))
@@ -228,7 +229,8 @@ class _Judge:
                 if pair.margin_s > 0
                 else tr("The wrong device trips first.")
             )
-        if self._played.blown_before(self._sections.ends[self._margins.primary[row]], int(self._margins.opening[row])):
+        fed_set = int(self._played.ideal.openings.fed_set[self._margins.opening[row]])
+        if self._played.blown_first(self._sections.ends[self._margins.primary[row]], fed_set):
             problem += " " + tr(AFTER_FIRST_PHASE) if pair.primary_s > SLOW_FUSE_S else ""
         others = [name for name in cause.others if name not in (pair.primary, pair.backup)]
         are_fuses = isinstance(element, FuseElement) and isinstance(self._study.elements[pair.primary], Fuse)
@@ -244,7 +246,9 @@ class _Judge:
         elif in_ring:
             remedy = tr("Each of the two backs up the other, so no times can work. Make them directional.")
         else:
-            remedy = MarginRemedies(self._played, self._currents).remedy(row, element, pair, cause.needed)
+            remedy = MarginRemedies(self._played, self._currents, self._evidence.most_slowing).remedy(
+                row, element, pair, cause.needed
+            )
         place = self._played.places.names[run]
         return Finding("margin", problem, remedy, (pair.backup, pair.primary, *others), place, pair.case, pair.quantity)
 

@@ -107,9 +107,9 @@ class Heating(NamedTuple):
 
     run: Indices
     element: Indices
+    opening: Indices
+    """The row of `Openings` that stopped its heating, or -1."""
     share: Floats
-    withstand_s: Floats
-    """At the last current. It is finite if the heating never stops."""
 
 
 @dataclass(frozen=True)
@@ -146,12 +146,14 @@ def rows_of(table: T, rows: Any) -> T:
 def joined_histories(first: History, second: History) -> History:
     """The second's runs are numbered on from the first's."""
     runs, openings = len(first.cleared), len(first.openings.run)
-    opening = np.where(second.exposures.opening < 0, -1, second.exposures.opening + openings)
+    exposed, heated = (
+        np.where(rows < 0, -1, rows + openings) for rows in (second.exposures.opening, second.heating.opening)
+    )
     shifted = replace(
         second,
         openings=second.openings._replace(run=second.openings.run + runs),
-        exposures=second.exposures._replace(run=second.exposures.run + runs, opening=opening),
-        heating=second.heating._replace(run=second.heating.run + runs),
+        exposures=second.exposures._replace(run=second.exposures.run + runs, opening=exposed),
+        heating=second.heating._replace(run=second.heating.run + runs, opening=heated),
     )
     pairs = [(getattr(first, field.name), getattr(shifted, field.name)) for field in fields(History)]
     return History(

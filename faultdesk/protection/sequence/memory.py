@@ -63,7 +63,7 @@ class Timers(_Rows):
 
     _FRESH: ClassVar[dict[str, Any]] = {
         "travel": 0.0, "cleared": 0.0, "idle_s": 0.0, "melted": False, "acts": True,
-        "amps": 0.0, "time_s": np.inf, "clearing_s": np.inf, "running_s": np.inf,
+        "amps": 0.0, "time_s": np.inf, "clearing_s": np.inf, "running_s": np.inf, "opening": -1,
     }  # fmt: skip
     travel: Floats
     """1 at a trip, at melting or at damage. That of an element that may not act runs on beyond it."""
@@ -78,6 +78,8 @@ class Timers(_Rows):
     """From no travel, at the present current."""
     running_s: Floats
     """`time_s`, or infinity while it is blocked or its shot is over."""
+    opening: Indices
+    """For what heats: the last opening up to which it did."""
 
     def remaining_s(self) -> Floats:
         """Until it trips or melts, or once melted until it clears. Without current, a melted fuse is simply open."""

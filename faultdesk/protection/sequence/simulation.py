@@ -102,7 +102,7 @@ class _Simulation:
             self.ended & ~self.fed, self.cleared_s, self.fed_s, self.first_a, self.last_a, self.i2t_a2s, self.open_set,
             stacked(Openings, self._openings, 4, 7),
             stacked(Exposures, self._exposures, 3, 7),
-            stacked(Heating, self._heating, 2, 4),
+            stacked(Heating, self._heating, 3, 4),
         )  # fmt: skip
 
     def _at_own(self, values: Mask) -> Mask:
@@ -307,21 +307,23 @@ class _Simulation:
         self._openings.append(Openings(runs, *tripped, trip_s, breakers.trip_amps[rows], fed_s))
         opening = np.full(len(self.now_s), -1)
         opening[runs] = np.arange(len(rows))
-        exposed = self._picked_up(opening >= 0)
-        at = opening[self.timers.run[exposed]]
-        self._expose(exposed, first_row + at, lead_s[at])
+        timers, running = self.timers, self._running(opening >= 0)
+        role, at = self.scheme.role[timers.item[running]], opening[timers.run[running]]
+        heats, exposed = role == Role.HEATS, role <= Role.MELTS
+        timers.opening[running[heats]] = first_row + at[heats]
+        self._expose(running[exposed], first_row + at[exposed], lead_s[at[exposed]])
 
     def _record_end(self, ending: Mask) -> None:
         if ending.any():
-            timers, exposed = self.timers, self._picked_up(ending)
+            timers, running = self.timers, self._running(ending)
+            exposed = running[self.scheme.role[timers.item[running]] <= Role.MELTS]
             self._expose(exposed, np.full(len(exposed), -1), np.zeros(len(exposed)))
             hot = ending[timers.run] & (self.scheme.role[timers.item] == Role.HEATS)
-            self._heating.append(Heating(timers.run[hot], timers.item[hot], timers.travel[hot], timers.time_s[hot]))
+            self._heating.append(Heating(timers.run[hot], timers.item[hot], timers.opening[hot], timers.travel[hot]))
 
-    def _picked_up(self, runs: Mask) -> Indices:
+    def _running(self, runs: Mask) -> Indices:
         timers = self.timers
-        running = (timers.running_s < np.inf) & (timers.time_s < np.inf)
-        return np.flatnonzero(runs[timers.run] & running & (self.scheme.role[timers.item] <= Role.MELTS))
+        return np.flatnonzero(runs[timers.run] & (timers.running_s < np.inf) & (timers.time_s < np.inf))
 
     def _expose(self, rows: Indices, opening: Indices, lead_s: Floats) -> None:
         timers = self.timers

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -182,17 +182,23 @@ class GradedSweep:
     def _wait_for_back_feeds(self, scheme: Scheme, history: History, margins: Margins, names: Collection[str]) -> Mask:
         """The margins that a back-feed through one of these devices decides, where it has no stage for that."""
         openings, sections, section = history.openings, self.sweep.sections, self.trials.places.section
-        backwards = np.zeros(len(openings.run) + 1, dtype=bool)
+        turned, from_generator = np.zeros((2, len(openings.run)), dtype=bool)
         for breaker in (row for row, item in enumerate(scheme.breakers if names else ()) if item.id in names):
             own = np.flatnonzero(scheme.breaker == breaker)
             directional = [row for row in own if scheme.elements[row].needs_voltage]
             rows = np.flatnonzero((openings.breaker == breaker) & ~np.isin(openings.element, directional))
             at = section[openings.run[rows]]
-            backwards[rows] = is_fed_backwards(self.sweep.network, breaker, at) | sections.looks_away(breaker, at)
-        found = backwards[margins.opening]
+            from_generator[rows] = sections.looks_away(breaker, at)
+            turned[rows] = is_fed_backwards(self.sweep.network, breaker, at) & ~from_generator[rows]
+        found: Mask = np.append(turned | from_generator, False)[margins.opening]
         # What carries that back-feed is still running when the other side opens. The main supply's way is not.
-        rows = np.flatnonzero(np.isin(margins.run, openings.run[backwards[:-1]]))
-        found[rows] |= ~sections.is_above(section[margins.run[rows]], scheme.breaker[margins.element[rows]])
+        at, backups = section[margins.run], scheme.breaker[margins.element]
+        rows = np.flatnonzero(np.isin(margins.run, openings.run[turned]))
+        found[rows] |= ~sections.is_above(at[rows], backups[rows])
+        rows = np.flatnonzero(np.isin(margins.run, openings.run[from_generator]))
+        for breaker in set(backups[rows].tolist()):
+            own = rows[backups[rows] == breaker]
+            found[own] |= sections.looks_away(breaker, at[own])
         return found
 
     def _not_waived(self, waived: set[Waiver], breaker: int, section: Indices, primary: Indices, away: Mask) -> Mask:
@@ -214,17 +220,21 @@ class GradedSweep:
         slow &= ~self._hopeless & ~(
             np.isin(places.section, self._troubled_sections) & self._near_pickup(scheme, history)
         )
-        within_s, protects = np.where(slow, longest_s, np.inf), np.full(len(places), "", dtype=object)
+        late, openings = np.flatnonzero(slow), history.openings
+        columns = late, openings.element[last_openings(history)[late]], history.fed_s[late]
+        found: list[tuple[Any, ...]] = [
+            (*item, longest_s, "") for item in zip(*(column.tolist() for column in columns), strict=True)
+        ]
         for item in overheating(self.sweep, scheme, history, places) if with_damage else ():
-            if (permitted_s := history.fed_s[item.run] / item.share) < within_s[item.run]:
-                within_s[item.run], protects[item.run] = permitted_s, item.element
-        runs = np.flatnonzero((within_s < np.inf) & ~places.needs_unit_protection)
-        last, openings = last_openings(history)[runs], history.openings
+            found.append((item.run, item.stopped_by, item.lasts_s, item.lasts_s / item.share, item.element))
+        if not (found := [item for item in found if not places.needs_unit_protection[item[0]]]):
+            return
+        runs, blamed, lasts_s, within_s, protects = map(np.array, zip(*found, strict=True))
         # The breakers' own times do not shrink with the setting.
         fixed_s = np.bincount(openings.run, scheme.breaker_s[openings.breaker], len(places))[runs]
-        share = np.maximum(within_s[runs] - fixed_s, 0) / np.maximum(history.fed_s[runs] - fixed_s, 1e-9)
-        for group in grouped(openings.element[last], -share):
-            number = int(openings.element[last[group[0]]])
+        share = np.maximum(within_s - fixed_s, 0) / np.maximum(lasts_s - fixed_s, 1e-9)
+        for group in grouped(blamed, -share):
+            number = int(blamed[group[0]])
             if not isinstance(element := scheme.elements[number], StageElement):
                 continue
             backwards = self.sweep.sections.looks_away(int(scheme.breaker[number]), places.section[runs[group]])
@@ -233,7 +243,10 @@ class GradedSweep:
             for at in kept[:1].tolist():
                 run, setting = int(runs[group[at]]), element.stage.tms or element.stage.delay_s or 0.0
                 words, setting = self.sweep.words(places, run), setting * float(share[group[at]])
-                yield key_of(element), Limit(setting, float(within_s[run]), protects[run], words, bool(backwards[at]))
+                yield (
+                    key_of(element),
+                    Limit(setting, float(within_s[group[at]]), str(protects[group[at]]), words, bool(backwards[at])),
+                )
 
     def _near_pickup(self, scheme: Scheme, history: History) -> Mask:
         pickups_a = np.array(

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from faultdesk.i18n import language, tr
 from faultdesk.model.devices.kinds import Overcurrent, Relay, Stage
@@ -98,10 +99,14 @@ def propose_settings(study: Study, progress: Progress = no_progress) -> Proposal
             return known if known.before is study else replace(known, before=study, study=known.applied_to(study))
     raise_errors(problem for problem in check_devices(study) if problem.code != "no-tms")
     with_units, units = decide_units(study)
-    proposal = _propose(study, with_ruled_stages(_with_missing_stages(with_units)), progress)
-    with_more = _with_high_sets_against_damage(proposal)
-    if with_more is not proposal.study:
-        second = _propose(study, with_more, held_at(progress, 0.99))
+    proposal = _graded(
+        study, _with_pickups(study, with_ruled_stages(_with_missing_stages(with_units)), progress), progress
+    )
+    with_more, waiting = _with_high_sets_against_damage(proposal), held_at(progress, 0.99)
+    again = _with_pickups(study, with_more, waiting) if with_more is not proposal.study else None
+    # A high-set that would cover nothing has been taken back by then.
+    if again and _stage_count(again.study) > _stage_count(proposal.study):
+        second = _graded(study, again, waiting)
         # Of two that do equally well, the first counts.
         proposal = min((second, proposal) if _slowed_by_starts(proposal) else (proposal, second), key=_harm)
     proposal = replace(proposal, units=tuple(units))
@@ -113,7 +118,21 @@ def _harm(proposal: Proposal) -> tuple[int, int]:
     return len(proposal.check.errors), sum(len(finding.places) for finding in proposal.check.errors)
 
 
-def _propose(before: Study, study: Study, progress: Progress) -> Proposal:
+def _stage_count(study: Study) -> int:
+    return sum(len(device.phase) for device in _free_devices(study))
+
+
+class _Ungraded(NamedTuple):
+    study: Study
+    surveys: _Surveys
+    zones: Sequence[ZoneDecision]
+    pickups: Mapping[StageKey, PickupDecision]
+    times: Mapping[StageKey, TimeDecision]
+    """By a utility's rules."""
+    notes: Sequence[str]
+
+
+def _with_pickups(before: Study, study: Study, progress: Progress) -> _Ungraded:
     surveys = [
         (item, normal_currents(item)) for item in switched_networks(study, switching_states(study), lambda *_: None)
     ]
@@ -140,6 +159,11 @@ def _propose(before: Study, study: Study, progress: Progress) -> Proposal:
         study = _without_idle_high_sets(before, study, pickups)
     times = ruled_times(study, [item for item in ruled if _has_stage(study, item.key)])
     study = with_stage_values(study, {key: item.values for key, item in times.items()})
+    return _Ungraded(study, surveys, zones, pickups, times, notes)
+
+
+def _graded(before: Study, ungraded: _Ungraded, progress: Progress) -> Proposal:
+    study, surveys, zones, pickups, times, notes = ungraded
     grading = grade(study, lambda share: progress(0.2 + 0.6 * share), _least_times(surveys), times)
     for _ in range(_MOST_TURNS):
         # Zones wait for stages, and stages for zones.

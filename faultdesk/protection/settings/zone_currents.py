@@ -52,11 +52,13 @@ class StageCurrents:
         return self.extreme(chosen, largest=True)
 
 
-def _left_to_unit_protection(sweep: Sweep, places: Places, bus: str) -> Mask:
-    """Earth faults on a transformer's other side, inside its differential. Little of them reaches this side."""
-    table = sweep.network.solver.table
-    beyond = table.bus_kv[places.faults.nearest_buses(table)] != table.bus_kv[table.bus_rows[bus]]
-    return np.asarray(beyond & places.of_type("slg") & np.isin(places.names, list(sweep.sections.in_differential)))
+def _left_to_unit_protection(sweep: Sweep, places: Places, breaker: int) -> Mask:
+    """Inside a differential: earth faults on the transformer's other side, and what only a generator feeds back."""
+    table, sections = sweep.network.solver.table, sweep.sections
+    own_kv = table.bus_kv[table.bus_rows[sections.ends[breaker][1]]]
+    beyond = (table.bus_kv[places.faults.nearest_buses(table)] != own_kv) & places.of_type("slg")
+    is_weak = beyond | sections.looks_away(breaker, places.section)
+    return np.asarray(is_weak & np.isin(places.names, list(sections.in_differential)))
 
 
 def stage_currents(sweep: Sweep, trials: Trials) -> Iterator[StageCurrents]:
@@ -84,5 +86,5 @@ def stage_currents(sweep: Sweep, trials: Trials) -> Iterator[StageCurrents]:
         own = rightful & np.isin(section[rows], feeds[end])
         places, breaker = trials.places.take(rows), int(scheme.breaker[row])
         if sections.in_differential:
-            own &= ~_left_to_unit_protection(sweep, places, end[1])
+            own &= ~_left_to_unit_protection(sweep, places, breaker)
         yield StageCurrents(sweep, element, breaker, places, rows, amps[rows], own, ~rightful)

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +16,7 @@ from faultdesk.protection.sweep.margins import ROUNDING_S, margins_in
 from faultdesk.protection.sweep.sections import BranchEnd
 from faultdesk.protection.sweep.sweep import Player, Sweep
 from faultdesk.protection.sweep.trials import Places, Trials
-from faultdesk.solver.phasors import Indices, Mask
+from faultdesk.solver.phasors import Floats, Indices, Mask
 from faultdesk.solver.results import CaseResult
 
 
@@ -38,22 +37,39 @@ class Overheating(NamedTuple):
     part: str
     share: float
     """Of what it withstands. Above 1."""
+    stopped_by: int
+    """The element whose breaker ended it. A generator may go on feeding the fault after that."""
+    lasts_s: float
+    fed_set: int
+
+
+def stopped_after_s(history: History, scheme: Scheme, rows: Indices) -> Floats:
+    """How long the fault had been fed when each of these openings took effect."""
+    openings = history.openings
+    breaker_s = scheme.breaker_s[openings.breaker[rows]] * (scheme.role[openings.element[rows]] != Role.MELTS)
+    return np.asarray(np.minimum(openings.fed_s[rows] + breaker_s, history.fed_s[openings.run[rows]]))
 
 
 def overheating(sweep: Sweep, scheme: Scheme, history: History, places: Places) -> Iterator[Overheating]:
     """Of the faults that are cleared within the longest time. The rest fail for that reason already."""
     in_time = history.cleared & ~too_slow(history, places, scheme.study.protection.longest_s)
-    heating, conductors = history.heating, sweep.network.conductors
+    heating, conductors, openings = history.heating, sweep.network.conductors, history.openings
     heating = rows_of(heating, (heating.share > 1) & in_time[heating.run])
-    for run, element, share in zip(*(column.tolist() for column in heating[:3]), strict=True):
-        yield Overheating(run, scheme.elements[element].owner, scheme.elements[element].part, share)
-    weakest = min(conductors.strengths.values(), default=np.inf)
+    found = [
+        (run, scheme.elements[element].owner, scheme.elements[element].part, share, opening)
+        for run, element, opening, share in zip(*(column.tolist() for column in heating), strict=True)
+    ]
+    weakest, last = min(conductors.strengths.values(), default=np.inf), last_openings(history)
     for run in np.flatnonzero(in_time & (history.i2t_a2s > weakest**2)).tolist():
         place = places.names[run]
         for line in dict.fromkeys((place, conductors.weakest.get(place, ""))):
             share = float(history.i2t_a2s[run]) / conductors.strengths.get(line, np.inf) ** 2
             if share > 1 and line not in conductors.in_loops:
-                yield Overheating(run, line, "conductor", share)
+                found.append((run, line, "conductor", share, last[run]))
+    rows = np.array([item[-1] for item in found], dtype=np.intp)
+    columns = openings.element[rows], stopped_after_s(history, scheme, rows), openings.fed_set[rows]
+    for item, *stopping in zip(found, *(column.tolist() for column in columns), strict=True):
+        yield Overheating._make((*item[:-1], *stopping))
 
 
 class PlayedSweep:
@@ -98,16 +114,29 @@ class PlayedSweep:
         found = [item for item in ideal if item.run not in replayed]
         return found + [item._replace(run=int(self._replayed[item.run])) for item in replay]
 
-    def is_harmed_by_slowing(self, element: int, factor: float) -> bool:
-        """Whether a fault that it now clears safely would do damage, or last too long, in that many times its time."""
-        ideal, longest_s = self.ideal, self.study.protection.longest_s
-        own = (self.cleared_by == element) & ideal.cleared & ~self.slow & ~self.places.needs_unit_protection
-        breaker_s = self.scheme.breaker_s[self.scheme.breaker[element]]
-        scale = np.where(own, factor - (factor - 1) * breaker_s / np.maximum(ideal.fed_s, breaker_s + 1e-9), 0.0)
-        heating = ideal.heating._replace(share=ideal.heating.share * scale[ideal.heating.run])
-        slower = replace(ideal, fed_s=ideal.fed_s * scale, i2t_a2s=ideal.i2t_a2s * scale, heating=heating)
-        is_late = too_slow(slower, self.places, longest_s).any()
-        return bool(is_late or any(overheating(self.sweep, self.scheme, slower, self.places)))
+    def most_slowing(self) -> dict[tuple[str, str], float]:
+        """By owner and part: how many times slower an element could be before a fault lasts too long or does damage."""
+        ideal, scheme, heating = self.ideal, self.scheme, self.ideal.heating
+        sound = ideal.cleared & self.cleared & ~self.slow & ~self.places.needs_unit_protection
+        last, conductors = last_openings(ideal), self.sweep.network.conductors
+        names = [line.id for line in self.study.lines]
+        strength = np.array(
+            [*(np.inf if name in conductors.in_loops else conductors.least_strength(name) for name in names), np.inf]
+        )
+        late = ideal.fed_s / self.study.protection.longest_s * self.places.bolted
+        used = np.append(np.maximum(late, ideal.i2t_a2s / strength[self.places.faults.line] ** 2), heating.share)
+        rows = np.append(last, heating.opening)
+        kept = np.append(sound, sound[heating.run]) & (rows >= 0) & (used > 0)
+        rows, lasts_s = rows[kept], stopped_after_s(ideal, scheme, rows[kept])
+        # The breaker's own time does not grow with the setting.
+        trip_s = np.maximum(ideal.openings.fed_s[rows], 1e-9)
+        factors = np.full(len(scheme.elements), np.inf)
+        np.minimum.at(factors, ideal.openings.element[rows], 1 + lasts_s * (1 / used[kept] - 1) / trip_s)
+        return {
+            (item.owner, item.part): factor
+            for item, factor in zip(scheme.elements, factors.tolist(), strict=True)
+            if factor < np.inf
+        }
 
     def case(self, run: int, failed: tuple[str, ...] = ()) -> Case:
         return self.sweep.case(self.places, run, failed)
@@ -126,11 +155,6 @@ class PlayedSweep:
         """Whether a fuse at this end has blown on some phases, and feeds the fault through its others."""
         partly = {name for name, _ in self.sweep.opened(open_set).partly} - self.sweep.network.open_states.fed_back
         return not partly.isdisjoint(self.devices_at(end))
-
-    def blown_before(self, end: BranchEnd, opening: int) -> int:
-        """The open set before one of the ideal openings, if the fuse at this end had then `blown_first`. Else zero."""
-        open_set = int(self.ideal.openings.fed_set[opening])
-        return open_set * self.blown_first(end, open_set)
 
     def names_at(self, runs: Indices) -> list[str]:
         return list(dict.fromkeys(self.places.names[runs]))
