@@ -1,8 +1,11 @@
 """Trouble on a short stretch of line, far from the faults that the check starts with."""
 
+import re
+
 import pytest
 
 from faultdesk import check
+from faultdesk.protection.sequence.one_case import operate
 from tests.protection.builders import case, definite, fault, feeder, inverse, line, relay, ring
 from tests.protection.distance import grids
 from tests.protection.plain_simulation import play
@@ -60,3 +63,17 @@ def test_a_rings_least_margin_is_found_inside_its_line():
         return any("BC@B" in play(slow, case(item)).opened for item in faults)
 
     assert (trips_with(pair.margin_s - 5e-4), trips_with(pair.margin_s + 5e-4)) == (False, True)
+
+
+def test_a_wide_quadrilateral_that_starts_where_a_parallel_lines_current_reverses():
+    def study_with(resistance_ohm):
+        zones = grids.zone(4.8, earth_shape="quad", earth_resistance_ohm=resistance_ohm), grids.zone(12, 0.4)
+        each = {"distance": zones, "k0": 2 / 3}
+        return grids.grid({"AB": 6, "AB2": 6, "BC": 22}, {"A": 5000, "C": 3000}, each=each, couplings=grids.coupled())
+
+    def found(study):
+        return [item for item in check(study).errors if item.devices[0] == "AB@B" and "(zone 1)" in item.problem]
+
+    (finding,) = found(study_with(20))
+    assert "AB@B" in operate(study_with(20), finding.case).open_devices
+    assert found(study_with(float(re.search(r"resistive reach .* to (\S+) Ω", finding.remedy)[1]))) == []

@@ -24,7 +24,7 @@ from faultdesk.protection.distance.shapes import MEMORY_S
 from faultdesk.protection.distance.units import Terminal, ZoneUnit
 from faultdesk.protection.sweep.margins import ROUNDING_S
 from faultdesk.protection.sweep.played import PlayedSweep
-from faultdesk.protection.sweep.reaches import RelayFaults, needed_ohm
+from faultdesk.protection.sweep.reaches import RelayFaults, least_resistance_ohm, needed_ohm
 from faultdesk.protection.sweep.sweep import SwitchedNetwork
 from faultdesk.solver.phasors import Indices
 
@@ -182,6 +182,18 @@ def over_reach_remedy(played: PlayedSweep, element: DistanceElement, run: int, w
     is_seen = 0 < ohm <= unit.zone.reach_of(earth)
     if unit.delay_s > MEMORY_S:
         return tr("Raise the delay of the {zone} of “{relay}” to {time} s, or shorten its reach.", **values)
+    if ohm <= 0 and unit.zone.shape_of(earth) == "quad":
+        # It lies below the R axis, where no reach along the line keeps it out.
+        outside = RelayFaults.of(played.sweep, played.places, relay).outside
+        least_ohm = least_resistance_ohm(
+            Terminal(played.study, relay), unit.zone, played.trials.readings, outside, earth
+        )
+        values["ohms"] = tidy_down(SHORT_OF * least_ohm)
+        return (
+            tr("Lower the earth resistive reach of the {zone} of “{relay}” to {ohms} Ω primary, and lock it.", **values)
+            if earth
+            else tr("Lower the resistive reach of the {zone} of “{relay}” to {ohms} Ω primary, and lock it.", **values)
+        )
     if not is_seen:
         return tr("Shorten the reach of the {zone} of “{relay}”, or delay it.", **values)
     values |= {"seen": figures(ohm), "ohms": tidy_down(SHORT_OF * ohm)}

@@ -51,6 +51,10 @@ class _Wiring:
             self.depth |= {node: k for k, layer in enumerate(nx.bfs_layers(view, sources)) for node in layer}
 
     @cached_property
+    def bridge_ends(self) -> set[str]:
+        return {node for edge in nx.bridges(nx.Graph(self.neighbours)) for node in edge}
+
+    @cached_property
     def radial_edges(self) -> set[frozenset[object]]:
         graph = nx.Graph(self.neighbours)
         graph.add_edges_from((_SUPPLY, source) for source in self._main_sources)
@@ -80,6 +84,10 @@ class ZoneMap:
     def is_only_way(self, node: str, other: str) -> bool:
         """Whether the main sources reach this terminal from one side only."""
         return frozenset((node, other)) in self._wiring.radial_edges
+
+    def is_meshed(self, line: str) -> bool:
+        """Whether other branches join its two ends too."""
+        return line not in self._wiring.bridge_ends
 
     def sides(self, device: Device) -> tuple[str, str]:
         """The node behind it and the node that it faces: as its direction says, or else away from the source."""

@@ -70,6 +70,14 @@ def reaches_needed(zone: DistanceZone, loops: Loops, remembers: bool) -> Floats:
     return needed.T
 
 
+def resistances_needed(zone: DistanceZone, loops: Loops, remembers: bool, earth: bool) -> Floats:
+    """For each fault, the least resistive reach with which a quadrilateral would start on those loops."""
+    (reaches, aside_ohm), needed = _compared(zone, earth, loops, remembers), np.full(len(loops.amps), np.inf)
+    within = reaches <= zone.reach_of(earth) * _ROUNDING
+    np.minimum.at(needed, loops.released[earth].rows[within], aside_ohm[within])
+    return needed
+
+
 def starts(zone: DistanceZone, loops: Loops, remembers: bool) -> Mask:
     """For each fault, whether any loop is inside the zone."""
     inside = np.zeros(len(loops.amps), dtype=bool)

@@ -9,20 +9,32 @@ from faultdesk.model.devices.kinds import Relay
 from faultdesk.protection.devices.measuring import Meter
 from faultdesk.protection.devices.scheme import Readings
 from faultdesk.protection.distance.lines import line_map
-from faultdesk.protection.distance.shapes import MEMORY_S, reaches_needed
+from faultdesk.protection.distance.loops import Loops
+from faultdesk.protection.distance.shapes import MEMORY_S, reaches_needed, resistances_needed
 from faultdesk.protection.distance.units import Phasors, Terminal
 from faultdesk.protection.sweep.sweep import Sweep
 from faultdesk.protection.sweep.trials import Places
-from faultdesk.solver.phasors import Floats, Mask
+from faultdesk.solver.phasors import Floats, Indices, Mask
+
+
+def _loops(terminal: Terminal, readings: Readings) -> tuple[Indices, Loops]:
+    faults, seen = readings.seen_by([Meter(*end) for end in terminal.ends])
+    return faults, terminal.loops(Phasors(seen.amps, seen.kv, seen.kv_before))
 
 
 def needed_ohm(terminal: Terminal, zone: DistanceZone, readings: Readings, count: int) -> Floats:
     """Shape (faults, 2): for the phase loops and for the earth loops. Infinite where no reach would do."""
-    faults, seen = readings.seen_by([Meter(*end) for end in terminal.ends])
-    loops = terminal.loops(Phasors(seen.amps, seen.kv, seen.kv_before))
-    needed = np.full((count, 2), np.inf)
+    (faults, loops), needed = _loops(terminal, readings), np.full((count, 2), np.inf)
     needed[faults] = reaches_needed(zone, loops, zone.delay_s <= MEMORY_S)
     return needed
+
+
+def least_resistance_ohm(
+    terminal: Terminal, zone: DistanceZone, readings: Readings, chosen: Mask, earth: bool
+) -> float:
+    """The least resistive reach with which a quadrilateral would start for any of the chosen faults."""
+    faults, loops = _loops(terminal, readings)
+    return float(resistances_needed(zone, loops, zone.delay_s <= MEMORY_S, earth)[chosen[faults]].min(initial=np.inf))
 
 
 @dataclass(frozen=True)

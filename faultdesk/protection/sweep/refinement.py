@@ -21,11 +21,13 @@ _ZONE_EDGE_STEP = 5e-4
 _MOST_PIECES_AT_A_ZONE_EDGE = 6
 # A zone's time does not follow the current, so between harmless neighbours its line needs only this many pieces.
 _PIECES_OF_A_ZONED_LINE = 16
+# In a mesh, a moving fault reverses the current of other relays, and a zone can start on just a short stretch.
+_PIECES_IN_A_MESH = 100
 # Pieces are cut a little short, so that few need cutting again.
 _SPARE = 1.25
 _LEAST_SHARE = 1e-6
 _MOST_PIECES_AT_AN_EDGE = 12
-_MOST_PIECES = 64
+_MOST_PIECES = 100
 _MOST_ROUNDS = 8
 
 
@@ -80,11 +82,15 @@ class _Lines:
         zoned, self._every_edge = zoned_lines(scheme.study), every_edge
         self._in_loop = np.array([name in conductors.in_loops for name in names], dtype=bool)
         self._zoned = np.array([name in zoned for name in names], dtype=bool)
+        coupled = {name for item in scheme.study.couplings for name in (item.line_a, item.line_b)}
+        meshed = [name in zoned and (name in coupled or sweep.sections.network.is_meshed(name)) for name in names]
+        self._zoned_pieces = np.where(meshed, _PIECES_IN_A_MESH, _PIECES_OF_A_ZONED_LINE)
         self._strength = np.array([conductors.least_strength(name) for name in names])
 
     def first_pieces(self, trials: Trials, near: Indices, far: Indices) -> Floats:
         faults = trials.places.faults
-        zoned_pieces = np.ceil((faults.share[far] - faults.share[near]) * _PIECES_OF_A_ZONED_LINE - 1e-6)
+        width = faults.share[far] - faults.share[near]
+        zoned_pieces = np.ceil(width * self._zoned_pieces[faults.line[near]] - 1e-6)
         smooth = _smooth_pieces(log_step(trials.fault_a[near], trials.fault_a[far]))
         return np.where(self._zoned[faults.line[near]], zoned_pieces, smooth)
 
