@@ -8,9 +8,11 @@ import tempfile
 import time
 from itertools import pairwise
 from pathlib import Path
+from statistics import median
 from typing import Any
 
 from faultdesk.files.study_file import load, save
+from faultdesk.model.editing.edits import put
 from faultdesk.model.study import Study
 from faultdesk.model.validation import build
 from faultdesk.protection.check.run import check
@@ -86,6 +88,12 @@ def _command_s(*words: str | Path) -> float:
     return time.perf_counter() - started_s
 
 
+def _check_s(study: Study) -> float:
+    started_s = time.perf_counter()
+    check(study)
+    return time.perf_counter() - started_s
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("substations", type=int, nargs="*", default=[1], help="10 takes several minutes")
@@ -98,13 +106,15 @@ def main() -> None:
             save(study := district(substations, arguments.generators), drawn)
             set_s, checked_s = _command_s("settings", drawn, "-o", finished), _command_s("check", finished, "--json")
             print(f"{len(study.lines):8}{len(study.devices):9}{set_s:12.2f}{checked_s:9.2f}")
-    print("\nexample              check after an edit, s")
+    print("\nexample              check after an edit, s: of a rule, of a line")
     for path in sorted(resource_path("examples").glob("*.fdesk")):
         if (study := load(path)).devices:
             check(study)
-            started_s = time.perf_counter()
-            check(study.replace(protection=study.protection.changed(margin_s=0.39)))
-            print(f"{path.stem:21}{time.perf_counter() - started_s:6.2f}")
+            rules, line = study.protection, study.lines[0]
+            shares = [1 - step / 100 for step in range(1, 8)]
+            by_rule = [study.replace(protection=rules.changed(margin_s=share * rules.margin_s)) for share in shares]
+            by_line = [put(study, line.changed(length_km=share * line.length_km)) for share in shares]
+            print(f"{path.stem:21}{median(map(_check_s, by_rule)):6.2f}{median(map(_check_s, by_line)):6.2f}")
 
 
 if __name__ == "__main__":

@@ -139,6 +139,8 @@ class EquipmentTable:
                 first_terminal += self._groups[kind].buses.size
         self.terminal_bus: Indices = np.concatenate([group.buses.ravel() for group in self._groups.values()])
         self.kept_states = min(max(_KEPT_STATES, _MOST_KEPT_BUSES // max(len(buses), 1)), _MOST_KEPT_STATES)
+        self.batches = Memo(self.kept_states) if self.kept_states > _KEPT_STATES else None
+        """For a small study: what batches of faults have worked out, which outlasts a change of settings."""
         self.topologies = Memo(self.kept_states)
         """Shared by the tables that are wired alike."""
 

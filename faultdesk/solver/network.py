@@ -61,9 +61,15 @@ class Network:
         shifted = self.basis.load_flow and any(transformer.shift_deg for transformer in study.transformers)
         return not shifted and all(generator.x2_pu in (None, generator.x1_pu) for generator in study.generators)
 
+    @property
+    def inputs(self) -> tuple[object, ...]:
+        """All that its values come from, apart from the lines."""
+        return self.operating_point, *_all_but_lines(self.table.study)
+
     def _build(self, sequence: int) -> SequenceNetwork:
-        inputs = (self.operating_point, *_all_but_lines(self.table.study))
-        stamps = self.topology.stamps.get((sequence, self.basis), lambda: self._without_lines(sequence), inputs).copy()
+        stamps = self.topology.stamps.get(
+            (sequence, self.basis), lambda: self._without_lines(sequence), self.inputs
+        ).copy()
         return SequenceNetwork(stamps, self.topology, stamp_lines(stamps, self.topology, self.basis))
 
     def _without_lines(self, sequence: int) -> Stamps:

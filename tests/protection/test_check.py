@@ -7,7 +7,18 @@ from faultdesk.model.editing.edits import put
 from faultdesk.protection.devices.response import trip_times
 from faultdesk.protection.sequence.one_case import operate
 from faultdesk.solver.solve import solver_for
-from tests.protection.builders import LINK, at, definite, example, feeder, inverse, line, relay, substation
+from tests.protection.builders import (
+    LINK,
+    at,
+    definite,
+    example,
+    feeder,
+    inverse,
+    line,
+    relay,
+    standard_inverse_s,
+    substation,
+)
 
 GENERATOR = {"id": "G", "bus": "A", "mva": 20, "kv": 20, "x1_pu": 0.2, "i2t_limit_s": 20}
 RECLOSER = at("Rec", "BC", "B", phase=[definite(200, 0.6)], phase_fast=[definite(200, 0.02)])
@@ -272,3 +283,15 @@ def test_a_generators_only_device_is_not_told_to_look_away():
     study = feeder(lines=lines, relays=relays, generators=[GENERATOR | {"bus": "C"}])
     (finding,) = (item for item in check(study).errors if item.kind == "margin")
     assert finding.remedy.startswith("Raise the multiplier")
+
+
+def test_a_check_after_an_edit_does_not_use_the_earlier_currents():
+    def time_s(study):
+        return check(study).clearing_s["C"]
+
+    study = feeder(relays=[relay("R", "AB", "A", inverse(500))])
+    longer = put(study, study.lines[0].changed(length_km=10))
+    weaker = put(longer, study.grids[0].changed(sc_mva=100))
+    # Line to line, behind 6, 8 and 10 Ω.
+    expected = [standard_inverse_s(0.1, 10_000 / ohm / 500) + 0.06 for ohm in (6, 8, 10)]
+    assert [time_s(item) for item in (study, longer, weaker)] == pytest.approx(expected)

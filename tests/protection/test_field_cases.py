@@ -137,6 +137,7 @@ def test_a_drawn_substation():
     # No relay setting mends this one: the last phases of F1 take 42 s to clear a double earth fault at low voltage.
     (slow,) = proposal.check.errors
     assert (slow.kind, slow.devices) == ("slow", ("F1",))
+    assert slow.remedy.endswith("Use a fuse that clears that within 5 s.")
     assert operate(proposal.study, slow.case).cleared_s > 5
     assert {"L1", "L6"} <= {item.element for item in proposal.check.unchecked}
     (saving,) = (item for item in check(study).findings if item.kind == "fuse_saving")

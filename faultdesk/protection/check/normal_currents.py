@@ -84,7 +84,9 @@ def normal_currents(network: SwitchedNetwork) -> NormalCurrents:
 
     def seen(loads: list[Load]) -> dict[str, Floats]:
         changed = study.replace(loads=tuple(loads), generators=alone, motors=(), inverters=())
-        return _seen(changed, Solver(changed), Case(id="–", loads=True, switching=network.state.switching))
+        return _seen(
+            changed, Solver(changed, network.solver), Case(id="–", loads=True, switching=network.state.switching)
+        )
 
     stopped = [_as_load(item, 0.0) for item in study.inverters]
     if study.protection.load_flow:

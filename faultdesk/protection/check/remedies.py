@@ -66,6 +66,9 @@ def _melts_on_inrush(study: Study, fuse: Fuse) -> bool:
 
 def smaller_fuse_remedy(study: Study, fuse: Fuse, amps: float, within_s: float, load_a: float, is_beyond: bool) -> str:
     """`is_beyond` is for a fault on the other side of a transformer."""
+    if not fuse_ratings(study, fuse):
+        values = {"fuse": fuse.id, "amps": figures(amps), "time": tidy_down(within_s)}
+        return tr("“{fuse}” is too large for {amps} A. Use a fuse that clears that within {time} s.", **values)
     for rating_a in sorted(fuse_ratings(study, fuse), reverse=True):
         smaller = fuse.changed(rating_a=rating_a)
         if load_a < rating_a < fuse.rating_a and clearing_times(study, smaller, amps) <= within_s:

@@ -1,6 +1,7 @@
 """Solves and plays out faults under one case's conditions."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from copy import copy
 from dataclasses import replace
 from functools import cached_property, lru_cache
 
@@ -68,6 +69,12 @@ class SwitchedNetwork:
     @cached_property
     def places(self) -> Places:
         return with_arcs(self._bolted_places, self.arcs_ohm)
+
+    def solved_by(self, solver: Solver) -> "SwitchedNetwork":
+        """With the currents of a study that is wired alike, such as this one on other taps."""
+        network = copy(self)
+        network.solver = solver
+        return network
 
     def scheme_of(self, study: Study) -> Scheme:
         """For a study that differs in its multipliers and delays alone."""

@@ -25,6 +25,7 @@ from faultdesk.protection.unit.functions import UnitFunction, all_unit_functions
 from faultdesk.protection.unit.restricted_earth import RestrictedEarthUnit
 from faultdesk.solver.batch.faults import FaultKind, FaultSet
 from faultdesk.solver.phasors import Complexes, Floats, Indices, Mask
+from faultdesk.solver.solve import Solver
 
 _TYPES: tuple[FaultType, ...] = ("3ph", "ll", "slg", "llg")
 _LEAST_A = 0.01
@@ -84,10 +85,12 @@ class ThroughFaults:
         self._batches: list[_Batch] = []
         self._outside: dict[object, SeenFaults] = {}
         tapped = [item for item in all_transformers(study) if taps and has_tap_range(item)]
+        networks = list(switched_networks(study, states, lambda *_: None))
         for tap in ("", "tap_lowest", "tap_highest")[: 3 if tapped else 1]:
             # Transformers in parallel follow each other's taps.
             moved = [item.changed(tap_position=getattr(item, tap)) for item in tapped if tap]
-            for network in switched_networks(put(study, *moved) if moved else study, states, lambda *_: None):
+            solver = Solver(put(study, *moved), networks[0].solver) if moved else networks[0].solver
+            for network in (item.solved_by(solver) for item in networks):
                 places = _places(network, meters)
                 for conditions in conditions_in(study, network.state)[: 1 if tap else 2]:
                     if tap and conditions.method != "classical":

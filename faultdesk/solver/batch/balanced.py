@@ -41,10 +41,12 @@ class BalancedBatch:
         self._spans: Spans | None = None
 
     def _spans_for(self, numbers: Indices) -> Spans:
-        if self._spans is None or (positions_in(self._spans.numbers, numbers) < 0).any():
-            known = numbers if self._spans is None else np.append(numbers, self._spans.numbers)
-            self._spans = Spans(self._network, distinct(known), self._watched, self._least_changes_pu())
-        return self._spans
+        # Threads may share a batch, so each holds on to the spans that it found.
+        spans = self._spans
+        if spans is None or (positions_in(spans.numbers, numbers) < 0).any():
+            known = numbers if spans is None else np.append(numbers, spans.numbers)
+            self._spans = spans = Spans(self._network, distinct(known), self._watched, self._least_changes_pu())
+        return spans
 
     def _least_changes_pu(self) -> Floats:
         """For each terminal and sequence, the least change that a fault must make in its current to matter."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
+from functools import cached_property
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -83,6 +84,11 @@ class Watched:
     with_voltage: Mask
     least_phase_a: Floats | None = None
     """Where only 3·I0 matters at `least_a`: the phase current that does."""
+
+    @cached_property
+    def key(self) -> tuple[bytes, ...]:
+        columns = self.terminals, self.least_a, self.with_voltage, self.least_phase_a
+        return tuple(b"" if column is None else column.tobytes() for column in columns)
 
 
 @dataclass(frozen=True)

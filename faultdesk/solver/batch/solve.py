@@ -1,6 +1,6 @@
 """Solves a set of single faults under one case's conditions, by the quickest way that applies."""
 
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -32,7 +32,12 @@ class FaultBatch:
         solver, conditions, network = self._solver, self._conditions, self._network
         inverters = conditions.counts_inverters and running_inverters(network.topology).any()
         if not (solver.study.unbalanced or conditions.faults or inverters):
-            return BalancedBatch(network, conditions, self._watched)
+            make = partial(BalancedBatch, network, conditions, self._watched)
+            key, kept = (
+                (network.topology.parts, network.basis, conditions.prefault_pu, self._watched.key),
+                solver.table.batches,
+            )
+            return kept.get(key, make, (solver.study.lines, *network.inputs)) if kept else make()
         if network.basis.iec or any(fault.type != "open" for fault in conditions.faults):
             return None
         try:
