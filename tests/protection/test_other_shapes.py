@@ -327,3 +327,57 @@ def test_an_incomer_is_not_derated_for_a_back_feed_that_the_differential_clears(
     )
     # 1.05 × 288.7 A, at 0.01 A secondary. The generator sends only 144 A back.
     assert propose_settings(study).study.elements["Inc"].phase[0].pickup_a == 303.2
+
+
+@pytest.mark.parametrize(
+    ("primary_s", "backup_s", "kinds"), [(0.3, 0.8, []), (0.8, 0.3, ["margin"]), (6, 7, ["slow", "slow"])]
+)
+def test_earth_faults_are_judged_though_an_unearthed_generator_keeps_them_alive(primary_s, backup_s, kinds):
+    def stages(name, branch, phase_s, earth_s):
+        return relay(
+            name, branch, branch[0], definite(1200, phase_s), earth=[definite(50, earth_s)], direction="forward"
+        )
+
+    study = station(
+        "ABC",
+        transformers=[transformer("T", "A")],
+        lines=[line(name, *name, 2, **DAMAGE) for name in ("AB", "BC")],
+        generators=[{"id": "G", "bus": "C", "mva": 2, "kv": 20, "x1_pu": 0.2, "earthed": False}],
+        relays=[
+            stages("1", "AB", 0.8, backup_s),
+            stages("2", "BC", 0.3, primary_s),
+            relay("Gen", "G", "C", definite(70, 1.3)),
+        ],
+        protection={"protected_by_others": ["HV", "T", "A"]},
+    )
+    result = check(study)
+    earth_faults = [item for item in result.errors if item.case and item.case.faults[0].type == "slg"]
+    assert [item.kind for item in earth_faults] == kinds
+    assert "G" in [item.element for item in result.unchecked if "voltage protection" in item.reason]
+
+
+def test_a_reclosers_stage_for_back_feed_is_not_made_so_slow_that_its_shots_outlast_the_longest_time():
+    def study_with(shots):
+        back = definite(100, 0.5) | {"direction": "reverse"}
+        recloser = at(
+            "Rec", "BC", "B", phase=[inverse(400), back], earth=[inverse(50)], fast_shots=0, delayed_shots=shots
+        )
+        return station(
+            "ABC",
+            transformers=[transformer("T", "A")],
+            lines=[line(name, *name, 2, **DAMAGE) for name in ("AB", "BC")],
+            generators=[{"id": "G", "bus": "C", "mva": 2, "kv": 20, "x1_pu": 0.2, "earthed": False}],
+            relays=[
+                relay("Inc", "T", "A"),
+                relay("Fdr", "AB", "A", inverse(400), back | {"delay_s": 1.3}),
+                relay("Gen", "G", "C"),
+            ],
+            reclosers=[recloser],
+            protection={"protected_by_others": ["HV", "T", "G"]},
+        )
+
+    # Four shots of 1.7 s would take 7 s.
+    proposal = propose_settings(study_with(4))
+    assert 4 * (proposal.study.reclosers[0].phase[1].delay_s + proposal.study.reclosers[0].breaker_s) <= 5
+    assert ["give “Rec” fewer shots" in item.remedy for item in proposal.check.errors] == [True]
+    assert propose_settings(study_with(2)).check.errors == []

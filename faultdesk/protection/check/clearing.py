@@ -25,7 +25,7 @@ from faultdesk.protection.devices.elements import (
 from faultdesk.protection.devices.fuses import family_named
 from faultdesk.protection.devices.measuring import COLUMNS
 from faultdesk.protection.devices.poles import NO_CURRENT_A
-from faultdesk.protection.sweep.played import Overheating, PlayedSweep
+from faultdesk.protection.sweep.played import Overheating, PlayedSweep, too_slow
 from faultdesk.protection.sweep.sections import BranchEnd
 from faultdesk.solver.phasors import Indices
 from faultdesk.solver.results import CaseResult
@@ -56,7 +56,9 @@ def mend_primary(
     rows = played.sections.breakers_at[end]
     load_a = max((currents.steady_a(name)[0] for name in played.devices_at(end) if name in currents.load_a), default=0)
     scheme, breaker = played.scheme, max(rows, key=lambda row: played.scheme.shots[row])
-    shots, fast_shots = int(scheme.shots[breaker]), int(scheme.fast_shots[breaker])
+    started = played.player.first.element[(played.player.first.fault == run) & (played.player.first.time_s < np.inf)]
+    is_seen_fast = (scheme.fast[started] & np.isin(scheme.breaker[started], rows)).any()
+    shots, fast_shots = int(scheme.shots[breaker]), int(scheme.fast_shots[breaker] * is_seen_fast)
     breaker_s = (
         0.0 if played.devices_at(end)[0] in {fuse.id for fuse in played.study.fuses} else scheme.breaker_s[breaker]
     )
@@ -102,13 +104,17 @@ def judge_clearing(played: PlayedSweep, currents: NormalCurrents, evidence: Evid
     for name in played.names_at(np.flatnonzero(inside & (~played.cleared | played.slow))):
         evidence.leave_unchecked(name, tr(NEEDS_UNIT_PROTECTION), may_be_marked=True)
     lasts_s = np.where(played.cleared, played.fed_s, np.inf)
-    shown = np.flatnonzero(places.bolted & ~played.without_current & (~inside | (lasts_s < np.inf)))
+    shown = np.flatnonzero(places.bolted & (played.cleared | ~played.without_current) & (~inside | (lasts_s < np.inf)))
     for name, time_s in zip(places.names[shown], lasts_s[shown].tolist(), strict=True):
         if time_s > evidence.clearing_s.get(name, -1):
             evidence.clearing_s[name] = time_s
     _without_current(played, np.flatnonzero(played.without_current & ~inside), evidence)
     _not_cleared(played, currents, np.flatnonzero(~played.cleared & ~played.without_current & ~inside), evidence)
-    _slow(played, currents, np.flatnonzero(played.slow & ~inside), evidence)
+    # A fault that is slow only because a wrong device trips and recloses has that short margin as its cause.
+    in_time = played.ideal.cleared & ~too_slow(played.ideal, places, played.study.protection.longest_s)
+    is_told = np.zeros(len(places), dtype=bool)
+    is_told[played.margins.run[played.margins.short & (played.margins.opening >= 0)]] = True
+    _slow(played, currents, np.flatnonzero(played.slow & ~inside & ~(in_time & is_told)), evidence)
     _damage(played, currents, evidence)
 
 

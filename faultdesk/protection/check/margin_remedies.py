@@ -1,10 +1,10 @@
 """Works out what would mend a short margin."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from faultdesk.i18n import tr
+from faultdesk.i18n import figures, tr
 from faultdesk.model.devices.kinds import Fuse
 from faultdesk.protection.check.clearing import (
     mend_primary,
@@ -21,6 +21,7 @@ from faultdesk.protection.devices.elements import (
     StageElement,
     UnitElement,
 )
+from faultdesk.protection.devices.fuses import clearing_times
 from faultdesk.protection.devices.ranges import delay_on_step, tms_on_step
 from faultdesk.protection.sweep.played import PlayedSweep
 
@@ -45,11 +46,12 @@ class MarginRemedies:
             melting_s = margins.travel[rows] * margins.time_s[rows] / rules.fuse_share
             ahead = primary if isinstance(primary, Fuse) else None
             if rating_a := larger_rating_a(self._study, element.device, margins.amps[rows], melting_s, ahead):
-                return tr(
+                remedy = tr(
                     "Use a fuse of {rating} A or more for “{backup}”, or make “{primary}” faster.",
                     rating=rating_a,
                     **values,
                 )
+                return " ".join((remedy, *self._if_slow(element, rating_a)))
             return tr("Use a larger fuse for “{backup}”, or make “{primary}” faster.", **values)
         if isinstance(element, DistanceElement):
             return over_reach_remedy(self._played, element, run, pair.primary_s + pair.wanted_s)
@@ -60,9 +62,11 @@ class MarginRemedies:
         breaker = int(self._scheme.breaker[margins.element[row]])
         section, primary_end = int(self._played.places.section[run]), self._sections.ends[margins.primary[row]]
         open_set = int(self._played.ideal.openings.fed_set[margins.opening[row]])
-        if self._sections.looks_away(int(margins.primary[row]), section) and self._backs_up_back_feed(row, breaker):
+        # A stage that looks towards the supply is there for back-feeds, and is graded by time like any other.
+        is_usual, backs_up = not self._sections.faces_supply(element), self._backs_up_back_feed(row, breaker)
+        if is_usual and backs_up and self._sections.looks_away(int(margins.primary[row]), section):
             return mend_primary(self._played, self._currents, primary_end, run, open_set, self._spare_s(pair))
-        if self._sections.looks_away(breaker, section) and not self._backs_up_back_feed(row, breaker):
+        if is_usual and not backs_up and self._sections.looks_away(breaker, section):
             return self._healthy_remedy(row, element, breaker)
         if element.is_high_set:
             amps = tidy_up(rules.high_set_factor * needed)
@@ -87,7 +91,21 @@ class MarginRemedies:
                 "Raise the multiplier of {stage} of “{backup}” to {tms}.", tms=multiplier_text(element, tms), **values
             )
         delay_s = delay_on_step(element.device, element.stage.changed(curve="definite"), needed)
+        if delay_s > self._most_slowing.get((element.owner, element.part), np.inf) * (element.delay_s or np.inf):
+            return tr(
+                "No delay works: any slower, “{backup}” lets a fault of its own do damage or last too long. "
+                "Speed “{primary}” up, use a smaller margin, or give “{backup}” fewer shots.",
+                **values,
+            )
         return tr("Raise the delay of {stage} of “{backup}” to {time} s.", time=delay_s, **values)
+
+    def _if_slow(self, fuse: FuseElement, rating_a: float) -> Iterator[str]:
+        """A larger fuse may only move the trouble to the weakest fault that it clears."""
+        openings = self._played.ideal.openings
+        own = np.isin(openings.breaker, self._sections.breakers_at[fuse.device.branch_end])
+        amps = float(openings.amps[own].min(initial=np.inf))
+        if own.any() and clearing_times(self._study, fuse.device.changed(rating_a=rating_a), amps) > SLOW_FUSE_S:
+            yield tr("That size is slow for its own weakest fault, {amps} A, so prefer the latter.", amps=figures(amps))
 
     @staticmethod
     def _spare_s(pair: PairMargin) -> float:

@@ -72,9 +72,9 @@ class _Judge:
         for group in grouped(keys, -played.ideal.first_a[runs]):
             run = int(runs[group[0]])
             backup = self._first_wrong(run)
-            # The breakers that never open by themselves, or else the one that is the last to.
+            # The breakers that never open by themselves, or else those that are the last to.
             ends = ends_left_closed(played, run, int(ideal.open_set[run]))
-            for end in ends or [self._sections.ends[ideal.openings.breaker[lasts[run]]]]:
+            for end in ends or self._last_ends(run, int(lasts[run])):
                 devices = played.devices_at(end)
                 if self._is_back_fed(end, runs[group]).all():
                     bounds = stage_bounds(played, end, runs[group], np.inf)
@@ -87,6 +87,11 @@ class _Judge:
                 culprit = (backup.owner, backup.quantity) if is_fuse else (end, quantity_of(played, run))
                 key, describe = ("blind_spot", *culprit), partial(self._blind, run, end)
                 self._evidence.add(key, -played.ideal.first_a[run], describe, played.names_at(runs[group]), devices)
+
+    def _last_ends(self, run: int, last: int) -> list[BranchEnd]:
+        openings = self._played.ideal.openings
+        late = np.flatnonzero((openings.run == run) & (openings.fed_s > self._study.protection.longest_s))
+        return list(dict.fromkeys(self._sections.ends[openings.breaker[row]] for row in (last, *late)))
 
     def _is_back_fed(self, end: BranchEnd, runs: Indices) -> Mask:
         """Whether only a generator feeds each fault through it, and it has no stage for that direction."""

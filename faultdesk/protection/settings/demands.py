@@ -21,6 +21,7 @@ from faultdesk.protection.sweep.margins import Margins, margins_in, settings_for
 from faultdesk.protection.sweep.played import last_openings, overheating, too_slow
 from faultdesk.protection.sweep.sweep import Player, Sweep
 from faultdesk.protection.sweep.trials import Trials
+from faultdesk.solver.indexing import distinct, positions_in
 from faultdesk.solver.phasors import Floats, Indices, Mask
 
 Waiver = Literal[
@@ -47,6 +48,8 @@ class Demand:
     sweep: Sweep
     trials: Trials
     run: int
+    back_fed: tuple[str, ...]
+    """Every device that a generator feeds backwards, and for which the stage would have to be slower than it is."""
 
     def primary_is_back_fed(self, in_loop: bool) -> bool:
         """By a generator, or in a loop of demands by the main supply too."""
@@ -123,7 +126,8 @@ class GradedSweep:
                 behind_fuse, SLOW_FUSE_S, np.maximum(SLOW_FUSE_S, 2 * _least_by(section, primary_s))
             )
             kept = ~(slow & (troubled | (behind_fuse & ("slow_fuses" in waived))))
-            kept &= self._not_waived(waived, breaker, section, margins.primary[rows], away)
+            unwanted = away & (not sections.faces_supply(element))
+            kept &= self._not_waived(waived, breaker, section, margins.primary[rows], unwanted)
             slowest_s = scheme.study.protection.longest_s if "slow_elements" in waived else np.inf
             by_like = kept & ~troubled & ~away & (like_s[rows] < slowest_s)
             by_like &= (first_a[rows] > 0) & element.stage.is_inverse & ("like_elements" not in waived)
@@ -138,13 +142,23 @@ class GradedSweep:
             at = int(tied[np.argmin(np.tile(margins.run[rows], 2)[tied])])
             row, is_like = int(rows[at % len(rows)]), at >= len(rows)
             tripped = scheme.elements[like_element[row] if is_like else history.openings.element[margins.opening[row]]]
+            unmet = np.tile(rows, 2)[settings > (element.stage.tms or element.stage.delay_s or 0.0)]
             yield key_of(element), Demand(
                 float(settings.max()), tripped.owner, key_of(tripped) if isinstance(tripped, StageElement) else None,
                 float("nan") if is_like else float(history.openings.amps[margins.opening[row]]),
                 float(ahead_s[at]), float(wanted_s[at]), float(amps[at]),
-                bool(behind_fuse[at % len(rows)]), is_like, bool(away[at % len(rows)]),
-                self.sweep, self.trials, int(margins.run[row]),
+                bool(behind_fuse[at % len(rows)]), is_like, bool(unwanted[at % len(rows)]),
+                self.sweep, self.trials, int(margins.run[row]), self._back_fed(scheme, margins, unmet),
             )  # fmt: skip
+
+    def _back_fed(self, scheme: Scheme, margins: Margins, rows: Indices) -> tuple[str, ...]:
+        """The primaries of these margins that only a generator feeds their faults through."""
+        found, sections = [], self.sweep.sections
+        for breaker in distinct(margins.primary[rows]).tolist() if scheme.study.generators else ():
+            at = self.trials.places.section[margins.run[rows[margins.primary[rows] == breaker]]]
+            if (sections.looks_away(breaker, at) & sections.bounds(at, np.full(len(at), breaker))).any():
+                found.append(scheme.breakers[breaker].id)
+        return tuple(found)
 
     def _cut_off_from_supply(self, history: History, margins: Margins, sound: Mask, longest_s: float) -> Mask:
         """The margins behind a breaker that stops the main supply in time, though a generator goes on feeding."""
@@ -195,10 +209,10 @@ class GradedSweep:
         at, backups = section[margins.run], scheme.breaker[margins.element]
         rows = np.flatnonzero(np.isin(margins.run, openings.run[turned]))
         found[rows] |= ~sections.is_above(at[rows], backups[rows])
-        rows = np.flatnonzero(np.isin(margins.run, openings.run[from_generator]))
-        for breaker in set(backups[rows].tolist()):
-            own = rows[backups[rows] == breaker]
-            found[own] |= sections.looks_away(breaker, at[own])
+        for breaker in distinct(openings.breaker[from_generator]).tolist():
+            runs = distinct(openings.run[from_generator & (openings.breaker == breaker)])
+            rows = np.flatnonzero(sections.is_above(sections.load_sides[backups], breaker))
+            found[rows] |= positions_in(runs, margins.run[rows]) >= 0
         return found
 
     def _not_waived(self, waived: set[Waiver], breaker: int, section: Indices, primary: Indices, away: Mask) -> Mask:
@@ -238,7 +252,10 @@ class GradedSweep:
             if not isinstance(element := scheme.elements[number], StageElement):
                 continue
             backwards = self.sweep.sections.looks_away(int(scheme.breaker[number]), places.section[runs[group]])
-            backwards &= not isinstance(scheme.study.elements[element.device.branch], Generator)
+            # A directional stage is there for that very back-feed.
+            backwards &= not element.needs_voltage and not isinstance(
+                scheme.study.elements[element.device.branch], Generator
+            )
             kept = np.flatnonzero(~backwards | ("quick_back_feeds" not in waivers.get(key_of(element), ())))
             for at in kept[:1].tolist():
                 run, setting = int(runs[group[at]]), element.stage.tms or element.stage.delay_s or 0.0
@@ -249,9 +266,11 @@ class GradedSweep:
                 )
 
     def _near_pickup(self, scheme: Scheme, history: History) -> Mask:
-        pickups_a = np.array(
-            [*(item.stage.pickup_a if isinstance(item, StageElement) else 0 for item in scheme.elements), 0]
+        """Whether the last to trip was low on an inverse curve."""
+        curves = (
+            item if isinstance(item, StageElement) and item.stage.is_inverse else None for item in scheme.elements
         )
+        pickups_a = np.array([*(item.stage.pickup_a if item else 0 for item in curves), 0])
         last = last_openings(history)
         element, amps = np.append(history.openings.element, -1)[last], np.append(history.openings.amps, 0)[last]
         return np.asarray(amps < 2 * pickups_a[element])

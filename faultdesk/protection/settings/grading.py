@@ -9,10 +9,11 @@ from faultdesk.i18n import figures, tr
 from faultdesk.model.problems import Problem, StudyError, raise_errors
 from faultdesk.model.study import Study
 from faultdesk.progress import Progress, held_at, no_progress
-from faultdesk.protection.check.evidence import named
+from faultdesk.protection.check.evidence import grouped, named
 from faultdesk.protection.check.margin_remedies import SLOW_FUSE_S
 from faultdesk.protection.devices.checks import check_devices
 from faultdesk.protection.devices.elements import StageElement
+from faultdesk.protection.sequence.memory import row_keys
 from faultdesk.protection.settings.demands import Demand, GradedSweep, Limit, Waiver
 from faultdesk.protection.settings.stages import FaultCurrent, StageKey, key_of, with_stage_values
 from faultdesk.protection.settings.time_decision import SLACK, LeastTime, TimeDecision, setting_at
@@ -22,11 +23,13 @@ from faultdesk.protection.sweep.refinement import refined
 from faultdesk.protection.sweep.states import switching_states
 from faultdesk.protection.sweep.sweep import Sweep, switched_networks
 from faultdesk.protection.sweep.trials import Trials
+from faultdesk.solver.indexing import distinct
 
 # Devices that back each other up round a loop either settle well within this, or never do.
 _MOST_ROUNDS = 80
 _ONLY_RISING_FROM = 12
 _MOST_ATTEMPTS = 12
+_MANY_TRIALS = 3000
 
 
 @dataclass(frozen=True)
@@ -53,14 +56,24 @@ def grade(
     raise_errors(problem for problem in check_devices(study) if problem.code != "no-tms")
     by_rule = {item.key for item in ruled_stages(study)} if by_rule is None else by_rule
     grader = _Grader(study, progress, least_times, by_rule)
+    grader.settle()
     for _ in range(_MOST_ATTEMPTS):
-        grader.settle()
         if not grader.waive() and not grader.refine():
             break
+        grader.settle()
     graded = grader.study_now()
     raise_errors(check_devices(graded))
     free = {key: item for key, item in grader.decisions.items() if not item.is_fixed}
     return Grading(graded, free, tuple(dict.fromkeys(grader.conflicts())), grader.warnings)
+
+
+def _few_of(sweep: Sweep, trials: Trials) -> Trials:
+    """Of many, the strongest and the weakest of each kind in each section. They settle nearly every setting."""
+    if len(trials) <= _MANY_TRIALS:
+        return trials
+    places = trials.places
+    groups = grouped(row_keys(places.section, 2 * places.faults.kind + places.needs_unit_protection), trials.fault_a)
+    return sweep.trials(places.take(distinct(np.array([group[[0, -1]] for group in groups]))))
 
 
 class _Grader:
@@ -96,8 +109,9 @@ class _Grader:
         self._useless_from = dict(self._slowest_settings())
         self._quickest = self.study_now()
         self._start_again()
-        self._sweeps = [self._graded_sweep(sweep, trials, self._quickest) for sweep, trials in swept]
-        self._is_refined = False
+        self._sweeps = [self._graded_sweep(sweep, _few_of(sweep, trials), self._quickest) for sweep, trials in swept]
+        self._first_trials = [trials for _, trials in swept]
+        self._refined_under: list[Study] = []
 
     def _is_graded(self, element: StageElement) -> bool:
         if self._in_flow:
@@ -130,9 +144,9 @@ class _Grader:
         message = tr("Zero-sequence data is missing, so some earth faults were left out.")
         self.warnings = (Problem("no-earth-faults", message, severity="warning"),)
 
-    def _graded_sweep(self, sweep: Sweep, trials: Trials, study: Study) -> GradedSweep:
+    def _graded_sweep(self, sweep: Sweep, trials: Trials, study: Study, every_edge: bool = True) -> GradedSweep:
         scheme = sweep.network.scheme_of(study)
-        trials, history = refined(sweep, scheme, trials)
+        trials, history = refined(sweep, scheme, trials, every_edge)
         if study is not self._quickest:
             scheme = sweep.network.scheme_of(self._quickest)
             history = GradedSweep.played(sweep, trials, scheme)[1]
@@ -221,7 +235,7 @@ class _Grader:
         for chain, loop in (self._chain(item) for item in self.decisions.values() if item.is_unmet):
             for position, item in enumerate(chain):
                 if item.demand and item.demand.primary_is_back_fed(loop is not None and position >= loop):
-                    self._two_way.add(item.demand.primary)
+                    self._two_way.update((item.demand.primary, *(item.demand.back_fed if item.is_unmet else ())))
         return len(self._two_way) > known
 
     def waive(self) -> bool:
@@ -261,11 +275,19 @@ class _Grader:
         return bool(new)
 
     def refine(self) -> bool:
-        """Search the lines again under the new settings, once. Whether that found more faults to try."""
-        if self._is_refined:
+        """Search the lines again under the new settings. Whether that found more faults to try.
+
+        A large study narrows down only the edges that matter, so it is searched once more if the settings then move.
+        """
+        study, before, done = self.study_now(), sum(len(item.trials) for item in self._sweeps), self._refined_under
+        is_large = [len(first) > _MANY_TRIALS for first in self._first_trials]
+        if len(done) > any(is_large) or (done and done[-1].devices == study.devices):
             return False
-        self._is_refined, study, before = True, self.study_now(), sum(len(item.trials) for item in self._sweeps)
-        self._sweeps = [self._graded_sweep(item.sweep, item.trials, study) for item in self._sweeps]
+        self._sweeps = [
+            self._graded_sweep(item.sweep, first if large and not done else item.trials, study, every_edge=not large)
+            for item, first, large in zip(self._sweeps, self._first_trials, is_large, strict=True)
+        ]
+        done.append(study)
         return sum(len(item.trials) for item in self._sweeps) > before
 
     def conflicts(self) -> Iterator[str]:

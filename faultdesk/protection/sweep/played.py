@@ -13,6 +13,7 @@ from faultdesk.protection.devices.poles import NO_CURRENT_A, Opened
 from faultdesk.protection.devices.scheme import Scheme
 from faultdesk.protection.sequence.history import History, rows_of
 from faultdesk.protection.sweep.margins import ROUNDING_S, margins_in
+from faultdesk.protection.sweep.openings import NO_SUPPLY
 from faultdesk.protection.sweep.sections import BranchEnd
 from faultdesk.protection.sweep.sweep import Player, Sweep
 from faultdesk.protection.sweep.trials import Places, Trials
@@ -97,8 +98,19 @@ class PlayedSweep:
         """What was open while that element timed out."""
         self.slow = self._actual(*(too_slow(*pair, self.study.protection.longest_s) for pair in self._histories()))
         unearthed = self._actual(trials.unearthed, self.player.unearthed) & self.places.of_type("slg")
-        self.without_current: Mask = ~self.cleared & unearthed & ((self.open_set > 0) | (self.last_a < NO_CURRENT_A))
+        never = ~self.cleared & unearthed & ((self.open_set > 0) | (self.last_a < NO_CURRENT_A))
+        self.without_current: Mask = never | self._left_energised()
         """Earth faults that stay energised on a part with no earthed neutral."""
+
+    def _left_energised(self) -> Mask:
+        """The earth faults that count as cleared only because their earthed neutral has been cut off."""
+        found, states = np.zeros(len(self.places), dtype=bool), self.sweep.network.open_states
+        if len(self.study.grids) + len(self.study.generators) > 1:
+            runs = np.flatnonzero(self.cleared & self.places.of_type("slg"))
+            solved_as = states.left(self.places, runs, self.open_set[runs], takes_shares=True)[0]
+            whole = [number for number in set(solved_as.tolist()) - {NO_SUPPLY} if not states.opened(number).partly]
+            found[runs] = np.isin(solved_as, whole)
+        return found
 
     def _histories(self) -> list[tuple[History, Places]]:
         return [(self.ideal, self.places), (self._replay, self.places.take(self._replayed))]

@@ -254,6 +254,11 @@ class Sections:
         """Of its two sections, the one further from the main supply."""
         return max(self.sides(self.ends[breaker]), key=self.depth.__getitem__)
 
+    @cached_property
+    def load_sides(self) -> Indices:
+        """The `load_side` of each breaker. It means nothing for one that is open or dead."""
+        return np.array([self.load_side(row) if end in self.breakers_at else 0 for row, end in enumerate(self.ends)])
+
     def generators_feeding(self, section: int, opened: frozenset[BranchEnd]) -> list[str]:
         joined = set(self._reach(section, opened))
         return [item.id for item in self._scheme.study.generators if self.section.get(item.id) in joined]

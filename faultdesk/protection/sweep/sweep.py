@@ -202,6 +202,7 @@ class Player:
         self.first = trials.first_responses(scheme)
         self._counts = np.bincount(self.first.fault, minlength=len(trials))
         self._starts = self._counts.cumsum() - self._counts
+        self._earthed_at_first = trials.places.of_type("slg") & ~trials.unearthed
         self._rows: Indices = np.arange(len(trials))
         self.unearthed: Mask = trials.unearthed
         """For each run of the latest play, as it was when last fed."""
@@ -227,7 +228,9 @@ class Player:
         read: list[Readings] = []
         for group, is_fed, solved, readings in sweep.solve_opened(trials.places, rows[switched], open_sets[switched]):
             some = switched[group]
-            fed[some], self.unearthed[runs[some]] = is_fed, solved.unearthed
+            # An earth fault that has lost its earthed neutral draws next to nothing, so its time ends there.
+            is_over = solved.unearthed & self._earthed_at_first[rows[some]]
+            fed[some], self.unearthed[runs[some]] = is_fed & ~is_over, solved.unearthed
             fault_a[some] = magnitudes(solved.fault_amps)[:, 0]
             read.append(replace(readings, fault=some[readings.fault]))
         if read:
