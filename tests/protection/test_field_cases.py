@@ -166,3 +166,9 @@ def test_the_sequence_command(capsys):
     assert main(["sequence", str(path(4)), "--json"]) == 0
     first = json.loads(capsys.readouterr().out)["cases"][0]
     assert (first["outcome"], first["cleared_s"], first["open"]) == ("not_cleared", None, ["Fdr"])
+
+
+@pytest.mark.parametrize(("number", "name", "expected"), [(1, "IncB", (0.32, 0.37)), (7, "Inc", (0.14, 0.3))])
+def test_grading_first_on_the_extreme_faults_as_for_a_large_study(number, name, expected, monkeypatch):
+    monkeypatch.setattr("faultdesk.protection.settings.grading._MANY_TRIALS", 1)
+    assert multipliers(grade(study_of(number)).study, name) == expected

@@ -53,7 +53,9 @@ def work_times(sheet: Working, profile: Profile, places: list[WorkedPlace]) -> d
                 last, amps = stage, place.amps[kind]
                 if not math.isclose(amps.value, seen_a, rel_tol=1e-6):
                     amps = Symbol("I", "", seen_a, "A", figures=5)
-                setting = Symbol("TMS", "", stage.tms or 1.0) if stage.is_inverse else Symbol("t", "d", stage.delay_s)
+                setting = (
+                    Symbol("TMS", "", stage.tms or 1.0) if stage.is_inverse else Symbol("t", "d", stage.delay_s, "s")
+                )
                 formula = time_formula(study, stage, amps, Symbol("I", "s", stage.pickup_a, "A"), setting)
                 sub = tr("{percent} %", percent=round(profile.path.percent(place.point.place), 1))
                 times[row, kind, count] = sheet.step("", "t", sub, formula, "s", figures=4)
