@@ -381,3 +381,18 @@ def test_a_reclosers_stage_for_back_feed_is_not_made_so_slow_that_its_shots_outl
     assert 4 * (proposal.study.reclosers[0].phase[1].delay_s + proposal.study.reclosers[0].breaker_s) <= 5
     assert ["give “Rec” fewer shots" in item.remedy for item in proposal.check.errors] == [True]
     assert propose_settings(study_with(2)).check.errors == []
+
+
+@pytest.mark.parametrize("generators", [0, 1])
+def test_no_pass_where_an_unearthed_transformer_in_parallel_keeps_an_earth_fault_alive(generators):
+    study = station(
+        "AB",
+        transformers=[transformer("T1", "A"), transformer("T2", "A", vector_group="Dy11", lv_neutral_r_ohm=0)],
+        lines=[line("AB", "A", "B", 10, **DAMAGE, **CABLE)],
+        generators=[{"id": "G", "bus": "A", "mva": 4, "kv": 20, "x1_pu": 0.15, "earthed": False}] * generators,
+        relays=[relay(f"R{name}", name, "A") for name in ("T1", "T2", "AB", *"G" * generators)],
+        protection={"protected_by_others": ["HV", "T1", "T2", *"G" * generators]},
+    )
+    proposal = propose_settings(study)
+    assert not play(proposal.study, case(fault("slg", bus="A"))).cleared
+    assert (proposal.check.verdict, [item.element for item in proposal.check.unchecked]) == ("incomplete", ["A"])

@@ -130,7 +130,7 @@ def _without_current(played: PlayedSweep, runs: Indices, evidence: Evidence) -> 
     for group in grouped(alike(played, runs, played.open_set), played.last_a[runs]):
         run, open_set = int(runs[group[0]]), int(played.open_set[runs[group[0]]])
         section, marked = int(played.places.section[run]), played.study.protection.protected_by_others
-        generators = played.sections.generators_feeding(section, played.sweep.ends_opened(open_set)) if open_set else []
+        generators = played.sections.island_generators(section, played.sweep.ends_opened(open_set)) if open_set else []
         reason = tr(
             "With no earthed neutral left, it keeps an earth fault energised at next to no current. "
             "That needs voltage protection, which is not simulated."

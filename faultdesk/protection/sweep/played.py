@@ -104,12 +104,10 @@ class PlayedSweep:
 
     def _left_energised(self) -> Mask:
         """The earth faults that count as cleared only because their earthed neutral has been cut off."""
-        found, states = np.zeros(len(self.places), dtype=bool), self.sweep.network.open_states
-        if len(self.study.grids) + len(self.study.generators) > 1:
-            runs = np.flatnonzero(self.cleared & self.places.of_type("slg"))
-            solved_as = states.left(self.places, runs, self.open_set[runs], takes_shares=True)[0]
-            whole = [number for number in set(solved_as.tolist()) - {NO_SUPPLY} if not states.opened(number).partly]
-            found[runs] = np.isin(solved_as, whole)
+        found, states = self.cleared & self.places.of_type("slg"), self.sweep.network.open_states
+        solved_as = states.left(self.places, np.flatnonzero(found), self.open_set[found], takes_shares=True)[0]
+        whole = [number for number in set(solved_as.tolist()) - {NO_SUPPLY} if not states.opened(number).partly]
+        found[found.copy()] = np.isin(solved_as, whole)
         return found
 
     def _histories(self) -> list[tuple[History, Places]]:

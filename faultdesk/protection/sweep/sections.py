@@ -259,6 +259,11 @@ class Sections:
         """The `load_side` of each breaker. It means nothing for one that is open or dead."""
         return np.array([self.load_side(row) if end in self.breakers_at else 0 for row, end in enumerate(self.ends)])
 
-    def generators_feeding(self, section: int, opened: frozenset[BranchEnd]) -> list[str]:
-        joined = set(self._reach(section, opened))
-        return [item.id for item in self._scheme.study.generators if self.section.get(item.id) in joined]
+    def island_generators(self, section: int, opened: frozenset[BranchEnd]) -> list[str]:
+        """Those that feed it, if no grid still does."""
+        joined, study = set(self._reach(section, opened)), self._scheme.study
+        grids, generators = (
+            [item.id for item in kind if self.section.get(item.id) in joined]
+            for kind in (study.grids, study.generators)
+        )
+        return [] if grids else generators
