@@ -15,6 +15,7 @@ from scipy.linalg.lapack import ztrtri
 from scipy.sparse import coo_array, csr_array, diags_array
 from scipy.sparse.linalg import splu, spsolve_triangular
 
+from faultdesk.solver.indexing import ranges
 from faultdesk.solver.loop_system import resonance_error
 from faultdesk.solver.phasors import Complexes, Indices, Mask
 
@@ -79,11 +80,6 @@ def batches(count: int, column_length: int) -> list[slice]:
     """Splits `count` dense columns into runs that bound the memory held."""
     step = max(1, _MOST_DENSE_ENTRIES // max(column_length, 1))
     return [slice(first, first + step) for first in range(0, count, step)]
-
-
-def _ramps(lengths: Indices) -> Indices:
-    """0 … n-1 for each n, end to end."""
-    return np.asarray(np.arange(lengths.sum()) - (lengths.cumsum() - lengths).repeat(lengths))
 
 
 class _Recurrence:
@@ -179,7 +175,7 @@ class _Recurrence:
         start, end = self.starts[first], self.starts[last]
         counts = below[self.columns[start:end]]
         entry = np.arange(start, end).repeat(counts)
-        factor = self.starts[self.columns[entry]] + 1 + _ramps(counts)
+        factor = ranges(self.starts[self.columns[start:end]] + 1, counts)
         term = self._position(self.rows[entry], self.rows[factor])
         weights = self.values[factor]
         constants = self.inverse[start:end].copy()

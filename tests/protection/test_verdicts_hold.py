@@ -35,6 +35,13 @@ def faults_of(study, case, played):
     return [*(f"{name} opens" for name in wrong), *(f"{name} burns" for name in burnt), *["late"] * bool(late)]
 
 
+def assert_same_sequence(study, case):
+    operation, played = operate(study, case), play(study, case)
+    assert (set(operation.open_devices), operation.cleared_s is not None) == (played.left_open, played.cleared)
+    fed_s = sum(step.end_s - step.start_s for step in operation.steps if step.fault_a > 1)
+    assert fed_s == pytest.approx(played.fed_s)
+
+
 def assert_sound(study, rng, count):
     solver = Solver(study)
     for case in (random_case(study, rng) for _ in range(count)):
@@ -71,10 +78,7 @@ def test_no_study_that_passes_has_a_wrong_or_late_trip(network, seed):
 def test_the_sequence_of_operation_agrees_with_the_plain_simulation(seed):
     rng, study = random.Random(seed), random_substation(seed)
     for case in (random_case(study, rng) for _ in range(5)):
-        operation, played = operate(study, case), play(study, case)
-        assert (set(operation.open_devices), operation.cleared_s is not None) == (played.left_open, played.cleared)
-        fed_s = sum(step.end_s - step.start_s for step in operation.steps if step.fault_a > 1)
-        assert fed_s == pytest.approx(played.fed_s)
+        assert_same_sequence(study, case)
 
 
 @pytest.mark.parametrize("seed", SEEDS[:3])
@@ -82,10 +86,7 @@ def test_unit_protection_and_breaker_failure_agree_with_the_plain_simulation(see
     rng, study = random.Random(seed), random_unit_substation(seed)
     for _ in range(8):
         case = random_case(study, rng).changed(failed_breakers=rng.choice([[], ["IncA"], ["HVA"]]))
-        operation, played = operate(study, case), play(study, case)
-        assert (set(operation.open_devices), operation.cleared_s is not None) == (played.left_open, played.cleared)
-        fed_s = sum(step.end_s - step.start_s for step in operation.steps if step.fault_a > 1)
-        assert fed_s == pytest.approx(played.fed_s)
+        assert_same_sequence(study, case)
 
 
 @pytest.mark.parametrize("seed", SEEDS[:2])

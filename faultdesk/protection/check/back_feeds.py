@@ -12,7 +12,7 @@ from faultdesk.protection.devices.elements import StageElement
 from faultdesk.protection.devices.poles import NO_CURRENT_A, Opened
 from faultdesk.protection.sweep.played import PlayedSweep
 from faultdesk.protection.sweep.sections import BranchEnd
-from faultdesk.protection.sweep.sweep import Sweep, SwitchedNetwork
+from faultdesk.protection.sweep.sweep import Sweep
 from faultdesk.solver.phasors import Indices, Mask
 
 # Time enough for the relays of the feeders next to it, at their fastest time and one margin.
@@ -33,24 +33,6 @@ def lack_direction(played: PlayedSweep, end: BranchEnd, runs: Indices) -> Mask:
     """For each fault, by the quantity that should clear it."""
     by_earth = played.places.of_type("slg")[runs]
     return np.where(by_earth, lacks_direction(played, end, "earth"), lacks_direction(played, end, "phase"))
-
-
-def is_fed_backwards(network: SwitchedNetwork, breaker: int, sections: Indices) -> Mask:
-    """Whether it feeds the faults in each section against its usual direction.
-
-    A coupler or a recloser in a ring does too. A line with a breaker at each end is left to directional relays.
-    """
-    parts, end = network.sections, network.sections.ends[breaker]
-    turned, terminals = network.is_turned(breaker, sections), network.study.elements[end[0]].terminals
-    if parts.is_radial(end) or all((end[0], bus) in parts.breakers_at for bus in terminals):
-        return turned
-    # A coupler between two supplied bars has no usual direction, but has one while either transformer is out.
-    ways = (network.usual.feeds_branch(end), parts.feeds_branch(end))
-    if (feeds_branch := next((way for way in ways if way is not None), None)) is None:
-        return turned
-    supply_side = parts.sides(end)[feeds_branch]
-    behind = [section for section in np.unique(sections).tolist() if supply_side in parts.zones[section].sections]
-    return turned | np.isin(sections, behind)
 
 
 def stage_bounds(played: PlayedSweep, end: BranchEnd, runs: Indices, within_s: float) -> dict[str, float]:

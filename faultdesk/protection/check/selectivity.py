@@ -7,7 +7,7 @@ import numpy as np
 
 from faultdesk.i18n import figures, number, tr
 from faultdesk.model.devices.kinds import Fuse
-from faultdesk.protection.check.back_feeds import back_feed_remedy, is_fed_backwards, lack_direction, stage_bounds
+from faultdesk.protection.check.back_feeds import back_feed_remedy, lack_direction, stage_bounds
 from faultdesk.protection.check.clearing import (
     AFTER_FIRST_PHASE,
     NEEDS_UNIT_PROTECTION,
@@ -137,7 +137,7 @@ class _Judge:
             some, primary = rows[group], int(margins.primary[rows[group[0]]])
             end, runs = self._sections.ends[primary], margins.run[some]
             back_fed = self._is_back_fed(end, runs)
-            turned = is_fed_backwards(played.sweep.network, primary, played.places.section[runs]) & ~back_fed
+            turned = played.sweep.network.is_turned(primary, played.places.section[runs]) & ~back_fed
             turned &= turned.any() and lack_direction(played, end, runs)
             told[some[back_fed | turned]] = True
             if back_fed.any():
@@ -202,7 +202,7 @@ class _Judge:
         # Where the other's turn as the backup is a back-feed, that is the finding to mend.
         sides = section[margins.run[mutual]]
         is_back_feed = sections.looks_away(int(margins.primary[row]), sides)
-        return bool((~is_back_feed & ~is_fed_backwards(self._played.sweep.network, breaker, sides)).any())
+        return bool((~is_back_feed & ~self._played.sweep.network.is_turned(breaker, sides)).any())
 
     def _short(self, row: int, in_ring: bool, cause: Cause) -> Finding:
         pair, element = self.pair(row), self._scheme.elements[self._margins.element[row]]

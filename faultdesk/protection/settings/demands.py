@@ -8,7 +8,6 @@ import numpy as np
 
 from faultdesk.model.devices.kinds import Fuse
 from faultdesk.model.equipment.sources import Generator
-from faultdesk.protection.check.back_feeds import is_fed_backwards
 from faultdesk.protection.check.evidence import grouped
 from faultdesk.protection.check.margin_remedies import SLOW_FUSE_S
 from faultdesk.protection.devices.elements import StageElement
@@ -57,7 +56,7 @@ class Demand:
         breaker = network.scheme.breaker_rows[self.primary]
         if not network.sections.bounds(section, np.array([breaker]))[0]:
             return False
-        turned = in_loop and is_fed_backwards(network, breaker, section)[0]
+        turned = in_loop and network.is_turned(breaker, section)[0]
         return bool(turned or network.sections.looks_away(breaker, section)[0])
 
     @property
@@ -190,7 +189,7 @@ class GradedSweep:
         ):
             rows = np.flatnonzero(margins.primary == breaker)
             at = self.trials.places.section[margins.run[rows]]
-            found[rows] = is_fed_backwards(self.sweep.network, breaker, at) | sections.looks_away(breaker, at)
+            found[rows] = self.sweep.network.is_turned(breaker, at) | sections.looks_away(breaker, at)
         return found
 
     def _wait_for_back_feeds(self, scheme: Scheme, history: History, margins: Margins, names: Collection[str]) -> Mask:
@@ -203,7 +202,7 @@ class GradedSweep:
             rows = np.flatnonzero((openings.breaker == breaker) & ~np.isin(openings.element, directional))
             at = section[openings.run[rows]]
             from_generator[rows] = sections.looks_away(breaker, at)
-            turned[rows] = is_fed_backwards(self.sweep.network, breaker, at) & ~from_generator[rows]
+            turned[rows] = self.sweep.network.is_turned(breaker, at) & ~from_generator[rows]
         found: Mask = np.append(turned | from_generator, False)[margins.opening]
         # What carries that back-feed is still running when the other side opens. The main supply's way is not.
         at, backups = section[margins.run], scheme.breaker[margins.element]
@@ -312,5 +311,4 @@ def _like_elements(player: Player, history: History, margins: Margins) -> tuple[
 
 def _look_up(keys: Indices, values: Indices, wanted: Indices) -> Indices:
     """The value of the first of the sorted keys that equals each wanted one, or -1."""
-    at = np.searchsorted(keys, wanted)
-    return np.where(np.append(keys, -1)[at] == wanted, np.append(values, -1)[at], -1)
+    return np.asarray(np.append(values, -1)[positions_in(keys, wanted)])

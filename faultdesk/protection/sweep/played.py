@@ -108,7 +108,7 @@ class PlayedSweep:
         solved_as = states.left(self.places, np.flatnonzero(found), self.open_set[found], takes_shares=True)[0]
         whole = [number for number in set(solved_as.tolist()) - {NO_SUPPLY} if not states.opened(number).partly]
         found[found.copy()] = np.isin(solved_as, whole)
-        return found
+        return np.asarray(found)
 
     def _histories(self) -> list[tuple[History, Places]]:
         return [(self.ideal, self.places), (self._replay, self.places.take(self._replayed))]

@@ -237,18 +237,28 @@ class Sections:
         return feeds_branch is not None and element.direction == ("reverse" if feeds_branch else "forward")
 
     def is_turned(self, breaker: int, sections: Indices, usually_feeds_branch: bool | None) -> Mask:
-        """Whether it bounds each section on what is usually its supply side. In a ring of lines no side is that."""
+        """Whether it feeds the faults in each section against its usual direction.
+
+        A coupler or a recloser in a ring does too. A line with a breaker at each end is left to directional relays.
+        """
+        end, elements = self.ends[breaker], self._scheme.study.elements
         bounds, on_branch = self._look_up(sections, np.full(len(sections), breaker))
-        turned = bounds & (on_branch != usually_feeds_branch) & (usually_feeds_branch is not None)
-        if turned.any() and not self.is_radial(self.ends[breaker]):
-            elements = self._scheme.study.elements
-            with_transformer = [
-                section
-                for section in np.unique(sections[turned]).tolist()
-                if any(len(ratings_of(elements[name])) > 1 for name in self.members[section])
-            ]
-            turned &= np.isin(sections, with_transformer)
-        return np.asarray(turned)
+        turned: Mask = bounds & (on_branch != usually_feeds_branch) & (usually_feeds_branch is not None)
+        if self.is_radial(end):
+            return turned
+        with_transformer = [
+            section
+            for section in np.unique(sections[turned]).tolist()
+            if any(len(ratings_of(elements[name])) > 1 for name in self.members[section])
+        ]
+        turned &= np.isin(sections, with_transformer)
+        # A coupler between two supplied bars has no usual direction, but has one while either transformer is out.
+        feeds_branch = self.feeds_branch(end) if usually_feeds_branch is None else usually_feeds_branch
+        if feeds_branch is None or all((end[0], bus) in self.breakers_at for bus in elements[end[0]].terminals):
+            return turned
+        supply_side = self.sides(end)[feeds_branch]
+        behind = [section for section in np.unique(sections).tolist() if supply_side in self.zones[section].sections]
+        return turned | np.isin(sections, behind)
 
     def load_side(self, breaker: int) -> int:
         """Of its two sections, the one further from the main supply."""
